@@ -1,0 +1,104 @@
+//go:build !purego
+
+package asmop
+
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/asmop-go/asmop/internal/block"
+)
+
+// assemblyTables returns the tiers this CPU can run, narrowest first. Every
+// subset in use is tested, because GODEBUG switches them off one at a time.
+func assemblyTables() []*block.Table {
+	x := &cpu.X86
+	switch {
+	case !x.HasAVX || !x.HasAVX2 || !x.HasFMA:
+		return nil
+	case !x.HasAVX512F || !x.HasAVX512DQ || !x.HasAVX512VL:
+		return []*block.Table{&avx2Table}
+	}
+	return []*block.Table{&avx2Table, &avx512Table}
+}
+
+var avx2Table = block.Table{
+	Name:           string(AVX2),
+	F64:            block.Rows[float64]{Dot: dotF64AVX2, Axpy: axpyF64AVX2},
+	F32:            block.Rows[float32]{Dot: dotF32AVX2, Axpy: axpyF32AVX2},
+	U8:             block.Rows[uint8]{Dot: dotU8AVX2, Axpy: axpyU8AVX2},
+	Logistic:       logisticAVX2,
+	SigmoidSquared: sigmoidSquaredAVX2,
+	LeastSquares:   leastSquaresAVX2,
+	Bend:           bendAVX2,
+}
+
+var avx512Table = block.Table{
+	Name:           string(AVX512),
+	F64:            block.Rows[float64]{Dot: dotF64AVX512, Axpy: axpyF64AVX512},
+	F32:            block.Rows[float32]{Dot: dotF32AVX512, Axpy: axpyF32AVX512},
+	U8:             block.Rows[uint8]{Dot: dotU8AVX512, Axpy: axpyU8AVX512},
+	Logistic:       logisticAVX512,
+	SigmoidSquared: sigmoidSquaredAVX512,
+	LeastSquares:   leastSquaresAVX512,
+	Bend:           bendAVX512,
+}
+
+//go:noescape
+func dotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
+func dotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
+func dotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func logisticAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func sigmoidSquaredAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func leastSquaresAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func bendAVX2(z, curv []float64, bias float64) (sum float64)
+
+//go:noescape
+func dotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
+func dotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
+func dotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func logisticAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func sigmoidSquaredAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func leastSquaresAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func bendAVX512(z, curv []float64, bias float64) (sum float64)

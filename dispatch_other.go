@@ -1,0 +1,7 @@
+//go:build purego || !amd64
+
+package asmop
+
+import "github.com/asmop-go/asmop/internal/block"
+
+func assemblyTables() []*block.Table { return nil }

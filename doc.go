@@ -1,0 +1,15 @@
+// Package asmop is the micro-kernel layer of a library that fits one linear
+// model to several competing losses. It holds the assembly, picks the best tier
+// of it that the CPU can run, and reports that choice.
+//
+// Programs mostly import the packages below it:
+//
+//   - [github.com/asmop-go/asmop/kernels] evaluates losses, gradients and
+//     Hessian-vector products on a matrix.
+//   - [github.com/asmop-go/asmop/solver] minimises the largest of several
+//     objectives with ASMOP, a stochastic trust-region method.
+//   - [github.com/asmop-go/asmop/data] reads files into matrices and labels.
+//
+// The environment variable ASMOP_TIER (go, neon, avx2 or avx512) caps the tier
+// by vector width, and the build tag purego leaves the assembly out.
+package asmop

@@ -1,0 +1,74 @@
+// Package block is the contract between the micro-kernels of the root package
+// and the code that calls them. The root package fills the tables when it is
+// initialised; nothing here is visible to users, so kernels can be reshaped
+// freely.
+//
+// Kernels check nothing. The caller guarantees every condition stated on their
+// types, and a kernel in turn touches no byte outside its slices.
+package block
+
+const (
+	// Group is the number of rows that the row kernels keep in flight.
+	Group = 4
+	// Lanes is the number of scores that the link kernels take at a time.
+	Lanes = 8
+)
+
+// Element is a type that matrices are stored in.
+type Element interface {
+	float64 | float32 | uint8
+}
+
+// Rows holds the kernels that read rows of one storage type.
+//
+// Row r starts at a[rows[r]] and is as long as the vector argument. len(rows)
+// is a multiple of Group. ahead names rows to prefetch and has no effect on
+// the result; it is empty or at least as long as rows.
+type Rows[T Element] struct {
+	// Dot sets z[r] to the product of row r and x.
+	Dot func(z []float64, a []T, rows, ahead []int, x []float64)
+	// Axpy adds c[r] times row r to g, for every r in order.
+	Axpy func(c []float64, a []T, rows, ahead []int, g []float64)
+}
+
+// Link evaluates a loss ℓ at the scores z[r]+bias with labels y[r] and weights
+// w[r]. It replaces z[r] by w[r]·ℓ′, sets curv[r] to w[r]·ℓ″, and returns the
+// sums of w[r]·ℓ and of the new z[r]. len(z) is a multiple of Lanes, and the
+// other slices are at least as long.
+type Link func(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+// Table holds every kernel of one tier.
+type Table struct {
+	Name string
+
+	F64 Rows[float64]
+	F32 Rows[float32]
+	U8  Rows[uint8]
+
+	Logistic, SigmoidSquared, LeastSquares Link
+
+	// Bend is the link of a Hessian product: it replaces z[r] by
+	// curv[r]·(z[r]+bias) and returns the sum. Lengths are as for Link.
+	Bend func(z, curv []float64, bias float64) (sum float64)
+}
+
+var (
+	// Tables lists the tiers this process may use, from the pure-Go tier up
+	// to the active one.
+	Tables []*Table
+	// Err is non-nil when ASMOP_TIER names no tier.
+	Err error
+)
+
+// Active returns the table of the best tier.
+func Active() *Table { return Tables[len(Tables)-1] }
+
+// RowsOf returns t's row kernels for the storage type T.
+func RowsOf[T Element](t *Table) Rows[T] {
+	for _, rows := range [...]any{&t.F64, &t.F32, &t.U8} {
+		if r, ok := rows.(*Rows[T]); ok {
+			return *r
+		}
+	}
+	panic("block: unknown storage type")
+}

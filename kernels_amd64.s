@@ -1,0 +1,277 @@
+//go:build !purego
+
+// The AVX2 and AVX-512 kernels. Their contracts are in internal/block and their
+// bodies in rows_amd64.h and link_amd64.h; this file says what each tier and
+// each storage type does differently, and stamps the kernels out.
+
+#include "go_asm.h"
+#include "textflag.h"
+#include "rows_amd64.h"
+#include "link_amd64.h"
+
+// AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
+// mask register, no broadcast from a general register.
+
+#define LANES 4
+#define V0 Y0
+#define V1 Y1
+#define V2 Y2
+#define V3 Y3
+#define V4 Y4
+#define V5 Y5
+#define V6 Y6
+#define V7 Y7
+#define V8 Y8
+#define V9 Y9
+#define V12 Y12
+#define V13 Y13
+#define V14 Y14
+#define V15 Y15
+
+#define SUM4(v, y, scratch)
+#define COMPARE(op, b, a, mask)   VCMPPD op, b, a, mask
+#define PICK(sign, neg, pos, out) VBLENDVPD sign, neg, pos, out
+#define FETCH_SECOND_LINE NOTHING
+
+// The last columns go one at a time. LOAD_ONE(m) puts the element at m in the
+// first lane of V12 and clears the others.
+#define ONE_COLUMN(v0, v1, v2, v3, s0, s1, s2, s3) \
+	LOAD_ONE((ROW0)(COL*SIZE)); VFMADD231PD V12, v0, s0; \
+	LOAD_ONE((ROW1)(COL*SIZE)); VFMADD231PD V12, v1, s1; \
+	LOAD_ONE((ROW2)(COL*SIZE)); VFMADD231PD V12, v2, s2; \
+	LOAD_ONE((ROW3)(COL*SIZE)); VFMADD231PD V12, v3, s3
+
+#define DOT_TAIL(again) \
+	VMOVSD (VECTOR)(COL*8), X8;                 \
+	ONE_COLUMN(V8, V8, V8, V8, V4, V5, V6, V7); \
+	INCQ   COL;                                 \
+	DECQ   TMP;                                 \
+	JNZ    again
+
+#define AXPY_TAIL(again) \
+	VMOVSD (VECTOR)(COL*8), X8;                 \
+	ONE_COLUMN(V0, V1, V2, V3, V8, V8, V8, V8); \
+	VMOVSD X8, (VECTOR)(COL*8);                 \
+	INCQ   COL;                                 \
+	DECQ   TMP;                                 \
+	JNZ    again
+
+// func logisticAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
+TEXT ·logisticAVX2(SB), NOSPLIT, $0-120
+	LINK(LOGISTIC_STEP)
+	VMOVSD X14, loss+104(FP)
+	VMOVSD X13, slope+112(FP)
+	RET
+
+// func sigmoidSquaredAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
+TEXT ·sigmoidSquaredAVX2(SB), NOSPLIT, $0-120
+	LINK(SIGMOID_SQUARED_STEP)
+	VMOVSD X14, loss+104(FP)
+	VMOVSD X13, slope+112(FP)
+	RET
+
+// func leastSquaresAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
+TEXT ·leastSquaresAVX2(SB), NOSPLIT, $0-120
+	LINK(LEAST_SQUARES_STEP)
+	VMOVSD X14, loss+104(FP)
+	VMOVSD X13, slope+112(FP)
+	RET
+
+// func bendAVX2(z, curv []float64, bias float64) (sum float64)
+TEXT ·bendAVX2(SB), NOSPLIT, $0-64
+	BEND
+	VMOVSD X13, sum+56(FP)
+	RET
+
+#define SIZE 8
+#define MULADD(m, v, s, t) VFMADD231PD m, v, s
+#define LOAD_ONE(m)        VMOVSD m, X12
+
+// func dotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
+TEXT ·dotF64AVX2(SB), NOSPLIT, $0-120
+	DOT
+	RET
+
+// func axpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-120
+	AXPY
+	RET
+
+#undef SIZE
+#undef MULADD
+#undef LOAD_ONE
+#define SIZE 4
+#define MULADD(m, v, s, t) VCVTPS2PD m, t; VFMADD231PD t, v, s
+#define LOAD_ONE(m)        VMOVSS m, X12; VCVTPS2PD X12, X12
+
+// func dotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
+TEXT ·dotF32AVX2(SB), NOSPLIT, $0-120
+	DOT
+	RET
+
+// func axpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-120
+	AXPY
+	RET
+
+#undef SIZE
+#undef MULADD
+#undef LOAD_ONE
+#define SIZE 1
+#define MULADD(m, v, s, t) VPMOVZXBD m, X10; VCVTDQ2PD X10, t; VFMADD231PD t, v, s
+#define LOAD_ONE(m)        MOVBLZX m, BX; VMOVD BX, X12; VCVTDQ2PD X12, X12
+
+// func dotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
+TEXT ·dotU8AVX2(SB), NOSPLIT, $0-120
+	DOT
+	RET
+
+// func axpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·axpyU8AVX2(SB), NOSPLIT, $0-120
+	AXPY
+	RET
+
+#undef SIZE
+#undef MULADD
+#undef LOAD_ONE
+#undef LANES
+#undef SUM4
+#undef COMPARE
+#undef PICK
+#undef FETCH_SECOND_LINE
+#undef DOT_TAIL
+#undef AXPY_TAIL
+#undef V0
+#undef V1
+#undef V2
+#undef V3
+#undef V4
+#undef V5
+#undef V6
+#undef V7
+#undef V8
+#undef V9
+#undef V12
+#undef V13
+#undef V14
+#undef V15
+
+// AVX-512 F, DQ and VL.
+
+#define LANES 8
+#define V0 Z0
+#define V1 Z1
+#define V2 Z2
+#define V3 Z3
+#define V4 Z4
+#define V5 Z5
+#define V6 Z6
+#define V7 Z7
+#define V8 Z8
+#define V9 Z9
+#define V12 Z12
+#define V13 Z13
+#define V14 Z14
+#define V15 Z15
+
+// y, the lower half of v, gains the upper half.
+#define SUM4(v, y, scratch)       VEXTRACTF64X4 $1, v, scratch; VADDPD scratch, y, y
+#define COMPARE(op, b, a, mask)   VCMPPD op, b, a, K1; VPMOVM2Q K1, mask
+#define PICK(sign, neg, pos, out) VPMOVQ2M sign, K1; VBLENDMPD neg, pos, K1, out
+
+// The last columns go under the mask K1. LOAD_TAIL(m) puts the elements at m in
+// V12 and clears the lanes past them.
+#define TAIL_MASK \
+	XORL  BX, BX;  \
+	BTSL  TMP, BX; \
+	DECL  BX;      \
+	KMOVW BX, K1
+
+#define LAST_COLUMNS(v0, v1, v2, v3, s0, s1, s2, s3) \
+	TAIL_MASK;                                            \
+	VMOVUPD.Z (VECTOR)(COL*8), K1, V8;                    \
+	LOAD_TAIL((ROW0)(COL*SIZE)); VFMADD231PD V12, v0, s0; \
+	LOAD_TAIL((ROW1)(COL*SIZE)); VFMADD231PD V12, v1, s1; \
+	LOAD_TAIL((ROW2)(COL*SIZE)); VFMADD231PD V12, v2, s2; \
+	LOAD_TAIL((ROW3)(COL*SIZE)); VFMADD231PD V12, v3, s3
+
+#define DOT_TAIL(again)  LAST_COLUMNS(V8, V8, V8, V8, V4, V5, V6, V7)
+#define AXPY_TAIL(again) LAST_COLUMNS(V0, V1, V2, V3, V8, V8, V8, V8); VMOVUPD V8, K1, (VECTOR)(COL*8)
+
+// func logisticAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
+TEXT ·logisticAVX512(SB), NOSPLIT, $0-120
+	LINK(LOGISTIC_STEP)
+	VMOVSD X14, loss+104(FP)
+	VMOVSD X13, slope+112(FP)
+	RET
+
+// func sigmoidSquaredAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
+TEXT ·sigmoidSquaredAVX512(SB), NOSPLIT, $0-120
+	LINK(SIGMOID_SQUARED_STEP)
+	VMOVSD X14, loss+104(FP)
+	VMOVSD X13, slope+112(FP)
+	RET
+
+// func leastSquaresAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
+TEXT ·leastSquaresAVX512(SB), NOSPLIT, $0-120
+	LINK(LEAST_SQUARES_STEP)
+	VMOVSD X14, loss+104(FP)
+	VMOVSD X13, slope+112(FP)
+	RET
+
+// func bendAVX512(z, curv []float64, bias float64) (sum float64)
+TEXT ·bendAVX512(SB), NOSPLIT, $0-64
+	BEND
+	VMOVSD X13, sum+56(FP)
+	RET
+
+#define SIZE 8
+#define MULADD(m, v, s, t) VFMADD231PD m, v, s
+#define LOAD_TAIL(m)       VMOVUPD.Z m, K1, V12
+#define FETCH_SECOND_LINE  FETCH(64)
+
+// func dotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
+TEXT ·dotF64AVX512(SB), NOSPLIT, $0-120
+	DOT
+	RET
+
+// func axpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·axpyF64AVX512(SB), NOSPLIT, $0-120
+	AXPY
+	RET
+
+#undef SIZE
+#undef MULADD
+#undef LOAD_TAIL
+#undef FETCH_SECOND_LINE
+#define SIZE 4
+#define MULADD(m, v, s, t) VCVTPS2PD m, t; VFMADD231PD t, v, s
+#define LOAD_TAIL(m)       VCVTPS2PD.Z m, K1, V12
+#define FETCH_SECOND_LINE NOTHING
+
+// func dotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
+TEXT ·dotF32AVX512(SB), NOSPLIT, $0-120
+	DOT
+	RET
+
+// func axpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·axpyF32AVX512(SB), NOSPLIT, $0-120
+	AXPY
+	RET
+
+#undef SIZE
+#undef MULADD
+#undef LOAD_TAIL
+#define SIZE 1
+#define MULADD(m, v, s, t) VPMOVZXBQ m, t; VCVTQQ2PD t, t; VFMADD231PD t, v, s
+#define LOAD_TAIL(m)       VPMOVZXBQ.Z m, K1, V12; VCVTQQ2PD V12, V12
+
+// func dotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
+TEXT ·dotU8AVX512(SB), NOSPLIT, $0-120
+	DOT
+	RET
+
+// func axpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·axpyU8AVX512(SB), NOSPLIT, $0-120
+	AXPY
+	RET

@@ -1,0 +1,162 @@
+// The bodies of the row kernels, Dot and Axpy of package block, for any vector
+// width and storage type. kernels_amd64.s supplies the parts that differ:
+//
+//   per tier   V0-V15, LANES, SUM4, DOT_TAIL, AXPY_TAIL, FETCH_SECOND_LINE
+//   per type   SIZE            bytes in a stored element
+//              MULADD(m,v,s,t) s += v * (LANES elements at m); t is scratch
+//
+// Four rows are in flight, two vectors of each per iteration. More streams
+// collide in L1 when the stride is a power of two.
+
+#define ROW0   R8  // the group's rows
+#define ROW1   R9
+#define ROW2   R10
+#define ROW3   R11
+#define AHEAD0 R12 // the rows being prefetched
+#define AHEAD1 R13
+#define AHEAD2 R14
+#define AHEAD3 BX
+#define VECTOR SI  // x or g
+#define COL    AX  // current column
+#define PAIRS  CX  // columns covered by whole pairs of vectors
+#define FIRST  DI  // index of the group's first row
+#define TMP    DX
+#define BASE   R15
+
+// POINT sets four registers to the rows named by list[FIRST:FIRST+4].
+#define POINT(list, p0, p1, p2, p3) \
+	MOVQ list, TMP;                \
+	MOVQ 0(TMP)(FIRST*8), p0;      \
+	MOVQ 8(TMP)(FIRST*8), p1;      \
+	MOVQ 16(TMP)(FIRST*8), p2;     \
+	MOVQ 24(TMP)(FIRST*8), p3;     \
+	LEAQ (BASE)(p0*SIZE), p0;      \
+	LEAQ (BASE)(p1*SIZE), p1;      \
+	LEAQ (BASE)(p2*SIZE), p2;      \
+	LEAQ (BASE)(p3*SIZE), p3
+
+#define FETCH(offset) \
+	PREFETCHT0 offset(AHEAD0)(COL*SIZE); \
+	PREFETCHT0 offset(AHEAD1)(COL*SIZE); \
+	PREFETCHT0 offset(AHEAD2)(COL*SIZE); \
+	PREFETCHT0 offset(AHEAD3)(COL*SIZE)
+
+// GROUPS is the loop nest of both kernels, under the labels given first. For
+// each group it runs aim and begin, pair on every two vectors of columns, single
+// on an odd vector, tail on the last TMP < LANES columns, and end.
+#define GROUPS(group, pairs, odd, last, finish, aim, fetch, fetch2, cols, begin, pair, single, tail, end) \
+group:                                               \
+	POINT(rows_base+48(FP), ROW0, ROW1, ROW2, ROW3); \
+	aim;                                             \
+	begin;                                           \
+	XORQ    COL, COL;                                \
+	TESTQ   PAIRS, PAIRS;                            \
+	JZ      odd;                                     \
+	PCALIGN $32;                                     \
+pairs:                                               \
+	fetch;                                           \
+	fetch2;                                          \
+	pair;                                            \
+	ADDQ    $(2*LANES), COL;                         \
+	CMPQ    COL, PAIRS;                              \
+	JLT     pairs;                                   \
+odd:                                                 \
+	MOVQ    cols, TMP;                               \
+	SUBQ    COL, TMP;                                \
+	JZ      finish;                                  \
+	fetch;                                           \
+	CMPQ    TMP, $LANES;                             \
+	JLT     last;                                    \
+	single;                                          \
+	ADDQ    $LANES, COL;                             \
+	SUBQ    $LANES, TMP;                             \
+	JZ      finish;                                  \
+last:                                                \
+	tail(last);                                      \
+finish:                                              \
+	end;                                             \
+	ADDQ    $4, FIRST;                               \
+	CMPQ    FIRST, rows_len+56(FP);                  \
+	JLT     group
+
+#define NOTHING NOP
+#define AIM     POINT(ahead_base+72(FP), AHEAD0, AHEAD1, AHEAD2, AHEAD3)
+
+// ROWS runs the loop nest with prefetching or, if ahead is empty, without.
+#define ROWS(vector, cols, begin, pair, single, tail, end) \
+	MOVQ a_base+24(FP), BASE;  \
+	MOVQ vector, VECTOR;       \
+	MOVQ cols, PAIRS;          \
+	ANDQ $(-2*LANES), PAIRS;   \
+	XORQ FIRST, FIRST;         \
+	CMPQ rows_len+56(FP), $0;  \
+	JEQ  done;                 \
+	CMPQ ahead_len+80(FP), $0; \
+	JNE  groupF;               \
+	GROUPS(groupP, pairsP, oddP, lastP, finishP, NOTHING, NOTHING, NOTHING, cols, begin, pair, single, tail, end); \
+	JMP  done;                 \
+	GROUPS(groupF, pairsF, oddF, lastF, finishF, AIM, FETCH(0), FETCH_SECOND_LINE, cols, begin, pair, single, tail, end); \
+done:                          \
+	VZEROUPPER
+
+// Dot: V0-V3 and V4-V7 accumulate the four rows, V8 holds x, V12-V15 are scratch.
+
+#define DOT_BEGIN \
+	VXORPD X0, X0, X0; VXORPD X1, X1, X1; VXORPD X2, X2, X2; VXORPD X3, X3, X3; \
+	VXORPD X4, X4, X4; VXORPD X5, X5, X5; VXORPD X6, X6, X6; VXORPD X7, X7, X7
+
+// s0-s3 += rows[COL+at:] * x[COL+at:]
+#define DOT_STEP(at, s0, s1, s2, s3) \
+	VMOVUPD (at*8)(VECTOR)(COL*8), V8;              \
+	MULADD((at*SIZE)(ROW0)(COL*SIZE), V8, s0, V12); \
+	MULADD((at*SIZE)(ROW1)(COL*SIZE), V8, s1, V13); \
+	MULADD((at*SIZE)(ROW2)(COL*SIZE), V8, s2, V14); \
+	MULADD((at*SIZE)(ROW3)(COL*SIZE), V8, s3, V15)
+
+#define DOT_SINGLE DOT_STEP(0, V0, V1, V2, V3)
+#define DOT_PAIR   DOT_SINGLE; DOT_STEP(LANES, V4, V5, V6, V7)
+
+// z[FIRST:FIRST+4] = the rows' sums, by a transposing reduction.
+#define DOT_END \
+	VADDPD     V4, V0, V0;          \
+	VADDPD     V5, V1, V1;          \
+	VADDPD     V6, V2, V2;          \
+	VADDPD     V7, V3, V3;          \
+	VUNPCKLPD  V1, V0, V4;          \
+	VUNPCKHPD  V1, V0, V0;          \
+	VADDPD     V4, V0, V0;          /* rows 0 1 0 1 ... */ \
+	VUNPCKLPD  V3, V2, V4;          \
+	VUNPCKHPD  V3, V2, V2;          \
+	VADDPD     V4, V2, V2;          /* rows 2 3 2 3 ... */ \
+	SUM4(V0, Y0, Y4);               \
+	SUM4(V2, Y2, Y5);               \
+	VPERM2F128 $0x21, Y2, Y0, Y4;   \
+	VBLENDPD   $0xc, Y2, Y0, Y0;    \
+	VADDPD     Y4, Y0, Y0;          /* rows 0 1 2 3 */ \
+	MOVQ       z_base+0(FP), TMP;   \
+	VMOVUPD    Y0, (TMP)(FIRST*8)
+
+#define DOT ROWS(x_base+96(FP), x_len+104(FP), DOT_BEGIN, DOT_PAIR, DOT_SINGLE, DOT_TAIL, DOT_END)
+
+// Axpy: V0-V3 hold the four coefficients, V8 and V9 hold g, V12-V15 are scratch.
+
+#define AXPY_BEGIN \
+	MOVQ         c_base+0(FP), TMP;    \
+	VBROADCASTSD 0(TMP)(FIRST*8), V0;  \
+	VBROADCASTSD 8(TMP)(FIRST*8), V1;  \
+	VBROADCASTSD 16(TMP)(FIRST*8), V2; \
+	VBROADCASTSD 24(TMP)(FIRST*8), V3
+
+// g[COL+at:] += c * rows[COL+at:]
+#define AXPY_STEP(at, s) \
+	VMOVUPD (at*8)(VECTOR)(COL*8), s;              \
+	MULADD((at*SIZE)(ROW0)(COL*SIZE), V0, s, V12); \
+	MULADD((at*SIZE)(ROW1)(COL*SIZE), V1, s, V13); \
+	MULADD((at*SIZE)(ROW2)(COL*SIZE), V2, s, V14); \
+	MULADD((at*SIZE)(ROW3)(COL*SIZE), V3, s, V15); \
+	VMOVUPD s, (at*8)(VECTOR)(COL*8)
+
+#define AXPY_SINGLE AXPY_STEP(0, V8)
+#define AXPY_PAIR   AXPY_SINGLE; AXPY_STEP(LANES, V9)
+
+#define AXPY ROWS(g_base+96(FP), g_len+104(FP), AXPY_BEGIN, AXPY_PAIR, AXPY_SINGLE, AXPY_TAIL, NOTHING)
