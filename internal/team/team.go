@@ -1,0 +1,161 @@
+// Package team runs the parts of a job on several goroutines without
+// allocating.
+//
+// Waking a sleeping thread takes about as long as a mid-sized kernel call, so
+// a helper that runs out of work spins for a moment in case more arrives. Then
+// it exits: there is no pool to close.
+package team
+
+import (
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+// linger is how long an idle helper waits for another job.
+const linger = 500 * time.Microsecond
+
+// A Job is a reusable piece of parallel work. It must not be copied, and only
+// one goroutine at a time may call Run.
+type Job struct {
+	// Do performs one part. Parts run concurrently and in any order.
+	Do func(part int)
+
+	parts   int
+	left    atomic.Int64 // parts not yet claimed
+	pending atomic.Int64 // parts not yet finished
+	failure atomic.Pointer[panicked]
+}
+
+// panicked carries a part's panic to the caller of Run.
+type panicked struct{ value any }
+
+// Run calls Do for every part below parts, on at most threads goroutines
+// including the caller's, and returns when all are done. Zero threads means
+// GOMAXPROCS. A panic in a part is raised again in the caller.
+func (j *Job) Run(parts, threads int) {
+	helpers := 0
+	if parts > 1 && threads != 1 {
+		helpers = min(parts, Threads(threads)) - 1
+	}
+	if helpers == 0 {
+		for part := range parts {
+			j.Do(part)
+		}
+		return
+	}
+	j.parts = parts
+	j.pending.Store(int64(parts))
+	j.left.Store(int64(parts))
+	recruit(j, helpers)
+	j.work()
+	for spins := 1; j.pending.Load() > 0; spins++ {
+		pause(spins)
+	}
+	if p := j.failure.Swap(nil); p != nil {
+		panic(p.value)
+	}
+}
+
+// Threads resolves a thread setting: zero means GOMAXPROCS, which also caps it.
+func Threads(threads int) int {
+	procs := runtime.GOMAXPROCS(0)
+	if threads == 0 {
+		return procs
+	}
+	return min(threads, procs)
+}
+
+// work claims parts until none is left. A helper that arrives late finds none,
+// or joins the next Run, which is just as good.
+func (j *Job) work() {
+	for left := j.left.Load(); left > 0; left = j.left.Load() {
+		if j.left.CompareAndSwap(left, left-1) {
+			j.perform(j.parts - int(left))
+		}
+	}
+}
+
+func (j *Job) perform(part int) {
+	defer func() {
+		if value := recover(); value != nil {
+			j.failure.Store(&panicked{value})
+		}
+		j.pending.Add(-1)
+	}()
+	j.Do(part)
+}
+
+// pause is one turn of a spin loop. It reports whether it let other
+// goroutines run, which it does every few microseconds.
+func pause(spins int) bool {
+	if spins%8192 != 0 {
+		return false
+	}
+	runtime.Gosched()
+	return true
+}
+
+// A seat is the mailbox of one helper. job is nil while no goroutine occupies
+// the seat, and &idle while one waits there.
+type seat struct {
+	job   atomic.Pointer[Job]
+	start func() // serve, bound once so that a go statement does not allocate
+	_     [112]byte
+}
+
+var (
+	seats [64]seat
+	idle  Job
+)
+
+func init() {
+	for i := range seats {
+		seats[i].start = seats[i].serve
+	}
+}
+
+// recruit hands j to that many helpers, starting them where necessary. All
+// jobs share GOMAXPROCS−1 seats; if those are taken the caller works alone.
+func recruit(j *Job, helpers int) {
+	for i := range min(len(seats), runtime.GOMAXPROCS(0)-1) {
+		s := &seats[i]
+		switch {
+		case s.job.Load() == j: // still on its way from the last Run
+		case s.job.CompareAndSwap(&idle, j):
+		case s.job.CompareAndSwap(nil, j):
+			go s.start()
+		default:
+			continue
+		}
+		if helpers--; helpers == 0 {
+			return
+		}
+	}
+}
+
+func (s *seat) serve() {
+	for {
+		j := s.job.Load()
+		j.work()
+		s.job.Store(&idle)
+		if !s.await(j) {
+			return
+		}
+	}
+}
+
+// await spins until the seat has a job, or gives the seat up. last may have
+// been run again while this helper still counted as working on it.
+func (s *seat) await(last *Job) bool {
+	if last.left.Load() > 0 {
+		s.job.CompareAndSwap(&idle, last)
+	}
+	since := time.Now()
+	for spins := 1; s.job.Load() == &idle; spins++ {
+		if pause(spins) && time.Since(since) > linger && s.job.CompareAndSwap(&idle, nil) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,38 @@
+// Package vec holds small helpers on float64 vectors.
+package vec
+
+import "unsafe"
+
+// line is the number of float64 values in a cache line.
+const line = 8
+
+// Pad rounds a length up to whole cache lines.
+func Pad(n int) int { return (n + line - 1) &^ (line - 1) }
+
+// Aligned returns n zeros that start on a cache line and share no line with
+// other data.
+func Aligned(n int) []float64 {
+	buffer := make([]float64, Pad(n)+line)
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) / 8 % line)
+	return buffer[skip : skip+n : skip+n]
+}
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float64) bool { return v-v == 0 } //nolint:staticcheck // NaN for both
+
+// FirstNonFinite returns the index of the first NaN or infinity in s, or −1.
+func FirstNonFinite[T float64 | float32 | uint8](s []T) int {
+	for i, v := range s {
+		if v*0 != 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// Fill sets every element of s to v.
+func Fill(s []float64, v float64) {
+	for i := range s {
+		s[i] = v
+	}
+}

@@ -1,0 +1,138 @@
+package kernels
+
+import (
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+// maxBlock is the most rows in a block.
+const maxBlock = 256
+
+// blocking returns how many rows are scored before they are summed (few enough
+// to be still in cache by then, enough to hide the link's latency), and how
+// many rows ahead a scattered batch is prefetched.
+func blocking(m *Matrix) (rows, lookahead int) {
+	const (
+		level1   = 32 << 10  // bytes in a block, if that is enough rows
+		enough   = 32        // rows
+		level2   = 256 << 10 // bytes in a block of fewer rows than that
+		distance = 4 << 10   // bytes prefetched ahead
+	)
+	_, bytes := m.store.footprint()
+	bytes = max(bytes, 64)
+	most := min(maxBlock, max(level1/bytes, min(enough, level2/bytes)))
+	return max(block.Lanes, most&^(block.Lanes-1)), (1 + distance/(bytes*block.Group+1)) * block.Group
+}
+
+var ones = func() []float64 {
+	s := vec.Aligned(maxBlock)
+	vec.Fill(s, 1)
+	return s
+}()
+
+// A chunk is one thread's share of a pass, with its sums and scratch.
+type chunk struct {
+	pass        *pass
+	sum         []float64
+	loss, slope float64
+
+	// One block of rows. positions goes on into the rows that follow it.
+	positions                          []int
+	scores, labels, weights, discarded []float64
+	_                                  [64]byte // keeps neighbours' sums off this cache line
+}
+
+func (c *chunk) init(p *pass) {
+	n := p.blockRows
+	c.pass, c.sum, c.positions = p, vec.Aligned(p.matrix.cols), make([]int, n+p.lookahead)
+	scratch := vec.Aligned(4 * n)
+	c.scores, c.labels, c.weights, c.discarded = scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
+}
+
+// run works through the rows of the batch from first up to end.
+func (c *chunk) run(first, end int) {
+	p := c.pass
+	c.loss, c.slope = 0, 0
+	if p.work&(descend|multiply) != 0 {
+		clear(c.sum)
+	}
+	for ; first < end; first += p.blockRows {
+		c.block(first, min(p.blockRows, end-first))
+	}
+}
+
+// locate returns the positions of n rows from first on, and the rows to prefetch
+// beside them if the batch is scattered. Past the batch's end its last row
+// repeats, so that kernels always get whole groups of real rows.
+func (c *chunk) locate(first, n int) (positions, ahead []int) {
+	p := c.pass
+	positions = c.positions[:(n+block.Group-1)&^(block.Group-1)]
+	window := positions
+	if p.list != nil || p.matrix.index != nil {
+		window = c.positions[:len(positions)+p.lookahead]
+		ahead = window[p.lookahead:]
+	}
+	known := min(len(window), p.rows-first)
+	p.matrix.locate(window[:known], p.list, first)
+	for i := known; i < len(window); i++ {
+		window[i] = window[known-1]
+	}
+	return positions, ahead
+}
+
+// block applies the pass's stages to n rows that start at first.
+func (c *chunk) block(first, n int) {
+	p := c.pass
+	z := c.scores[:vec.Pad(n)]
+	positions, ahead := c.locate(first, n)
+	curvature := c.discarded
+	if p.work&(record|multiply) != 0 {
+		curvature = p.curvature[first:][:len(z)]
+	}
+	var slope float64
+	if p.work&score != 0 {
+		c.score(z, n, positions, ahead, &p.x)
+		labels := c.gather(c.labels, &p.labels, first, n)
+		weights := c.gather(c.weights, &p.weights, first, n)
+		var loss float64
+		loss, slope = p.link(z, labels, weights, curvature, p.x.bias)
+		c.loss += loss
+	}
+	if p.work&multiply != 0 {
+		c.score(z, n, positions, ahead, &p.v)
+		slope = p.tier.Bend(z, curvature, p.v.bias)
+	}
+	if p.work&(descend|multiply) != 0 {
+		p.kernels.axpy(z, positions, nil, c.sum)
+		c.slope += slope
+	}
+}
+
+// score sets the first n scores, and makes those of the padding lanes zero
+// once the link has added the bias.
+func (c *chunk) score(z []float64, n int, positions, ahead []int, x *coefficients) {
+	c.pass.kernels.dot(z, positions, ahead, x.w)
+	vec.Fill(z[n:], -x.bias)
+}
+
+// gather returns the block's elements of a per-row vector, with zeros in the
+// padding lanes. An empty vector is all ones. It copies to scratch only if it must.
+func (c *chunk) gather(scratch []float64, v *perRow, first, n int) []float64 {
+	list, vector, padded := c.pass.list, v.byRow, vec.Pad(n)
+	switch {
+	case vector == nil && n == padded:
+		return ones
+	case vector == nil:
+		copy(scratch[:n], ones)
+	case list == nil && n == padded:
+		return v.streamed[first : first+n]
+	case list == nil:
+		copy(scratch, v.streamed[first:first+n])
+	default:
+		for i, row := range list[first : first+n] {
+			scratch[i] = vector[row]
+		}
+	}
+	clear(scratch[n:padded])
+	return scratch
+}

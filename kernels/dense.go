@@ -1,0 +1,123 @@
+package kernels
+
+import (
+	"fmt"
+	"math"
+	"unsafe"
+
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+// NewDense returns the rows×cols matrix stored row after row in values. The
+// slice is not copied and must not change while the matrix is in use. NaN and
+// infinite values are an error.
+func NewDense[T Element](rows, cols int, values []T) (*Matrix, error) {
+	if err := checkShape(rows, cols, cols); err != nil {
+		return nil, err
+	}
+	if len(values) != rows*cols {
+		return nil, fmt.Errorf("kernels: a %d×%d matrix needs %d values, got %d", rows, cols, rows*cols, len(values))
+	}
+	return NewStrided(rows, cols, cols, values)
+}
+
+// NewStrided is [NewDense] for rows that start stride elements apart. What
+// lies between two rows is never used.
+func NewStrided[T Element](rows, cols, stride int, values []T) (*Matrix, error) {
+	if err := checkShape(rows, cols, stride); err != nil {
+		return nil, err
+	}
+	if need := (rows-1)*stride + cols; rows > 0 && len(values) < need {
+		return nil, fmt.Errorf("kernels: a %d×%d matrix with stride %d needs %d values, got %d", rows, cols, stride, need, len(values))
+	}
+	if isFloat[T]() {
+		for i := range rows {
+			if j := vec.FirstNonFinite(values[i*stride:][:cols]); j >= 0 {
+				return nil, nonFiniteError(i, j, float64(values[i*stride+j]))
+			}
+		}
+	}
+	return &Matrix{rows: rows, cols: cols, stride: stride, store: dense[T]{values: values, cols: cols}}, nil
+}
+
+func checkShape(rows, cols, stride int) error {
+	switch {
+	case rows < 0 || cols < 1:
+		return fmt.Errorf("kernels: a matrix cannot be %d×%d: it needs a column and no fewer than 0 rows", rows, cols)
+	case stride < cols:
+		return fmt.Errorf("kernels: stride %d is less than the %d columns", stride, cols)
+	case max(rows, 1) > math.MaxInt/stride:
+		return fmt.Errorf("kernels: the size of %d rows of %d elements overflows", rows, stride)
+	}
+	return nil
+}
+
+func nonFiniteError(row, col int, v float64) error {
+	return fmt.Errorf("kernels: row %d, column %d is %v; features must be finite", row, col, v)
+}
+
+func sizeOf[T Element]() int { return int(unsafe.Sizeof(T(0))) }
+
+func isFloat[T Element]() bool { return sizeOf[T]() > 1 }
+
+// dense stores every element; a position is an offset into values.
+type dense[T Element] struct {
+	values []T
+	cols   int
+}
+
+func (d dense[T]) footprint() (elements, bytes int) { return d.cols, d.cols * sizeOf[T]() }
+
+func (d dense[T]) expand(dst []float64, position int) {
+	for j, v := range d.values[position:][:len(dst)] {
+		dst[j] = float64(v)
+	}
+}
+
+func (d dense[T]) bind(t *block.Table) rowKernels {
+	return &denseKernels[T]{Rows: block.RowsOf[T](t), values: d.values}
+}
+
+// panel is the most columns that one assembly call covers. Assembly cannot be
+// preempted, so this bounds how long the garbage collector waits for it.
+const panel = 1 << 14
+
+type denseKernels[T Element] struct {
+	block.Rows[T]
+	values []T
+}
+
+func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) {
+	if len(x) <= panel {
+		k.Dot(z, k.values, positions, ahead, x)
+		return
+	}
+	var sums [maxBlock]float64
+	for j := 0; j < len(x); j += panel {
+		k.dotPanel(z, j, positions, ahead, x[j:min(j+panel, len(x))])
+		for r := range positions {
+			sums[r] += z[r]
+		}
+	}
+	copy(z[:len(positions)], sums[:])
+}
+
+func (k *denseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
+	for j := 0; j < len(g); j += panel {
+		k.axpyPanel(c, j, positions, ahead, g[j:min(j+panel, len(g))])
+	}
+}
+
+// dotPanel and axpyPanel are not inlined, because a function's entry is where
+// the scheduler can stop a goroutine.
+
+//go:noinline
+func (k *denseKernels[T]) dotPanel(z []float64, first int, positions, ahead []int, x []float64) {
+	k.Dot(z, k.values[first:], positions, ahead, x)
+}
+
+//go:noinline
+func (k *denseKernels[T]) axpyPanel(c []float64, first int, positions, ahead []int, g []float64) {
+	k.Axpy(c, k.values[first:], positions, ahead, g)
+}

@@ -1,0 +1,85 @@
+package kernels_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+func failure[T any](_ T, err error) error { return err }
+
+func TestBadMatricesAreRefused(t *testing.T) {
+	six := make([]float64, 6)
+	m := check.Must(kernels.NewDense(2, 3, six))
+	for phrase, err := range map[string]error{
+		"row 1, column 0 is NaN":      failure(kernels.NewDense(2, 2, []float64{1, 2, math.NaN(), 4})),
+		"row 0, column 1 is -Inf":     failure(kernels.NewDense(1, 2, []float32{1, float32(math.Inf(-1))})),
+		"needs 8 values, got 6":       failure(kernels.NewDense(2, 4, six)),
+		"needs 4 values, got 6":       failure(kernels.NewDense(2, 2, six)),
+		"cannot be -2×-3":             failure(kernels.NewDense(-2, -3, six)),
+		"cannot be 2×0":               failure(kernels.NewDense(2, 0, six[:0])),
+		"elements overflows":          failure(kernels.NewDense(math.MaxInt/2+1, 4, six[:0])),
+		"2 rows of":                   failure(kernels.NewStrided(2, 1, math.MaxInt, six)),
+		"stride 2 is less":            failure(kernels.NewStrided(2, 3, 2, six)),
+		"stride 4 needs 7 values":     failure(kernels.NewStrided(2, 3, 4, six)),
+		"rows[1] is 2, outside":       failure(m.Select([]int{0, 2})),
+		"rows[0] is -1, outside":      failure(m.Select([]int{-1})),
+		`unknown loss "hinge"; want `: new(kernels.Loss).UnmarshalText([]byte("hinge")),
+	} {
+		check.Error(t, err, phrase)
+	}
+}
+
+func TestBadObjectivesAreRefused(t *testing.T) {
+	m := check.Must(kernels.NewDense(2, 1, []uint8{1, 2}))
+	y, nan := []float64{1, -1}, math.NaN()
+	labelled := func(loss kernels.Loss, labels ...float64) error {
+		return failure(kernels.NewObjective(m, labels, loss, kernels.Options{}))
+	}
+	with := func(opts kernels.Options) error { return failure(kernels.NewObjective(m, y, kernels.Logistic, opts)) }
+	for phrase, err := range map[string]error{
+		"has no rows":                          failure(kernels.NewObjective(check.Must(m.Select(nil)), nil, 0, kernels.Options{})),
+		"the objective is empty":               failure(kernels.NewObjective(nil, y, 0, kernels.Options{})),
+		"3 labels for 2 rows":                  labelled(kernels.Logistic, 1, 1, 1),
+		"row 1 is 0; the logistic loss":        labelled(kernels.Logistic, 1, 0),
+		"row 0 is 2; the sigmoid-squared loss": labelled(kernels.SigmoidSquared, 2, 1),
+		"row 1 is NaN; labels must be finite":  labelled(kernels.LeastSquares, 1, nan),
+		"unknown loss 7":                       labelled(7, y...),
+		"Lambda is -1":                         with(kernels.Options{Lambda: -1}),
+		"Lambda is NaN":                        with(kernels.Options{Lambda: nan}),
+		"Threads is -1":                        with(kernels.Options{Threads: -1}),
+		"1 weights for 2 rows":                 with(kernels.Options{Weights: y[:1]}),
+		"weight of row 1 is -1":                with(kernels.Options{Weights: y}),
+		"every weight is 0":                    with(kernels.Options{Weights: []float64{0, 0}}),
+		"Scale is NaN":                         with(kernels.Options{Scale: nan}),
+		"2 column scales for 1 columns":        with(kernels.Options{ColumnScales: y}),
+		"scale of column 0 is NaN":             with(kernels.Options{ColumnScales: []float64{nan}}),
+		`tier "mmx" is not available`:          with(kernels.Options{Tier: "mmx"}),
+	} {
+		check.Error(t, err, phrase)
+	}
+}
+
+func TestBadCallsPanicAndLeaveTheObjectiveUsable(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		f := k.fixture(check.Rand(1), 6, 3, kernels.Options{})
+		dst, short := make([]float64, 4), make([]float64, 3)
+		for phrase, call := range map[string]func(){
+			"x has length 3; want 4":    func() { f.Value(short, nil) },
+			"grad has length 3; want 4": func() { f.Gradient(short, f.x, nil) },
+			"dst has length 3; want 4":  func() { f.HessVec(short, f.v, f.x, nil) },
+			"v has length 3; want 4":    func() { f.HessVec(dst, short, f.x, nil) },
+			"batch[1] is 6, outside":    func() { f.Value(f.x, []int{0, 6}) },
+			"batch[0] is -1, outside":   func() { f.Gradient(dst, f.x, []int{-1}) },
+			"a matrix of 6 rows":        func() { f.HessVec(dst, f.v, f.x, []int{math.MinInt}) },
+			"the batch is empty":        func() { f.Value(f.x, []int{}) },
+			"row 6 is outside":          func() { f.matrix.Row(short, 6) },
+			"dst has length 4; want 3":  func() { f.matrix.Row(dst, 0) },
+		} {
+			check.Panics(t, call, phrase)
+			f.verify(t, "after "+phrase, nil)
+		}
+	})
+}

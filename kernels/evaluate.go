@@ -1,0 +1,112 @@
+package kernels
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Value returns f(x) on a batch of rows.
+//
+// A nil batch means all rows. Otherwise the mean runs over the listed rows,
+// which may repeat; with row weights it is scaled so that a uniform sample
+// estimates f without bias. A wrong length, an empty list or an index out of
+// range panics. The first batch that is longer than the matrix allocates.
+func (o *Objective) Value(x []float64, batch []int) float64 {
+	o.enter(x, batch)
+	defer o.busy.Store(false)
+	o.pass.x.load(&o.definition, x)
+	return o.pass.run(evaluateValue, batch) + o.penalty(x)
+}
+
+// Gradient writes the gradient of f at x to grad and returns f(x). The batch
+// is as for [Objective.Value].
+func (o *Objective) Gradient(grad, x []float64, batch []int) float64 {
+	checkLength("grad", grad, o.vars)
+	o.enter(x, batch)
+	defer o.busy.Store(false)
+	o.moveTo(x, batch)
+	value := o.pass.run(evaluateGradient, o.pass.batch) + o.penalty(x)
+	o.curved = true
+	o.finish(grad, o.at)
+	return value
+}
+
+// HessVec writes the Hessian of f at x, times v, to dst. The batch is as for
+// [Objective.Value].
+//
+// If x and the batch equal those of the latest Gradient or HessVec, the rows'
+// curvature is reused and no exponential is taken. Otherwise it is computed
+// anew in the same pass, with the same result.
+func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
+	checkLength("dst", dst, o.vars)
+	checkLength("v", v, o.vars)
+	o.enter(x, batch)
+	defer o.busy.Store(false)
+	work := multiply
+	if !o.curvedAt(x, batch) {
+		o.moveTo(x, batch)
+		work |= evaluateCurvature
+	}
+	copy(o.direction, v)
+	o.pass.v.load(&o.definition, v)
+	o.pass.run(work, o.pass.batch)
+	o.curved = true
+	o.finish(dst, o.direction)
+}
+
+// enter checks the arguments that every call has and claims the scratch.
+func (o *Objective) enter(x []float64, batch []int) {
+	checkLength("x", x, o.vars)
+	if batch != nil && len(batch) == 0 {
+		panic("kernels: the batch is empty; pass nil for all rows")
+	}
+	rows := o.matrix.rows
+	for i, row := range batch {
+		if uint(row) >= uint(rows) {
+			panic(fmt.Sprintf("kernels: batch[%d] is %d, outside a matrix of %d rows", i, row, rows))
+		}
+	}
+	if !o.busy.CompareAndSwap(false, true) {
+		panic("kernels: overlapping calls on one Objective; give each goroutine a Clone")
+	}
+}
+
+func (o *Objective) curvedAt(x []float64, batch []int) bool {
+	return o.curved && slices.Equal(x, o.at) && slices.Equal(batch, o.pass.batch)
+}
+
+// moveTo prepares a pass that records the curvature at x on the batch.
+func (o *Objective) moveTo(x []float64, batch []int) {
+	o.curved = false
+	copy(o.at, x)
+	o.pass.x.load(&o.definition, x)
+	o.pass.keep(batch)
+}
+
+func (o *Objective) penalty(x []float64) float64 {
+	w := x[:o.matrix.cols]
+	squares := floats.Dot(w, w)
+	if o.lambda == 0 && !math.IsNaN(squares) {
+		return 0 // even if the squares overflow
+	}
+	return o.lambda / 2 * squares
+}
+
+// finish turns the pass's sums into the mean over the batch, and adds the
+// penalty's derivative along v.
+func (o *Objective) finish(dst, v []float64) {
+	cols := o.matrix.cols
+	sum, slope := o.pass.sum()
+	mean := 1 / float64(o.pass.rows)
+	if o.scales != nil {
+		floats.Mul(sum, o.scales)
+	}
+	floats.ScaleTo(dst[:cols], mean, sum)
+	floats.AddScaled(dst[:cols], o.lambda, v[:cols])
+	if o.vars > cols {
+		dst[cols] = mean * slope
+	}
+}

@@ -1,0 +1,190 @@
+package kernels_test
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+func TestEvaluationMatchesTheDefinition(t *testing.T) {
+	shapes := [][2]int{{1, 1}, {2, 3}, {7, 8}, {9, 13}, {33, 107}, {259, 1}, {530, 17}, {41, 785}, {5003, 33}, {9, 16400}}
+	eachKind(t, func(t *testing.T, k kind) {
+		rng := check.Rand(1)
+		for _, s := range shapes {
+			rows, cols := s[0], s[1]
+			for i, opts := range []kernels.Options{
+				{},
+				{Lambda: 0.3, NoIntercept: true, Scale: 0.5},
+				{Lambda: 0.1, Weights: positive(rng, rows), Scale: 1.5, ColumnScales: positive(rng, cols)},
+			} {
+				f := k.fixture(rng, rows, cols, opts)
+				name := fmt.Sprintf("%d×%d, options %d", rows, cols, i)
+				f.verify(t, name, nil)
+				f.verify(t, name+", a batch", draw(rng, 1+rows/3, rows))
+				f.verify(t, name+", a long batch", draw(rng, rows+11, rows))
+			}
+		}
+	})
+}
+
+func TestSelectedRowsAreReadInPlace(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		rng := check.Rand(2)
+		m, a := k.matrix(rng, 300, 11)
+		outer, inner := draw(rng, 200, 300), draw(rng, 150, 200)
+		view := check.Must(check.Must(m.Select(outer)).Select(inner))
+		var picked []float64
+		row := make([]float64, 11)
+		for i := range inner {
+			picked = append(picked, a[outer[inner[i]]*11:][:11]...)
+			view.Row(row, i)
+			check.AllClose(t, "row", row, picked[i*11:], 0)
+		}
+		f := k.fixtureOn(rng, view, picked, kernels.Options{Weights: positive(rng, 150)})
+		f.verify(t, "all", nil)
+		f.verify(t, "batch", draw(rng, 37, 150))
+	})
+}
+
+func TestDerivativesMatchFiniteDifferences(t *testing.T) {
+	const h = 1e-5
+	eachKind(t, func(t *testing.T, k kind) {
+		rng := check.Rand(3)
+		f := k.fixture(rng, 50, 13, kernels.Options{Lambda: 0.2, Scale: 0.01, Weights: positive(rng, 50)})
+		x, v := check.Normal(rng, 14, 0.3), check.Normal(rng, 14, 0.3)
+		for _, batch := range [][]int{nil, draw(rng, 21, 50)} {
+			grad, product := make([]float64, 14), make([]float64, 14)
+			f.Gradient(grad, x, batch)
+			f.HessVec(product, v, x, batch)
+			for j := range x {
+				up, down := slices.Clone(x), slices.Clone(x)
+				up[j], down[j] = x[j]+h, x[j]-h
+				check.Close(t, "gradient", grad[j], (f.Value(up, batch)-f.Value(down, batch))/(2*h), 1e-8)
+			}
+			up, down := slices.Clone(x), slices.Clone(x)
+			floats.AddScaled(up, h, v)
+			floats.AddScaled(down, -h, v)
+			f.Gradient(up, up, batch)
+			f.Gradient(down, down, batch)
+			floats.Sub(up, down)
+			floats.Scale(1/(2*h), up)
+			check.AllClose(t, "product", product, up, 1e-8)
+		}
+	})
+}
+
+func TestHessVecDoesNotDependOnEarlierCalls(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		rng := check.Rand(4)
+		f := k.fixture(rng, 90, 5, kernels.Options{Lambda: 0.1})
+		batch, other, got := draw(rng, 30, 90), draw(rng, 30, 90), make([]float64, 6)
+		want := f.results(batch)[6:12]
+		x, rows := slices.Clone(f.x), slices.Clone(batch)
+		for name, before := range map[string]func(){
+			"no call":           func() { f.Objective = f.Clone() },
+			"another point":     func() { f.Gradient(got, f.v, batch) },
+			"another batch":     func() { f.Gradient(got, f.x, other) },
+			"all rows":          func() { f.Gradient(got, f.x, nil) },
+			"a value elsewhere": func() { f.Gradient(got, f.x, batch); f.Value(f.v, other) },
+			"x rewritten":       func() { x[0]++; f.Gradient(got, x, rows); x[0] = f.x[0] },
+			"batch rewritten":   func() { copy(rows, other); f.Gradient(got, x, rows); copy(rows, batch) },
+		} {
+			before()
+			copy(got, f.v)
+			f.HessVec(got, got, x, rows)
+			check.AllClose(t, "after "+name, got, want, 0)
+		}
+	})
+}
+
+func TestThreadsDoNotChangeABit(t *testing.T) {
+	check.Procs(t, 7)
+	eachKind(t, func(t *testing.T, k kind) {
+		var want []float64
+		for _, threads := range []int{1, 2, 7} {
+			rng := check.Rand(5)
+			f := k.fixture(rng, 30011, 40, kernels.Options{Threads: threads})
+			got := slices.Concat(f.results(nil), f.results(draw(rng, 9001, 30011)))
+			if want == nil {
+				want = got
+			}
+			check.AllClose(t, fmt.Sprint(threads, " threads"), got, want, 0)
+		}
+	})
+}
+
+func TestCallsDoNotAllocate(t *testing.T) {
+	check.Procs(t, 2)
+	eachKind(t, func(t *testing.T, k kind) {
+		rng := check.Rand(6)
+		f := k.fixture(rng, 6000, 40, kernels.Options{Threads: 2, Scale: 0.5})
+		dst, batches := make([]float64, 41), [][]int{nil, draw(rng, 2, 6000), draw(rng, 5000, 6000)}
+		if n := check.Allocations(func() {
+			for _, batch := range batches {
+				f.Value(f.x, batch)
+				f.HessVec(dst, f.v, f.x, batch)
+				f.Gradient(dst, f.x, batch)
+				f.HessVec(dst, f.v, f.x, batch)
+			}
+		}); n != 0 {
+			t.Errorf("%d allocations", n)
+		}
+	})
+}
+
+func TestClonesRunSideBySideAndLeaveNoGoroutine(t *testing.T) {
+	check.Procs(t, 4)
+	f := kind{matrix: makers["f32"]}.fixture(check.Rand(7), 6000, 40, kernels.Options{})
+	time.Sleep(50 * time.Millisecond) // helpers of earlier tests exit
+	before, want := runtime.NumGoroutine(), f.results(nil)
+	var group sync.WaitGroup
+	for range 4 {
+		group.Go(func() {
+			mine := *f
+			mine.Objective = f.Clone()
+			for range 10 {
+				if !slices.Equal(mine.results(nil), want) {
+					t.Error("a clone's result differs")
+				}
+			}
+		})
+	}
+	group.Wait()
+	for waited := 0; runtime.NumGoroutine() > before; waited++ {
+		if waited == 1000 {
+			t.Fatalf("%d goroutines remain of %d", runtime.NumGoroutine(), before)
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+func TestNaNInGivesNaNOut(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		for j := range 10 {
+			f := k.fixture(check.Rand(8), 5, 9, kernels.Options{})
+			f.x[j], f.v[j] = math.NaN(), math.NaN()
+			got := f.results(nil)
+			for _, i := range []int{j, 10 + j, 20, 21} {
+				if !math.IsNaN(got[i]) {
+					t.Fatalf("NaN in x[%d] gives %v", j, got)
+				}
+			}
+		}
+	})
+}
+
+func TestHugeCoefficientsNeedNoPenalty(t *testing.T) {
+	m := check.Must(kernels.NewDense(1, 1, []float64{1}))
+	f := check.Must(kernels.NewObjective(m, []float64{1}, kernels.Logistic, kernels.Options{}))
+	check.Close(t, "value", f.Value([]float64{-1e300, 0}, nil), 1e300, 0)
+	check.Close(t, "value", f.Value([]float64{0, -1e300}, nil), 1e300, 0)
+}

@@ -1,0 +1,168 @@
+package kernels_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+var losses = []kernels.Loss{kernels.Logistic, kernels.SigmoidSquared, kernels.LeastSquares}
+
+// A maker returns a random matrix and its elements, row after row.
+type maker func(rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64)
+
+var makers = map[string]maker{
+	"f64": makeDense[float64], "f32": makeDense[float32], "u8": makeDense[uint8],
+}
+
+func makeDense[T kernels.Element](rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64) {
+	values := check.Elements[T](rng, rows*cols)
+	return check.Must(kernels.NewDense(rows, cols, values)), widen(values)
+}
+
+func widen[T kernels.Element](values []T) []float64 {
+	wide := make([]float64, len(values))
+	for i, v := range values {
+		wide[i] = float64(v)
+	}
+	return wide
+}
+
+// eachKind runs a test on every tier, storage type and loss.
+func eachKind(t *testing.T, test func(t *testing.T, k kind)) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		for store, matrix := range makers {
+			for _, loss := range losses {
+				t.Run(store+"/"+loss.String(), func(t *testing.T) {
+					test(t, kind{tier: asmop.Tier(tier.Name), matrix: matrix, loss: loss})
+				})
+			}
+		}
+	})
+}
+
+type kind struct {
+	tier   asmop.Tier
+	matrix maker
+	loss   kernels.Loss
+}
+
+// A fixture is an objective, a point and a direction, with everything needed
+// to evaluate them straight from the definitions.
+type fixture struct {
+	*kernels.Objective
+	matrix    *kernels.Matrix
+	a, labels []float64
+	loss      kernels.Loss
+	opts      kernels.Options
+	x, v      []float64
+}
+
+func (k kind) fixture(rng *rand.Rand, rows, cols int, opts kernels.Options) *fixture {
+	m, a := k.matrix(rng, rows, cols)
+	return k.fixtureOn(rng, m, a, opts)
+}
+
+func (k kind) fixtureOn(rng *rand.Rand, m *kernels.Matrix, a []float64, opts kernels.Options) *fixture {
+	rows, cols := m.Dims()
+	opts.Tier = k.tier
+	f := &fixture{matrix: m, a: a, labels: check.Signs(rng, rows), loss: k.loss, opts: opts}
+	if k.loss == kernels.LeastSquares {
+		f.labels = check.Normal(rng, rows, 1)
+	}
+	f.Objective = check.Must(kernels.NewObjective(m, f.labels, k.loss, opts))
+	_, vars := f.Dims()
+	size := 0.01 / math.Sqrt(float64(cols))
+	f.x, f.v = check.Normal(rng, vars, size), check.Normal(rng, vars, size)
+	return f
+}
+
+// results returns the gradient, the Hessian product, and the value twice.
+func (f *fixture) results(batch []int) []float64 {
+	n := len(f.x)
+	out := make([]float64, 2*n+2)
+	out[2*n] = f.Value(f.x, batch)
+	out[2*n+1] = f.Gradient(out[:n], f.x, batch)
+	f.HessVec(out[n:2*n], f.v, f.x, batch)
+	return out
+}
+
+// expected is results by the textbook formulas.
+func (f *fixture) expected(batch []int) []float64 {
+	rows, cols := f.matrix.Dims()
+	if batch == nil {
+		batch = check.Rand(0).Perm(rows)
+	}
+	n := len(f.x)
+	out := make([]float64, 2*n+2)
+	for _, i := range batch {
+		weight := 1 / float64(len(batch))
+		if f.opts.Weights != nil {
+			weight *= f.opts.Weights[i] * float64(rows) / floats.Sum(f.opts.Weights)
+		}
+		row := f.features(i)
+		l, slope, curvature := textbook(f.loss, floats.Dot(row, f.x), f.labels[i])
+		out[2*n] += weight * l
+		floats.AddScaled(out[:n], weight*slope, row)
+		floats.AddScaled(out[n:2*n], weight*curvature*floats.Dot(row, f.v), row)
+	}
+	out[2*n] += f.opts.Lambda / 2 * floats.Dot(f.x[:cols], f.x[:cols])
+	floats.AddScaled(out[:cols], f.opts.Lambda, f.x[:cols])
+	floats.AddScaled(out[n:n+cols], f.opts.Lambda, f.v[:cols])
+	out[2*n+1] = out[2*n]
+	return out
+}
+
+// features returns row i, scaled, with a 1 for the intercept.
+func (f *fixture) features(i int) []float64 {
+	_, cols := f.matrix.Dims()
+	row := append([]float64{}, f.a[i*cols:][:cols]...)
+	if f.opts.Scale != 0 {
+		floats.Scale(f.opts.Scale, row)
+	}
+	if f.opts.ColumnScales != nil {
+		floats.Mul(row, f.opts.ColumnScales)
+	}
+	return append(row, 1)[:len(f.x)]
+}
+
+func textbook(loss kernels.Loss, z, y float64) (value, slope, curvature float64) {
+	s := 1 / (1 + math.Exp(-y*z))
+	switch loss {
+	case kernels.Logistic:
+		return -math.Log(s), y * (s - 1), s * (1 - s)
+	case kernels.SigmoidSquared:
+		return (1 - s) * (1 - s), -2 * y * s * (1 - s) * (1 - s), 2 * s * (1 - s) * (1 - s) * (3*s - 1)
+	default:
+		return (z - y) * (z - y) / 2, z - y, 1
+	}
+}
+
+func (f *fixture) verify(t *testing.T, name string, batch []int) {
+	t.Helper()
+	check.AllClose(t, name, f.results(batch), f.expected(batch), 1e-9)
+}
+
+// draw returns n rows below limit, with repeats.
+func draw(rng *rand.Rand, n, limit int) []int {
+	batch := make([]int, n)
+	for i := range batch {
+		batch[i] = rng.IntN(limit)
+	}
+	return batch
+}
+
+func positive(rng *rand.Rand, n int) []float64 {
+	s := make([]float64, n)
+	for i := range s {
+		s[i] = 2 * rng.Float64()
+	}
+	return s
+}

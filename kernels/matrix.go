@@ -1,0 +1,130 @@
+package kernels
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/asmop-go/asmop/internal/block"
+)
+
+// Element is a type that a matrix can be stored in. Arithmetic is in float64
+// whatever the storage; fewer stored bytes make every pass faster.
+type Element interface {
+	float64 | float32 | uint8
+}
+
+// A Matrix is an immutable table of features, one row per example. Any number
+// of objectives and goroutines may share it.
+type Matrix struct {
+	rows, cols int
+	stride     int   // stored row i is at position i·stride
+	index      []int // the stored row behind each row; nil if they coincide
+	store      storage
+}
+
+// storage is one way of holding rows. It knows a row by its position.
+type storage interface {
+	// bind returns the row kernels of a tier.
+	bind(t *block.Table) rowKernels
+	// expand writes one row to dst, which is as long as a row.
+	expand(dst []float64, position int)
+	// footprint returns the elements and the bytes in an average row.
+	footprint() (elements, bytes int)
+}
+
+// rowKernels is block.Rows bound to a matrix.
+type rowKernels interface {
+	dot(z []float64, positions, ahead []int, x []float64)
+	axpy(c []float64, positions, ahead []int, g []float64)
+}
+
+// Dims returns the numbers of rows and columns.
+func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
+
+// Row writes row i to dst. It panics if i is out of range or dst is not as
+// long as a row.
+func (m *Matrix) Row(dst []float64, i int) {
+	checkLength("dst", dst, m.cols)
+	if i < 0 || i >= m.rows {
+		panic(fmt.Sprintf("kernels: row %d is outside a matrix of %d rows", i, m.rows))
+	}
+	m.store.expand(dst, m.position(i))
+}
+
+// Select returns the matrix made of the given rows, in that order. It shares
+// m's values; only the list is copied.
+func (m *Matrix) Select(rows []int) (*Matrix, error) {
+	view := *m
+	view.rows, view.index = len(rows), slices.Clone(rows)
+	for i, row := range view.index {
+		if row < 0 || row >= m.rows {
+			return nil, fmt.Errorf("kernels: rows[%d] is %d, outside a matrix of %d rows", i, row, m.rows)
+		}
+		if m.index != nil {
+			view.index[i] = m.index[row]
+		}
+	}
+	return &view, nil
+}
+
+func (m *Matrix) position(row int) int {
+	if m.index != nil {
+		row = m.index[row]
+	}
+	return row * m.stride
+}
+
+// A pass over all rows visits them in streaming order: the matrix is cut into
+// as many parts as the kernels have rows in flight, and the parts take turns.
+// Each row pointer then moves steadily through memory, which the CPU's own
+// prefetcher follows better than anything a program can ask for.
+
+// streamed returns the row that is visited i-th.
+func (m *Matrix) streamed(i int) int {
+	part := m.rows / block.Group
+	if i >= part*block.Group {
+		return i
+	}
+	return i%block.Group*part + i/block.Group
+}
+
+// inStreamingOrder returns a copy of a per-row vector in streaming order.
+func (m *Matrix) inStreamingOrder(vector []float64) []float64 {
+	if vector == nil {
+		return nil
+	}
+	ordered := make([]float64, len(vector))
+	for i := range ordered {
+		ordered[i] = vector[m.streamed(i)]
+	}
+	return ordered
+}
+
+// locate sets positions to those of the batch's rows from first on. A nil batch
+// is all rows in streaming order, and first is then a multiple of block.Group.
+func (m *Matrix) locate(positions, batch []int, first int) {
+	if batch != nil {
+		for i, row := range batch[first:][:len(positions)] {
+			positions[i] = m.position(row)
+		}
+		return
+	}
+	if m.index == nil {
+		stride := m.stride
+		at, part := first/block.Group*stride, m.rows/block.Group*stride
+		for ; len(positions) >= block.Group; positions = positions[block.Group:] {
+			positions[0], positions[1], positions[2], positions[3] = at, at+part, at+2*part, at+3*part
+			at += stride
+			first += block.Group
+		}
+	}
+	for i := range positions {
+		positions[i] = m.position(m.streamed(first + i))
+	}
+}
+
+func checkLength(name string, s []float64, want int) {
+	if len(s) != want {
+		panic(fmt.Sprintf("kernels: %s has length %d; want %d", name, len(s), want))
+	}
+}

@@ -1,0 +1,188 @@
+// Package kernels evaluates the loss of a linear model on a matrix: its value,
+// its gradient and its Hessian-vector product, each in one pass over the rows,
+// on the fastest assembly the CPU can run.
+//
+// Evaluation does not allocate. Within a tier, results are the same bits for
+// any number of threads; tiers agree to rounding.
+package kernels
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+// Options adjusts an objective. The zero value is the plain mean loss with an
+// intercept and no penalty.
+type Options struct {
+	// Lambda is λ in the penalty (λ/2)‖w‖².
+	Lambda float64
+	// NoIntercept leaves the intercept out of x.
+	NoIntercept bool
+	// Weights, one per row and none negative, make the loss a weighted
+	// mean. Nil weighs all rows alike.
+	Weights []float64
+	// Scale multiplies every feature, so that bytes can stay bytes: 1.0/255
+	// maps pixels to [0, 1]. Zero means 1.
+	Scale float64
+	// ColumnScales, one per column, multiply the features too. Nil means 1.
+	ColumnScales []float64
+	// Threads is the most goroutines that a call uses. Zero means GOMAXPROCS.
+	Threads int
+	// Tier forces one of [asmop.Tiers]. The zero value is the active tier.
+	Tier asmop.Tier
+}
+
+// An Objective is the function
+//
+//	f(x) = (1/N) Σⱼ loss(aⱼ·w + b, yⱼ) + (λ/2)‖w‖²
+//
+// of x = (w, b), where aⱼ are the N rows of a matrix. The intercept b is the
+// last element of x and is not penalised.
+//
+// An Objective owns scratch memory and serves one call at a time; overlapping
+// calls panic. Use [Objective.Clone] for each further goroutine.
+type Objective struct {
+	definition
+	busy atomic.Bool
+	pass pass
+
+	// The curvature in pass belongs to the point at, and to pass.batch.
+	at     []float64
+	curved bool
+	// direction is a private copy of HessVec's v, which dst may alias.
+	direction []float64
+}
+
+// definition is the immutable part of an objective, which clones share.
+type definition struct {
+	matrix  *Matrix
+	labels  perRow
+	weights perRow    // mean 1; empty if all are 1
+	scales  []float64 // per column; nil if all are 1
+	loss    Loss
+	lambda  float64
+	vars    int
+	threads int
+	tier    *block.Table
+}
+
+// perRow is one number for each row, in both orders that passes use.
+type perRow struct{ byRow, streamed []float64 }
+
+// NewObjective returns the objective of a loss on the rows of a. It copies the
+// labels and the slices in opts, but not the matrix. Errors count rows and
+// columns from 0.
+func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Objective, error) {
+	switch {
+	case a == nil || a.rows == 0:
+		return nil, errors.New("kernels: the objective is empty: its matrix has no rows")
+	case len(labels) != a.rows:
+		return nil, fmt.Errorf("kernels: %d labels for %d rows", len(labels), a.rows)
+	case opts.Lambda < 0 || !vec.Finite(opts.Lambda):
+		return nil, fmt.Errorf("kernels: Lambda is %v; it must be finite and not negative", opts.Lambda)
+	case opts.Threads < 0:
+		return nil, fmt.Errorf("kernels: Threads is %d; it must not be negative", opts.Threads)
+	}
+	d := definition{
+		matrix: a, labels: perRow{byRow: slices.Clone(labels)}, loss: loss,
+		lambda: opts.Lambda, vars: a.cols + 1, threads: opts.Threads,
+	}
+	if opts.NoIntercept {
+		d.vars--
+	}
+	err := loss.checkLabels(labels)
+	if err != nil {
+		return nil, err
+	}
+	if d.weights.byRow, err = normaliseWeights(opts.Weights, a.rows); err != nil {
+		return nil, err
+	}
+	if d.scales, err = combineScales(opts.Scale, opts.ColumnScales, a.cols); err != nil {
+		return nil, err
+	}
+	if d.tier, err = findTier(opts.Tier); err != nil {
+		return nil, err
+	}
+	d.labels.streamed, d.weights.streamed = a.inStreamingOrder(labels), a.inStreamingOrder(d.weights.byRow)
+	return d.instantiate(), nil
+}
+
+// Clone returns an objective of the same function with scratch of its own.
+func (o *Objective) Clone() *Objective { return o.instantiate() }
+
+// Dims returns the number of rows and the length of x.
+func (o *Objective) Dims() (rows, vars int) { return o.matrix.rows, o.vars }
+
+func (d *definition) instantiate() *Objective {
+	o := &Objective{definition: *d, at: vec.Aligned(d.vars), direction: vec.Aligned(d.vars)}
+	o.pass.init(&o.definition)
+	return o
+}
+
+func normaliseWeights(weights []float64, rows int) ([]float64, error) {
+	if weights == nil {
+		return nil, nil
+	}
+	if len(weights) != rows {
+		return nil, fmt.Errorf("kernels: %d weights for %d rows", len(weights), rows)
+	}
+	for i, w := range weights {
+		if w < 0 || !vec.Finite(w) {
+			return nil, fmt.Errorf("kernels: the weight of row %d is %v; weights must be finite and not negative", i, w)
+		}
+	}
+	largest := floats.Max(weights)
+	if largest == 0 {
+		return nil, errors.New("kernels: the objective is empty: every weight is 0")
+	}
+	normal := make([]float64, rows)
+	for i, w := range weights {
+		normal[i] = w / largest // so that the sum cannot overflow
+	}
+	floats.Scale(float64(rows)/floats.SumCompensated(normal), normal)
+	return normal, nil
+}
+
+func combineScales(scale float64, columns []float64, cols int) ([]float64, error) {
+	switch {
+	case !vec.Finite(scale):
+		return nil, fmt.Errorf("kernels: Scale is %v; it must be finite", scale)
+	case columns != nil && len(columns) != cols:
+		return nil, fmt.Errorf("kernels: %d column scales for %d columns", len(columns), cols)
+	case scale == 0:
+		scale = 1
+	}
+	if scale == 1 && columns == nil {
+		return nil, nil
+	}
+	scales := make([]float64, cols)
+	vec.Fill(scales, scale)
+	if columns != nil {
+		floats.Mul(scales, columns)
+	}
+	if j := vec.FirstNonFinite(scales); j >= 0 {
+		return nil, fmt.Errorf("kernels: the scale of column %d is %v; it must be finite", j, scales[j])
+	}
+	return scales, nil
+}
+
+func findTier(tier asmop.Tier) (*block.Table, error) {
+	if block.Err != nil {
+		return nil, fmt.Errorf("kernels: %w", block.Err)
+	}
+	if tier == "" {
+		return block.Active(), nil
+	}
+	if i := slices.Index(asmop.Tiers(), tier); i >= 0 {
+		return block.Tables[i], nil
+	}
+	return nil, fmt.Errorf("kernels: tier %q is not available; this process has %v", tier, asmop.Tiers())
+}
