@@ -1,0 +1,37 @@
+//go:build openblas
+
+package openblas
+
+/*
+#cgo LDFLAGS: -lopenblas
+#include <cblas.h>
+*/
+import "C"
+
+import (
+	"runtime"
+
+	"github.com/asmop-go/asmop/bench/internal/peer"
+)
+
+// Load returns dgemv and sgemv, set to use GOMAXPROCS threads, and the
+// name of the kernels that the library chose.
+func Load() (dgemv peer.Gemv[float64], sgemv peer.Gemv[float32], core string) {
+	C.openblas_set_num_threads(C.int(runtime.GOMAXPROCS(0)))
+	dgemv = func(transpose bool, rows, cols int, a, x, y []float64) {
+		C.cblas_dgemv(C.CblasRowMajor, flag(transpose), C.blasint(rows), C.blasint(cols),
+			1, (*C.double)(&a[0]), C.blasint(cols), (*C.double)(&x[0]), 1, 0, (*C.double)(&y[0]), 1)
+	}
+	sgemv = func(transpose bool, rows, cols int, a, x, y []float32) {
+		C.cblas_sgemv(C.CblasRowMajor, flag(transpose), C.blasint(rows), C.blasint(cols),
+			1, (*C.float)(&a[0]), C.blasint(cols), (*C.float)(&x[0]), 1, 0, (*C.float)(&y[0]), 1)
+	}
+	return dgemv, sgemv, C.GoString(C.openblas_get_corename())
+}
+
+func flag(transpose bool) C.enum_CBLAS_TRANSPOSE {
+	if transpose {
+		return C.CblasTrans
+	}
+	return C.CblasNoTrans
+}
