@@ -18,7 +18,7 @@ func Aligned(n int) []float64 {
 }
 
 // Finite reports whether v is neither NaN nor infinite.
-func Finite(v float64) bool { return v-v == 0 } //nolint:staticcheck // NaN for both
+func Finite(v float64) bool { return v*0 == 0 }
 
 // FirstNonFinite returns the index of the first NaN or infinity in s, or −1.
 func FirstNonFinite[T float64 | float32 | uint8](s []T) int {
@@ -35,4 +35,13 @@ func Fill(s []float64, v float64) {
 	for i := range s {
 		s[i] = v
 	}
+}
+
+// Table returns count vectors of n zeros, each on cache lines of its own.
+func Table(count, n int) [][]float64 {
+	table, buffer := make([][]float64, count), Aligned(count*Pad(n))
+	for i := range table {
+		table[i] = buffer[i*Pad(n):][:n:n]
+	}
+	return table
 }

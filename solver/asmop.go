@@ -1,0 +1,183 @@
+package solver
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/problem"
+	"github.com/asmop-go/asmop/solver/internal/step"
+)
+
+// asmop is Algorithm 1 of the paper.
+type asmop struct {
+	*problem.Problem
+	Constants
+	preset  preset
+	measure *problem.Measure
+	model   step.Model
+	radius  float64 // δₖ
+
+	d, checkGrad []float64
+	check        []int // the additional sample Dₖ
+	nonFinite    int   // trial points in a row where an objective was not finite
+}
+
+// A preset makes the choices that Algorithm 1 leaves open.
+type preset interface {
+	// firstSample returns N₀ for an objective, unless FirstSample is set.
+	firstSample(rows int) int
+	// step sets d to a step within the radius that meets the Cauchy condition.
+	step(d []float64, radius float64) step.Step
+	// slacks returns δₖtₖ and δₖt̄ₖ, given the two sequences before scaling.
+	slacks(radius, t, tBar float64) (sample, check float64)
+	// gradientNorm measures a gradient for ρ_D.
+	gradientNorm(grad []float64) float64
+	// review sees a step's outcome, and returns the radius that Step 4 scales.
+	review(t trial, radius float64) float64
+}
+
+// A trial is a candidate point x + d with its two ratios.
+type trial struct {
+	step.Step
+	rhoN, rhoD float64
+	omega      float64 // ω_N at x
+	failed     int     // the objective that is not finite at x + d, or −1
+	accepted   bool
+}
+
+// newASMOP is Step 0.
+func newASMOP(r *run) (method, goal, error) {
+	base := map[Preset]Constants{Fast: fastConstants, Paper: paperConstants}[r.Preset]
+	constants, err := r.Constants.over(base)
+	if err != nil {
+		return nil, nil, err
+	}
+	a := &asmop{
+		Problem: r.Problem, Constants: constants, measure: r.measure, radius: constants.Radius,
+		model: step.Model{Multiply: r.multiply},
+		d:     vec.Aligned(r.Vars), checkGrad: vec.Aligned(r.Vars), check: make([]int, constants.CheckRows),
+	}
+	var g goal
+	if r.Preset == Fast {
+		f := newFast(a)
+		a.preset, g = f, newMinMax(f, r.Tol)
+	} else {
+		a.preset, g = newPaper(a), newCritical(r)
+	}
+	for i := range a.Terms {
+		rows := a.Terms[i].Rows
+		if a.FirstSample > 0 {
+			a.Draw(i, share(a.FirstSample, rows))
+		} else {
+			a.Draw(i, a.preset.firstSample(rows))
+		}
+	}
+	return a, g, nil
+}
+
+func (a *asmop) Radius() float64 { return a.radius }
+
+// Iterate is Steps 1 to 4. Step 5, which counts k, is the loop in Minimize.
+func (a *asmop) Iterate(k int) bool {
+	decay := math.Pow(float64(k+1), -1.51)
+	miniBatch := !a.Full()
+
+	// Step 1: candidate point.
+	a.aim()
+	t := trial{Step: a.preset.step(a.d, a.radius)}
+	slack, checkSlack := a.preset.slacks(a.radius, a.Slack*decay, a.CheckSlack*decay)
+	t.rhoN, t.failed = a.sampleRatio(t.Decrease, slack)
+
+	// Step 2: sample update.
+	if miniBatch {
+		t.omega, t.rhoD = a.measure.Omega(), a.checkRatio(t.failed, checkSlack)
+		a.updateSamples(t)
+	}
+
+	// Step 3: iterate update.
+	if t.accepted = t.rhoN >= a.Eta && (!miniBatch || t.rhoD >= a.Nu); t.accepted {
+		a.Accept()
+	}
+
+	// Step 4: radius update.
+	if radius := a.preset.review(t, a.radius); t.rhoN >= a.Eta {
+		a.radius = min(a.MaxRadius, a.Grow*radius)
+	} else {
+		a.radius = max(a.Shrink*radius, 1e-140) // its square must not underflow
+	}
+	return t.accepted
+}
+
+// aim points the model at the current point.
+func (a *asmop) aim() *step.Model {
+	a.model.Values, a.model.Grads = a.Here.Values, a.Here.Grads
+	return &a.model
+}
+
+// sampleRatio evaluates the trial point and returns ρ_N. If an objective is not
+// finite there, it returns that objective and a ratio that shrinks the step.
+func (a *asmop) sampleRatio(predicted, slack float64) (rho float64, failed int) {
+	const patience = 60
+	if failed = a.Try(a.d); failed < 0 {
+		a.nonFinite = 0
+		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, predicted), failed
+	}
+	if a.nonFinite++; a.nonFinite == patience {
+		a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %d trial points in a row, down to a radius of %.3g",
+			failed, patience, a.radius)
+	}
+	return math.Inf(-1), failed
+}
+
+// checkRatio draws the additional samples and returns ρ_D. An objective on its
+// full sample enters with the values already at hand.
+func (a *asmop) checkRatio(failed int, slack float64) float64 {
+	if failed >= 0 {
+		return math.Inf(-1)
+	}
+	before, after, steepest := math.Inf(-1), math.Inf(-1), 0.0
+	for i := range a.Terms {
+		here, there, grad := a.Here.Values[i], a.Trial.Values[i], a.Here.Grads[i]
+		if term := &a.Terms[i]; !term.Sample.Full() {
+			for j := range a.check {
+				a.check[j] = a.Rand.IntN(term.Rows)
+			}
+			grad = a.checkGrad
+			here, _ = a.Value(i, grad, a.Here.X, a.check)
+			there, _ = a.Value(i, nil, a.Trial.X, a.check)
+		}
+		before, after, steepest = max(before, here), max(after, there), max(steepest, a.preset.gradientNorm(grad))
+	}
+	return ratio(before-after+slack, steepest)
+}
+
+// ratio divides an actual decrease by a predicted one, which may be zero.
+func ratio(actual, predicted float64) float64 {
+	switch {
+	case predicted > 0 && !math.IsNaN(actual):
+		return actual / predicted
+	case actual >= 0 && predicted <= 0:
+		return math.Inf(1)
+	}
+	return math.Inf(-1)
+}
+
+func (a *asmop) updateSamples(t trial) {
+	for i := range a.Terms {
+		rows, size := a.Terms[i].Rows, a.Terms[i].Sample.Size()
+		switch unseen := float64(rows-size) / float64(rows); {
+		case size == rows:
+		case t.omega < a.Epsilon*unseen, t.rhoD < a.Nu:
+			a.Draw(i, max(size+1, share(a.SampleFactor*(1-unseen)+a.SampleStep, rows)))
+		case t.rhoN < a.Eta: // keep the sample, and try a shorter step on it
+		default:
+			a.Draw(i, size)
+		}
+	}
+}
+
+// share returns a fraction of the rows, and at most all.
+func share(fraction float64, rows int) int {
+	return int(math.Round(min(fraction, 1) * float64(rows)))
+}

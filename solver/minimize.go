@@ -1,0 +1,196 @@
+// Package solver minimises the largest of several objectives with ASMOP, the
+// stochastic trust-region method of Krklec Jerinkić, Rutešić and Trombini
+// (arXiv:2506.10976). It works on samples of the rows while they are enough and
+// ends on the full data.
+//
+// The package knows objectives only through [Objective]. Package kernels has
+// fast ones for linear models.
+package solver
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/problem"
+)
+
+// Minimize looks for the x that minimises maxᵢ fᵢ(x).
+//
+// If the objectives or the settings are invalid it returns a nil result and an
+// error. Otherwise there is a result, and its Stop says how the run ended; with
+// [Canceled] and [Failed] there is an error too. A Fast run that ends early
+// returns the best point that it saw on the full data, if any; every other run
+// returns its last point.
+//
+// After its set-up, Minimize allocates nothing per iteration.
+func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*Result, error) {
+	r, err := newRun(ctx, objectives, settings)
+	if err != nil {
+		return nil, fmt.Errorf("solver: %w", err)
+	}
+	end := r.examine()
+	for end.Stop == "" {
+		accepted := r.method.Iterate(r.iterations)
+		r.iterations++
+		end = r.examine()
+		r.report(accepted)
+	}
+	result := r.result(end)
+	switch end.Stop {
+	case Canceled:
+		return result, ctx.Err()
+	case Failed:
+		return result, fmt.Errorf("solver: %w", r.Err)
+	default:
+		return result, nil
+	}
+}
+
+// A verdict is a reason to stop, or the zero value.
+type verdict struct {
+	Stop    Stop
+	Message string
+}
+
+func stop(reason Stop, format string, figures ...any) verdict {
+	return verdict{reason, fmt.Sprintf(format, figures...)}
+}
+
+// A run is what surrounds the iterations: budgets, the callback and the result.
+type run struct {
+	*problem.Problem
+	Settings
+	ctx     context.Context
+	method  method
+	goal    goal
+	measure *problem.Measure
+
+	iterations int
+	started    time.Time // moved on by the time spent in the callback
+	samples    []int
+}
+
+// A method moves from one point to the next.
+type method interface {
+	// Iterate performs iteration k from the current point, which is up to date
+	// on its samples, and reports whether it moved.
+	Iterate(k int) (accepted bool)
+	Radius() float64
+}
+
+// A goal is what a run is looking for.
+type goal interface {
+	// reached judges the current point.
+	reached() verdict
+	// conclude may go back to a better point than the current one.
+	conclude(end Stop)
+	// weights returns the terms' weights at the current point.
+	weights() []float64
+}
+
+func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, error) {
+	started := time.Now()
+	vars, err := checkObjectives(objectives)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.check(len(objectives), vars); err != nil {
+		return nil, err
+	}
+	if s.Start == nil {
+		if s.Start = make([]float64, vars); s.Preset == Paper {
+			vec.Fill(s.Start, 0.1)
+		}
+	}
+	terms := make([]problem.Objective, len(objectives))
+	for i, f := range objectives {
+		terms[i] = f
+	}
+	p := problem.New(terms, s.Preferences, s.Offsets, s.Start, s.Seed)
+	r := &run{Problem: p, Settings: s, ctx: ctx, measure: problem.NewMeasure(p), started: started, samples: make([]int, len(terms))}
+	if s.MaxFEV == 0 && s.MaxIterations == 0 && s.MaxTime == 0 {
+		if s.Preset == Fast {
+			r.MaxIterations = 10_000
+		} else {
+			r.MaxFEV = max(1e6, 50*p.TotalRows())
+		}
+	}
+	r.method, r.goal, err = newASMOP(r)
+	return r, err
+}
+
+// examine brings the current point up to date and says whether to stop there.
+func (r *run) examine() verdict {
+	if r.Err != nil || !r.Refresh() {
+		return verdict{Failed, r.Err.Error()}
+	}
+	if end := r.goal.reached(); end.Stop != "" {
+		return end
+	}
+	switch {
+	case r.MaxFEV > 0 && r.FEV >= r.MaxFEV:
+		return stop(FEVLimit, "%d FEV reached the budget of %d", r.FEV, r.MaxFEV)
+	case r.MaxIterations > 0 && r.iterations >= r.MaxIterations:
+		return stop(IterationLimit, "%d iterations reached the budget of %d", r.iterations, r.MaxIterations)
+	}
+	return r.interrupted()
+}
+
+// interrupted checks what can end a run in the middle of an iteration.
+func (r *run) interrupted() verdict {
+	if err := r.ctx.Err(); err != nil {
+		return stop(Canceled, "%v after %d iterations", context.Cause(r.ctx), r.iterations)
+	}
+	if elapsed := time.Since(r.started); r.MaxTime > 0 && elapsed >= r.MaxTime {
+		return stop(TimeLimit, "%v reached the budget of %v", elapsed.Round(time.Microsecond), r.MaxTime)
+	}
+	return verdict{}
+}
+
+// multiply is the model's Hessian product, which gives up once interrupted.
+func (r *run) multiply(dst [][]float64, v []float64) bool {
+	return r.Err == nil && r.interrupted().Stop == "" && r.Multiply(dst, v)
+}
+
+func (r *run) cost() Cost {
+	return Cost{
+		Iterations: r.iterations, FEV: r.FEV,
+		Passes: float64(r.Read) / float64(r.TotalRows()), Elapsed: time.Since(r.started),
+	}
+}
+
+func (r *run) report(accepted bool) {
+	if r.Callback == nil || r.Err != nil {
+		return
+	}
+	cost := r.cost()
+	for i := range r.Terms {
+		r.samples[i] = r.Terms[i].Sample.Size()
+	}
+	r.Callback(Iteration{
+		X: r.Here.X, Values: r.Here.Plain, Samples: r.samples, Omega: r.measure.PlainOmega(),
+		Radius: r.method.Radius(), Accepted: accepted, Cost: cost,
+	})
+	r.started = time.Now().Add(-cost.Elapsed)
+}
+
+// result measures the final point on the full data.
+func (r *run) result(end verdict) *Result {
+	res := &Result{Stop: end.Stop, Message: end.Message, Cost: r.cost(), Omega: math.NaN(), Gap: math.NaN()}
+	r.goal.conclude(end.Stop)
+	for i := range r.Terms {
+		r.Draw(i, r.Terms[i].Rows)
+	}
+	if cause := r.Err; r.Refresh() {
+		residual, gap := r.measure.Balance(r.goal.weights())
+		res.Omega, res.Gap = min(residual, r.measure.PlainOmega()), gap
+	} else if cause != nil {
+		r.Err = cause
+	}
+	res.X, res.Values, res.Weights = slices.Clone(r.Here.X), slices.Clone(r.Here.Plain), slices.Clone(r.measure.Shares)
+	return res
+}

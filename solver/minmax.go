@@ -1,0 +1,131 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/asmop-go/asmop/solver/internal/problem"
+)
+
+// Bounds on the estimated distance from the optimal value, relative to its size.
+// The promise is 1e-6; the margin is for the estimate's own error.
+const (
+	nearOptimum  = 1e-9  // together with ω and the gap within the tolerance
+	noisyOptimum = 1e-7  // when no step can do better
+	atOptimum    = 1e-17 // so close that ω can only be large because of its units
+)
+
+// minMax is the goal of minimising the largest term.
+type minMax struct {
+	*fast
+	tol float64 // the user's, or 0
+
+	best    []float64 // the lowest point seen on the full data
+	bestPhi float64
+
+	// remaining estimates the decrease still to be had, as stretch·θ. The
+	// stretch is how much more than θ the last whole step predicted.
+	stretch, remaining float64
+	// idle counts the steps that changed nothing since θ last halved, to mark.
+	idle     int
+	mark     float64
+	examined bool // whether the last step began on the full data
+}
+
+func newMinMax(f *fast, tol float64) *minMax {
+	inf := math.Inf(1)
+	return &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf, mark: inf}
+}
+
+func (m *minMax) reached() verdict {
+	if !m.Full() {
+		return verdict{}
+	}
+	m.remember(m.Here)
+	m.prepare()
+	if m.examined {
+		m.learn()
+	}
+	m.examined = true
+	if m.remaining = 0; m.theta > 0 {
+		m.remaining = m.stretch * m.theta
+	}
+
+	omega, gap := m.measure.Balance(m.subspace.Weights)
+	tol, relative := cmp.Or(m.tol, defaultTol), m.remaining/(m.size+1e-300)
+	switch within := omega <= tol && gap <= tol; {
+	case within && (m.tol > 0 || relative <= nearOptimum):
+		return stop(Converged, "ω ≤ %.3g and the gap %.3g are within the tolerance %.3g", omega, gap, tol)
+	case m.tol == 0 && relative <= atOptimum:
+		return convergedInItsUnits(relative, atOptimum, omega)
+	case !m.stuck():
+		return verdict{}
+	case m.last.failed >= 0:
+		m.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at a step of length %.3g, and shorter steps gain nothing",
+			m.last.failed, m.last.Length)
+		return verdict{Failed, m.Err.Error()}
+	case m.tol == 0 && m.remaining <= noisyOptimum*max(m.size, noisyOptimum*m.firstSize):
+		return convergedInItsUnits(m.remaining/max(m.size, noisyOptimum*m.firstSize), noisyOptimum, omega)
+	}
+	return stop(Stalled, "%d steps gained nothing beyond rounding, with ω ≤ %.3g and the gap %.3g against the tolerance %.3g",
+		m.idle, omega, gap, tol)
+}
+
+func convergedInItsUnits(relative, threshold, omega float64) verdict {
+	return stop(Converged, "the relative decrease left is about %.3g, within %.3g; ω ≤ %.3g in the data's units", relative, threshold, omega)
+}
+
+// learn updates the estimates from the step just taken.
+func (m *minMax) learn() {
+	t := &m.last
+	if !t.accepted && t.failed < 0 {
+		m.remember(m.Trial)
+	}
+	if t.Cut {
+		return
+	}
+	stretch := max(1, t.Decrease/(m.lastTheta+1e-300))
+	switch {
+	case !t.Boundary:
+		m.stretch = stretch
+	case t.accepted && t.Decrease > nearOptimum*m.size*1e-4:
+		m.stretch = math.Inf(1) // a longer step might have gained any amount
+	case math.IsInf(m.stretch, 1):
+		m.stretch = stretch
+	}
+
+	negligible := t.Decrease <= nearOptimum*m.size && !t.accepted || t.Decrease <= 1e-13*m.size && !t.Boundary
+	if m.theta < m.mark/2 {
+		m.idle, m.mark = 0, m.theta
+	} else if negligible || m.radius < 1e-100 {
+		m.idle++
+	}
+}
+
+// stuck reports whether further steps are pointless. A quasi-Newton model learns
+// even from steps that gain nothing, so it gets more of them.
+func (m *minMax) stuck() bool {
+	if m.QuasiNewton() {
+		return m.idle >= 20
+	}
+	return m.idle >= 3
+}
+
+func (m *minMax) remember(p *problem.Point) {
+	if phi := p.Phi(); phi < m.bestPhi {
+		m.bestPhi = phi
+		copy(m.best, p.X)
+	}
+}
+
+func (m *minMax) conclude(end Stop) {
+	if end != Converged && m.examined && !(m.Here.Phi() <= m.bestPhi) {
+		m.MoveTo(m.best)
+	}
+}
+
+func (m *minMax) weights() []float64 {
+	m.subspace.Prepare(m.aim())
+	return m.subspace.Weights
+}

@@ -1,0 +1,65 @@
+package solver
+
+import (
+	"cmp"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/solver/internal/step"
+)
+
+// paperConstants are those of the paper's convex experiments, in section 5.1.
+var paperConstants = Constants{
+	Radius: 1, MaxRadius: 8, Shrink: 0.5, Grow: 2, Eta: 0.25, Nu: 1e-4, Epsilon: 1e-4,
+	Slack: 1, CheckSlack: 100, CheckRows: 2, SampleFactor: 1, SampleStep: 0.02,
+}
+
+// paper is the preset that follows the paper to the letter.
+type paper struct {
+	*asmop
+	cauchy *step.Cauchy
+}
+
+func newPaper(a *asmop) paper { return paper{a, step.NewCauchy(len(a.Terms), a.Vars)} }
+
+func (paper) firstSample(rows int) int { return share(0.01, rows) }
+
+func (p paper) step(d []float64, radius float64) step.Step {
+	p.measure.Omega()
+	return p.cauchy.Solve(d, &p.model, p.measure.Shortest, radius)
+}
+
+func (paper) slacks(radius, t, tBar float64) (sample, check float64) {
+	return radius * t, radius * tBar
+}
+
+func (paper) gradientNorm(grad []float64) float64 { return floats.Norm(grad, 2) }
+
+func (paper) review(_ trial, radius float64) float64 { return radius }
+
+// defaultTol is the bound on ω when Settings.Tol is zero.
+const defaultTol = 1e-6
+
+// critical is the goal of reaching any Pareto-critical point.
+type critical struct {
+	*run
+	tol float64
+}
+
+func newCritical(r *run) critical { return critical{r, cmp.Or(r.Tol, defaultTol)} }
+
+func (c critical) reached() verdict {
+	if c.Full() {
+		if omega := c.measure.PlainOmega(); omega <= c.tol {
+			return stop(Critical, "ω = %.3g ≤ %.3g; the largest objective may still be above its minimum", omega, c.tol)
+		}
+	}
+	return verdict{}
+}
+
+func (critical) conclude(Stop) {}
+
+func (c critical) weights() []float64 {
+	c.measure.Omega()
+	return c.measure.Weights
+}

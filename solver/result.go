@@ -1,0 +1,78 @@
+package solver
+
+import "time"
+
+// A Stop is the reason that a run ended.
+type Stop string
+
+// The reasons. Only Converged says that the largest objective is at a minimum.
+const (
+	// Converged: on the full data ω is small, and the objectives that carry
+	// weight are the largest ones.
+	Converged Stop = "converged"
+	// Critical: on the full data ω is small, so the point is Pareto-critical.
+	// This is the goal of the Paper preset.
+	Critical Stop = "critical"
+	// Stalled: no step makes progress, though the tolerance is not met.
+	Stalled Stop = "stalled"
+
+	FEVLimit       Stop = "max-fev"        // Settings.MaxFEV is spent
+	IterationLimit Stop = "max-iterations" // Settings.MaxIterations is spent
+	TimeLimit      Stop = "max-time"       // Settings.MaxTime is spent
+	Canceled       Stop = "canceled"       // the context ended
+	Failed         Stop = "failed"         // an objective was NaN or infinite
+)
+
+// A Result describes the point that a run returns. Every figure about the point
+// is measured on the full data.
+type Result struct {
+	X []float64
+	// Values are the objectives at X, before preferences and offsets.
+	Values []float64
+	// Omega is the length of the shortest vector in the convex hull of the
+	// objectives' gradients. It is zero at every Pareto-critical point, good
+	// or bad, so read it together with Values.
+	Omega float64
+	// Weights are the objectives' shares in the combination of gradients
+	// that vanishes at a solution. They sum to 1.
+	Weights []float64
+	// Gap is the weighted mean of how far each term Wᵢ(fᵢ − rᵢ) lies below
+	// the largest.
+	Gap float64
+
+	Stop Stop
+	// Message says why the run stopped, with the figure and its threshold.
+	Message string
+
+	Cost
+}
+
+// Cost is the work that a run has done. It leaves out the callback, and the
+// evaluation of a Result whose point the run had not seen on the full data.
+type Cost struct {
+	Iterations int
+	// FEV counts the evaluations of one row at one point: value, gradient
+	// and curvature together.
+	FEV int64
+	// Passes counts the rows read for any purpose, Hessian products included,
+	// over the number of rows in all objectives.
+	Passes  float64
+	Elapsed time.Duration
+}
+
+// An Iteration is what the callback sees. Its slices are reused: they must not
+// be changed or kept.
+type Iteration struct {
+	// X is the point after the iteration, and Values are the objectives
+	// there, each on a sample of as many rows as Samples says.
+	X, Values []float64
+	Samples   []int
+	// Omega is ω on those samples.
+	Omega float64
+	// Radius is the trust region's radius for the next step.
+	Radius float64
+	// Accepted reports whether the iteration moved to its trial point.
+	Accepted bool
+
+	Cost
+}
