@@ -67,6 +67,8 @@ type dense[T Element] struct {
 	cols   int
 }
 
+func (dense[T]) elementSize() int { return sizeOf[T]() }
+
 func (d dense[T]) footprint() (elements, bytes int) { return d.cols, d.cols * sizeOf[T]() }
 
 func (d dense[T]) expand(dst []float64, position int) {

@@ -55,6 +55,22 @@ func TestSelectedRowsAreReadInPlace(t *testing.T) {
 	})
 }
 
+func TestMulVecOnARangeOfRows(t *testing.T) {
+	for store, matrix := range makers {
+		rng := check.Rand(9)
+		m, a := matrix(rng, 400, 11)
+		rows, w := make([]int, 301), check.Normal(rng, 11, 1)
+		got, want := make([]float64, 301), make([]float64, 301)
+		for i := range rows {
+			rows[i], want[i] = 7+i, floats.Dot(a[(7+i)*11:][:11], w)
+		}
+		view := check.Must(m.Select(rows))
+		view.MulVec(got, w)
+		check.AllClose(t, store, got, want, 1e-10)
+		kind{}.fixtureOn(rng, view, a[77:], kernels.Options{Scale: 0.1}).verify(t, store, nil)
+	}
+}
+
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	const h = 1e-5
 	eachKind(t, func(t *testing.T, k kind) {

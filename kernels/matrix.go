@@ -17,7 +17,8 @@ type Element interface {
 // of objectives and goroutines may share it.
 type Matrix struct {
 	rows, cols int
-	stride     int   // stored row i is at position i·stride
+	origin     int // stored row i is at position origin + i·stride
+	stride     int
 	index      []int // the stored row behind each row; nil if they coincide
 	store      storage
 }
@@ -28,6 +29,8 @@ type storage interface {
 	bind(t *block.Table) rowKernels
 	// expand writes one row to dst, which is as long as a row.
 	expand(dst []float64, position int)
+	// elementSize returns the bytes in a stored value.
+	elementSize() int
 	// footprint returns the elements and the bytes in an average row.
 	footprint() (elements, bytes int)
 }
@@ -64,14 +67,44 @@ func (m *Matrix) Select(rows []int) (*Matrix, error) {
 			view.index[i] = m.index[row]
 		}
 	}
+	if consecutive(view.index) {
+		view.origin, view.index = m.origin+view.index[0]*m.stride, nil
+	}
 	return &view, nil
+}
+
+func consecutive(rows []int) bool {
+	for i, row := range rows {
+		if row != rows[0]+i {
+			return false
+		}
+	}
+	return len(rows) > 0
+}
+
+// MulVec sets dst[i] to the product of row i and w, on the active tier. It
+// panics if a length is wrong.
+func (m *Matrix) MulVec(dst, w []float64) {
+	checkLength("dst", dst, m.rows)
+	checkLength("w", w, m.cols)
+	kernels := m.store.bind(block.Active())
+	size, _ := blocking(m)
+	positions, scores := make([]int, size), make([]float64, size)
+	w = slices.Clone(w) // dst may overlap it
+	for first := 0; first < m.rows; first += size {
+		for i := range positions {
+			positions[i] = m.position(min(first+i, m.rows-1))
+		}
+		kernels.dot(scores, positions, nil, w)
+		copy(dst[first:], scores)
+	}
 }
 
 func (m *Matrix) position(row int) int {
 	if m.index != nil {
 		row = m.index[row]
 	}
-	return row * m.stride
+	return m.origin + row*m.stride
 }
 
 // A pass over all rows visits them in streaming order: the matrix is cut into
@@ -111,7 +144,7 @@ func (m *Matrix) locate(positions, batch []int, first int) {
 	}
 	if m.index == nil {
 		stride := m.stride
-		at, part := first/block.Group*stride, m.rows/block.Group*stride
+		at, part := m.origin+first/block.Group*stride, m.rows/block.Group*stride
 		for ; len(positions) >= block.Group; positions = positions[block.Group:] {
 			positions[0], positions[1], positions[2], positions[3] = at, at+part, at+2*part, at+3*part
 			at += stride

@@ -1,0 +1,125 @@
+package data
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Classes returns the two classes of the parts' labels. positive names the class
+// that is +1 (--positive); if empty, that is the larger of two, as numbers or
+// else as text. More than two classes are an error. If the labels hold a single
+// class, one side of the pair is empty.
+func Classes(parts []Part, positive string) (Pair, error) {
+	columns := make([]*Column, len(parts))
+	for i, part := range parts {
+		if columns[i] = part.Labels; part.Labels == nil {
+			return Pair{}, errNoLabels(part.Name)
+		}
+	}
+	classes := distinctClasses(columns)
+	switch at := slices.Index(classes, className(positive)); {
+	case len(classes) == 0:
+		return Pair{}, errors.New("there are no labels")
+	case len(classes) > 2:
+		return Pair{}, fmt.Errorf("a two-class loss needs two label values, but there are %d: %s; choose two with --pair A:B, or use --loss least-squares",
+			len(classes), list(classes))
+	case positive != "" && at < 0:
+		return Pair{}, fmt.Errorf("--positive is %q, but the labels are %s", positive, list(classes))
+	case len(classes) == 2 && positive != "":
+		return Pair{classes[at], classes[1-at]}, nil
+	case len(classes) == 2:
+		return Pair{classes[1], classes[0]}, nil
+	case positive == "" && slices.Contains([]string{"-1", "0", "no", "false"}, classes[0]):
+		return Pair{Negative: classes[0]}, nil
+	}
+	return Pair{Positive: classes[0]}, nil
+}
+
+func errNoLabels(name string) error {
+	return fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels", name)
+}
+
+// Signs returns the part's labels as +1 and −1. The classes are those of its own
+// pair, if it has one. A label of neither class is an error.
+func (p Part) Signs(classes Pair) ([]float64, error) {
+	if p.Labels == nil {
+		return nil, errNoLabels(p.Name)
+	}
+	classes = cmp.Or(p.Pair, classes)
+	positive, negative := p.Labels.matcher(classes.Positive), p.Labels.matcher(classes.Negative)
+	signs := make([]float64, len(p.Labels.Values))
+	for i, v := range p.Labels.Values {
+		switch {
+		case positive(v):
+			signs[i] = 1
+		case negative(v):
+			signs[i] = -1
+		default:
+			return nil, fmt.Errorf("%s: the label %q is neither %q nor %q", p.Name, p.Labels.text(v), classes.Positive, classes.Negative)
+		}
+	}
+	return signs, nil
+}
+
+// Numbers returns the part's labels, which must be numbers.
+func (p Part) Numbers() ([]float64, error) {
+	if p.Labels == nil {
+		return nil, errNoLabels(p.Name)
+	}
+	if p.Labels.Levels == nil {
+		return p.Labels.Values, nil
+	}
+	numbers := make([]float64, len(p.Labels.Values))
+	for i := range numbers {
+		var ok bool
+		if numbers[i], ok = asNumber(p.Labels.Text(i)); !ok {
+			return nil, fmt.Errorf("%s: least squares needs numbers, but a label is %q; --positive turns two classes into ±1", p.Name, p.Labels.Text(i))
+		}
+	}
+	return numbers, nil
+}
+
+// className gives every class one spelling: 1, +1 and 1.0 are the same, and so
+// are yes, Yes and YES.
+func className(label string) string {
+	if v, ok := asNumber(label); ok {
+		return formatNumber(v)
+	}
+	if lower := strings.ToLower(label); slices.Contains([]string{"yes", "no", "true", "false"}, lower) {
+		return lower
+	}
+	return label
+}
+
+// matcher returns a test of whether one of the column's values is that class.
+func (c *Column) matcher(class string) func(v float64) bool {
+	if c.Levels == nil {
+		number, ok := asNumber(class)
+		return func(v float64) bool { return ok && v == number }
+	}
+	matches := make([]bool, len(c.Levels))
+	for i, level := range c.Levels {
+		matches[i] = className(level) == className(class)
+	}
+	return func(v float64) bool { return matches[int(v)] }
+}
+
+// distinctClasses returns the sorted classes that occur in the columns.
+func distinctClasses(columns []*Column) []string {
+	classes := map[string]bool{}
+	for _, c := range columns {
+		seen := map[float64]bool{}
+		for _, v := range c.Values {
+			if !seen[v] {
+				seen[v], classes[className(c.text(v))] = true, true
+			}
+		}
+	}
+	names := slices.Collect(maps.Keys(classes))
+	sortValues(names)
+	return names
+}

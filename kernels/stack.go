@@ -1,0 +1,46 @@
+package kernels
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Stack returns the matrices' rows, one matrix after another. A single matrix is
+// returned as it is; several are copied, into the widest of their storage types.
+func Stack(matrices ...*Matrix) (*Matrix, error) {
+	if len(matrices) == 0 {
+		return nil, errors.New("kernels: there is no matrix to stack")
+	}
+	rows, cols, size := 0, matrices[0].cols, 0
+	for i, m := range matrices {
+		if m.cols != cols {
+			return nil, fmt.Errorf("kernels: matrix %d has %d columns, but matrix 0 has %d", i, m.cols, cols)
+		}
+		rows, size = rows+m.rows, max(size, m.store.elementSize())
+	}
+	switch {
+	case len(matrices) == 1:
+		return matrices[0], nil
+	case size == 1:
+		return stack[uint8](matrices, rows, cols)
+	case size == 4:
+		return stack[float32](matrices, rows, cols)
+	}
+	return stack[float64](matrices, rows, cols)
+}
+
+func stack[T Element](matrices []*Matrix, rows, cols int) (*Matrix, error) {
+	if err := checkShape(rows, cols, cols); err != nil {
+		return nil, err
+	}
+	values, row := make([]T, 0, rows*cols), make([]float64, cols)
+	for _, m := range matrices {
+		for i := range m.rows {
+			m.Row(row, i)
+			for _, v := range row {
+				values = append(values, T(v))
+			}
+		}
+	}
+	return NewDense(rows, cols, values)
+}
