@@ -169,8 +169,9 @@ func (j job) time(b *testing.B, perRow int, evaluatorFor func() evaluator) {
 		evaluators[i].Gradient(dst, x, batch)
 	}
 	b.ReportAllocs()
-	for i := 0; b.Loop(); i = (i + 1) % len(sets) {
-		switch j.op {
+	b.ResetTimer()
+	for call := range b.N { // b.Loop would time the first of -cpu 1,2 on two threads
+		switch i := call % len(sets); j.op {
 		case value:
 			evaluators[i].Value(x, sets[i])
 		case gradient:
@@ -186,7 +187,8 @@ func (j job) runRead(b *testing.B) {
 	rowBytes := len(bytes) / j.shape.rows
 	b.SetBytes(int64(rowBytes * j.batchRows()))
 	reader, sets := peer.NewReader(bytes, rowBytes), batches(j.shape.rows, j.batch)
-	for i := 0; b.Loop(); i = (i + 1) % len(sets) {
-		reader.Read(sets[i])
+	b.ResetTimer()
+	for call := range b.N {
+		reader.Read(sets[call%len(sets)])
 	}
 }

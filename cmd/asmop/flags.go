@@ -1,0 +1,192 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/solver"
+)
+
+// readFlags say how to read files.
+type readFlags struct {
+	data.Options
+}
+
+func (f *readFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringArrayVar(&f.LabelFiles, "labels", nil, "labels in a `FILE` of their own (IDX or .npy); once for each data file")
+	flags.IntVar(&f.Limits.Columns, "max-columns", 1<<24, "refuse a file with more than `N` features")
+	flags.Int64Var(&f.Limits.Bytes, "max-bytes", 16<<30, "refuse a file whose matrix needs more than `N` bytes")
+	flags.IntVar(&f.Limits.Expansion, "max-expansion", 250, "refuse a compressed file that grows more than `N` times, past 32 MiB")
+}
+
+func (f *readFlags) check() error {
+	if block.Err != nil {
+		return usageError{block.Err}
+	}
+	if l := f.Limits; l.Columns < 1 || l.Bytes < 1 || l.Expansion < 1 {
+		return usagef("--max-columns, --max-bytes and --max-expansion must be positive")
+	}
+	return nil
+}
+
+// fitFlags describe a problem and how to solve it.
+type fitFlags struct {
+	readFlags
+	pairs    pairsFlag
+	positive string
+	limit    int
+	divideBy float64
+	losses   lossesFlag
+	lambdas  []float64
+
+	preset  choice
+	tol     float64
+	maxFEV  float64 // so that 1e6 is accepted
+	maxTime durationFlag
+	seed    uint64
+	threads int
+
+	trace, cpuProfile string
+	json              bool
+}
+
+func (f *fitFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Var(&f.pairs, "pair", "one objective that tells class A (+1) from class B (-1); repeatable")
+	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that is +1 (default the larger of two)")
+	flags.IntVar(&f.limit, "limit", 0, "keep the first `N` rows of each objective")
+	flags.Float64Var(&f.divideBy, "divide-by", 1, "divide every feature by `X`")
+	flags.Var(&f.losses, "loss", "logistic (default), sigmoid-squared or least-squares; one for all objectives or one each")
+	flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalty `X,...`; one for all objectives or one each (default 0.001)")
+	f.preset.register(cmd, "preset", "fast minimises the largest loss; paper follows the paper to the letter", "fast", "paper")
+	flags.Float64Var(&f.tol, "tol", 0, "stop when ω and the gap are within `X` (default: the optimum to 1e-6 relative)")
+	flags.Float64Var(&f.maxFEV, "max-fev", 0, "stop after `N` evaluations of a row")
+	flags.Var(&f.maxTime, "max-time", "stop after this long, such as 90s or 5m; a bare number is seconds")
+	flags.Uint64Var(&f.seed, "seed", 0, "the seed `N` of the samples")
+	flags.IntVar(&f.threads, "threads", 0, "use at most `N` threads (default all cores)")
+	flags.StringVar(&f.trace, "trace", "", "write one CSV line per iteration to `FILE`")
+	flags.StringVar(&f.cpuProfile, "cpuprofile", "", "write a pprof profile to `FILE`")
+	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
+	f.readFlags.register(cmd)
+}
+
+func (f *fitFlags) check() error {
+	names := []string{"limit", "tol", "max-fev", "threads"}
+	for i, v := range append([]float64{float64(f.limit), f.tol, f.maxFEV, float64(f.threads)}, f.lambdas...) {
+		if names = append(names, "lambda"); v < 0 || !vec.Finite(v) {
+			return usagef("--%s is %v; it must be finite and not negative", names[i], v)
+		}
+	}
+	if !vec.Finite(f.divideBy) || !vec.Finite(1/f.divideBy) {
+		return usagef("--divide-by is %v; it must be finite and not zero", f.divideBy)
+	}
+	if f.positive != "" && len(f.pairs) > 0 {
+		return usagef("--positive and --pair both say which class is +1; give one of them")
+	}
+	return f.readFlags.check()
+}
+
+func (f *fitFlags) settings() solver.Settings {
+	s := solver.Settings{Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed}
+	if f.maxFEV > 0 {
+		s.MaxFEV = int64(min(max(f.maxFEV, 1), 1e18))
+	}
+	if f.preset.value == "paper" {
+		s.Preset = solver.Paper
+	}
+	return s
+}
+
+// oneEach spreads a flag's values over the objectives.
+func oneEach[T comparable](flag string, values []T, fallback T, objectives int) ([]T, error) {
+	switch len(values) {
+	case objectives:
+		return values, nil
+	case 0:
+		return slices.Repeat([]T{fallback}, objectives), nil
+	case 1:
+		return slices.Repeat(values, objectives), nil
+	}
+	return nil, usagef("--%s has %d values for %d objectives; give one for all or one each", flag, len(values), objectives)
+}
+
+// A choice is a flag that takes one of a few words. The first is the default.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func (c *choice) register(cmd *cobra.Command, name, usage string, allowed ...string) {
+	c.value, c.allowed = allowed[0], allowed
+	cmd.Flags().Var(c, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(word string) error {
+	if !slices.Contains(c.allowed, word) {
+		return fmt.Errorf("want one of %s", strings.Join(c.allowed, ", "))
+	}
+	c.value = word
+	return nil
+}
+
+type pairsFlag []data.Pair
+
+func (*pairsFlag) String() string { return "" }
+func (*pairsFlag) Type() string   { return "A:B" }
+
+func (p *pairsFlag) Set(text string) error {
+	classes := strings.Split(text, ":")
+	if len(classes) != 2 || classes[0] == "" || classes[1] == "" || classes[0] == classes[1] {
+		return fmt.Errorf("want two different classes, as in 0:8, not %q", text)
+	}
+	*p = append(*p, data.Pair{Positive: classes[0], Negative: classes[1]})
+	return nil
+}
+
+type lossesFlag []kernels.Loss
+
+func (*lossesFlag) String() string { return "" }
+func (*lossesFlag) Type() string   { return "L,..." }
+
+func (l *lossesFlag) Set(text string) error {
+	for name := range strings.SplitSeq(text, ",") {
+		var loss kernels.Loss
+		if err := loss.UnmarshalText([]byte(strings.TrimSpace(name))); err != nil {
+			return err
+		}
+		*l = append(*l, loss)
+	}
+	return nil
+}
+
+type durationFlag time.Duration
+
+func (*durationFlag) String() string { return "" }
+func (*durationFlag) Type() string   { return "TIME" }
+
+func (d *durationFlag) Set(text string) error {
+	duration, err := time.ParseDuration(text)
+	if seconds, notNumber := strconv.ParseFloat(text, 64); notNumber == nil && seconds >= 0 {
+		duration, err = time.Duration(min(seconds, 1e9)*float64(time.Second)), nil
+	}
+	if err != nil || duration < 0 {
+		return fmt.Errorf("want a time such as 90s or 5m, not %q", text)
+	}
+	*d = durationFlag(duration)
+	return nil
+}

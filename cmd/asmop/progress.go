@@ -1,0 +1,89 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/solver"
+)
+
+// A watcher follows a run: progress for a terminal, and the trace file.
+type watcher struct {
+	terminal io.Writer // nil in a pipe
+	shown    time.Duration
+
+	file  *os.File
+	trace *bufio.Writer
+}
+
+// isTerminal is a variable so that tests can stand in for a terminal.
+var isTerminal = func(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode()&os.ModeCharDevice != 0
+}
+
+func newWatcher(stderr io.Writer, tracePath string, p *problem) (w *watcher, err error) {
+	w = &watcher{}
+	if isTerminal(stderr) {
+		_, vars := p.objectives[0].Dims()
+		w.terminal = stderr
+		fmt.Fprintf(stderr, "%d objectives, %d features, tier %s\n", len(p.objectives), vars-1, asmop.ActiveTier())
+	}
+	if tracePath == "" {
+		return w, nil
+	}
+	if w.file, err = os.Create(tracePath); err != nil {
+		return nil, err
+	}
+	w.trace = bufio.NewWriter(w.file)
+	fmt.Fprint(w.trace, "iteration,seconds,fev,passes,omega,radius,accepted")
+	for i := range p.objectives {
+		fmt.Fprintf(w.trace, ",value_%d,sample_%d", i+1, i+1)
+	}
+	fmt.Fprintln(w.trace)
+	return w, nil
+}
+
+// callback returns nil when nobody is watching, which spares the solver's work.
+func (w *watcher) callback() func(solver.Iteration) {
+	if w.terminal == nil && w.trace == nil {
+		return nil
+	}
+	return w.observe
+}
+
+func (w *watcher) observe(it solver.Iteration) {
+	const everyOneUpTo, thenEvery = 15, time.Second / 2
+	if w.terminal != nil && (it.Iterations <= everyOneUpTo || it.Elapsed-w.shown >= thenEvery) {
+		w.shown = it.Elapsed
+		fmt.Fprintf(w.terminal, "iteration %-4d largest loss %-13.8g ω %-9.2g passes %-7.1f %.3f s\n",
+			it.Iterations, slices.Max(it.Values), it.Omega, it.Passes, it.Elapsed.Seconds())
+	}
+	if w.trace != nil {
+		fmt.Fprintf(w.trace, "%d,%g,%d,%g,%g,%g,%t", it.Iterations, it.Elapsed.Seconds(), it.FEV, it.Passes, it.Omega, it.Radius, it.Accepted)
+		for i, value := range it.Values {
+			fmt.Fprintf(w.trace, ",%g,%d", value, it.Samples[i])
+		}
+		fmt.Fprintln(w.trace)
+	}
+}
+
+func (w *watcher) close() error {
+	if w.terminal != nil {
+		fmt.Fprintln(w.terminal)
+	}
+	if w.trace == nil {
+		return nil
+	}
+	return errors.Join(w.trace.Flush(), w.file.Close())
+}
