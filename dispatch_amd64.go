@@ -23,9 +23,9 @@ func assemblyTables() []*block.Table {
 
 var avx2Table = block.Table{
 	Name:           string(AVX2),
-	F64:            block.Rows[float64]{Dot: dotF64AVX2, Axpy: axpyF64AVX2},
-	F32:            block.Rows[float32]{Dot: dotF32AVX2, Axpy: axpyF32AVX2},
-	U8:             block.Rows[uint8]{Dot: dotU8AVX2, Axpy: axpyU8AVX2},
+	F64:            block.Rows[float64]{Dot: dotF64AVX2, Axpy: axpyF64AVX2, SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64},
+	F32:            block.Rows[float32]{Dot: dotF32AVX2, Axpy: axpyF32AVX2, SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32},
+	U8:             block.Rows[uint8]{Dot: dotU8AVX2, Axpy: axpyU8AVX2, SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8},
 	Logistic:       logisticAVX2,
 	SigmoidSquared: sigmoidSquaredAVX2,
 	LeastSquares:   leastSquaresAVX2,
@@ -34,9 +34,9 @@ var avx2Table = block.Table{
 
 var avx512Table = block.Table{
 	Name:           string(AVX512),
-	F64:            block.Rows[float64]{Dot: dotF64AVX512, Axpy: axpyF64AVX512},
-	F32:            block.Rows[float32]{Dot: dotF32AVX512, Axpy: axpyF32AVX512},
-	U8:             block.Rows[uint8]{Dot: dotU8AVX512, Axpy: axpyU8AVX512},
+	F64:            block.Rows[float64]{Dot: dotF64AVX512, Axpy: axpyF64AVX512, SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64},
+	F32:            block.Rows[float32]{Dot: dotF32AVX512, Axpy: axpyF32AVX512, SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32},
+	U8:             block.Rows[uint8]{Dot: dotU8AVX512, Axpy: axpyU8AVX512, SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8},
 	Logistic:       logisticAVX512,
 	SigmoidSquared: sigmoidSquaredAVX512,
 	LeastSquares:   leastSquaresAVX512,
@@ -102,3 +102,26 @@ func leastSquaresAVX512(z, y, w, curv []float64, bias float64) (loss, slope floa
 
 //go:noescape
 func bendAVX512(z, curv []float64, bias float64) (sum float64)
+
+//go:noescape
+func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)
+
+//go:noescape
+func sparseAxpyF64(c []float64, a *block.CSR[float64], rows, ahead []int, g []float64) (ok bool)
+
+//go:noescape
+func sparseDotF32(z []float64, a *block.CSR[float32], rows, ahead []int, x []float64) (ok bool)
+
+//go:noescape
+func sparseAxpyF32(c []float64, a *block.CSR[float32], rows, ahead []int, g []float64) (ok bool)
+
+//go:noescape
+func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float64) (ok bool)
+
+//go:noescape
+func sparseAxpyU8(c []float64, a *block.CSR[uint8], rows, ahead []int, g []float64) (ok bool)
+
+// csr and wide give the assembly the layout of block.CSR, through go_asm.h.
+type csr block.CSR[uint8] //nolint:unused // read by the assembly
+
+const wide = block.Wide //nolint:unused // read by the assembly

@@ -1,13 +1,14 @@
 //go:build !purego
 
 // The AVX2 and AVX-512 kernels. Their contracts are in internal/block and their
-// bodies in rows_amd64.h and link_amd64.h; this file says what each tier and
-// each storage type does differently, and stamps the kernels out.
+// bodies in the headers beside this file, which says what each tier and each
+// storage type does differently, and stamps the kernels out.
 
 #include "go_asm.h"
 #include "textflag.h"
 #include "rows_amd64.h"
 #include "link_amd64.h"
+#include "sparse_amd64.h"
 
 // AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
 // mask register, no broadcast from a general register.
@@ -36,10 +37,10 @@
 // The last columns go one at a time. LOAD_ONE(m) puts the element at m in the
 // first lane of V12 and clears the others.
 #define ONE_COLUMN(v0, v1, v2, v3, s0, s1, s2, s3) \
-	LOAD_ONE((ROW0)(COL*SIZE)); VFMADD231PD V12, v0, s0; \
-	LOAD_ONE((ROW1)(COL*SIZE)); VFMADD231PD V12, v1, s1; \
-	LOAD_ONE((ROW2)(COL*SIZE)); VFMADD231PD V12, v2, s2; \
-	LOAD_ONE((ROW3)(COL*SIZE)); VFMADD231PD V12, v3, s3
+	LOAD_ONE(AT(ROW0)); VFMADD231PD V12, v0, s0; \
+	LOAD_ONE(AT(ROW1)); VFMADD231PD V12, v1, s1; \
+	LOAD_ONE(AT(ROW2)); VFMADD231PD V12, v2, s2; \
+	LOAD_ONE(AT(ROW3)); VFMADD231PD V12, v3, s3
 
 #define DOT_TAIL(again) \
 	VMOVSD (VECTOR)(COL*8), X8;                 \
@@ -83,9 +84,11 @@ TEXT ·bendAVX2(SB), NOSPLIT, $0-64
 	VMOVSD X13, sum+56(FP)
 	RET
 
+#define MULADD2(p, v0, s0, v1, s1) ONE_BY_ONE(p, v0, s0, v1, s1)
+
 #define SIZE 8
-#define MULADD(m, v, s, t) VFMADD231PD m, v, s
-#define LOAD_ONE(m)        VMOVSD m, X12
+#define MULADD(m, v, s) VFMADD231PD m, v, s
+#define LOAD_ONE(m)     VMOVSD m, X12
 
 // func dotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
 TEXT ·dotF64AVX2(SB), NOSPLIT, $0-120
@@ -97,12 +100,24 @@ TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)
+TEXT ·sparseDotF64(SB), NOSPLIT, $0-105
+	SPARSE_DOT
+	SETEQ ok+104(FP)
+	RET
+
+// func sparseAxpyF64(c []float64, a *block.CSR[float64], rows, ahead []int, g []float64) (ok bool)
+TEXT ·sparseAxpyF64(SB), NOSPLIT, $0-105
+	SPARSE_AXPY
+	SETEQ ok+104(FP)
+	RET
+
 #undef SIZE
 #undef MULADD
 #undef LOAD_ONE
 #define SIZE 4
-#define MULADD(m, v, s, t) VCVTPS2PD m, t; VFMADD231PD t, v, s
-#define LOAD_ONE(m)        VMOVSS m, X12; VCVTPS2PD X12, X12
+#define MULADD(m, v, s) VCVTPS2PD m, V12; VFMADD231PD V12, v, s
+#define LOAD_ONE(m)     VMOVSS m, X12; VCVTPS2PD X12, X12
 
 // func dotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
 TEXT ·dotF32AVX2(SB), NOSPLIT, $0-120
@@ -114,26 +129,84 @@ TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func sparseDotF32(z []float64, a *block.CSR[float32], rows, ahead []int, x []float64) (ok bool)
+TEXT ·sparseDotF32(SB), NOSPLIT, $0-105
+	SPARSE_DOT
+	SETEQ ok+104(FP)
+	RET
+
+// func sparseAxpyF32(c []float64, a *block.CSR[float32], rows, ahead []int, g []float64) (ok bool)
+TEXT ·sparseAxpyF32(SB), NOSPLIT, $0-105
+	SPARSE_AXPY
+	SETEQ ok+104(FP)
+	RET
+
 #undef SIZE
 #undef MULADD
 #undef LOAD_ONE
+#undef MULADD2
+
+// A byte b becomes the double 2^52 + b by taking on its exponent, and then b by
+// a subtraction; that is faster than the 256-bit conversion. MULADD2 puts eight
+// bytes beside the exponent once, and spreads them with two shuffles.
+DATA bytes<>+0(SB)/8, $0x0f0e808080808000 // shuffles: byte k, zeros, exponent
+DATA bytes<>+8(SB)/8, $0x0f0e808080808001
+DATA bytes<>+16(SB)/8, $0x0f0e808080808002
+DATA bytes<>+24(SB)/8, $0x0f0e808080808003
+DATA bytes<>+32(SB)/8, $0x0f0e808080808004
+DATA bytes<>+40(SB)/8, $0x0f0e808080808005
+DATA bytes<>+48(SB)/8, $0x0f0e808080808006
+DATA bytes<>+56(SB)/8, $0x0f0e808080808007
+DATA bytes<>+64(SB)/8, $0x4330000000000000 // 2^52
+GLOBL bytes<>(SB), RODATA|NOPTR, $72
+
+#define BYTE_CONSTANTS \
+	VMOVDQU      bytes<>+0(SB), Y14;  \
+	VMOVDQU      bytes<>+32(SB), Y15; \
+	VBROADCASTSD bytes<>+64(SB), Y10
+
+#define MULADD2(p, v0, s0, v1, s1) \
+	VPBROADCASTQ AT(p), Y13;           \
+	VPBLENDD     $0xcc, Y10, Y13, Y13; \
+	VPSHUFB      Y14, Y13, Y12;        \
+	VPSHUFB      Y15, Y13, Y13;        \
+	VSUBPD       Y10, Y12, Y12;        \
+	VSUBPD       Y10, Y13, Y13;        \
+	VFMADD231PD  Y12, v0, s0;          \
+	VFMADD231PD  Y13, v1, s1
+
 #define SIZE 1
-#define MULADD(m, v, s, t) VPMOVZXBD m, X10; VCVTDQ2PD X10, t; VFMADD231PD t, v, s
-#define LOAD_ONE(m)        MOVBLZX m, BX; VMOVD BX, X12; VCVTDQ2PD X12, X12
+#define MULADD(m, v, s) VPMOVZXBQ m, V12; VPOR Y10, V12, V12; VSUBPD Y10, V12, V12; VFMADD231PD V12, v, s
+#define LOAD_ONE(m)     MOVBLZX m, BX; VMOVD BX, X12; VCVTDQ2PD X12, X12
 
 // func dotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
 TEXT ·dotU8AVX2(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
 	DOT
 	RET
 
 // func axpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
 TEXT ·axpyU8AVX2(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
 	AXPY
+	RET
+
+// func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float64) (ok bool)
+TEXT ·sparseDotU8(SB), NOSPLIT, $0-105
+	SPARSE_DOT
+	SETEQ ok+104(FP)
+	RET
+
+// func sparseAxpyU8(c []float64, a *block.CSR[uint8], rows, ahead []int, g []float64) (ok bool)
+TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
+	SPARSE_AXPY
+	SETEQ ok+104(FP)
 	RET
 
 #undef SIZE
 #undef MULADD
 #undef LOAD_ONE
+#undef MULADD2
 #undef LANES
 #undef SUM4
 #undef COMPARE
@@ -190,10 +263,10 @@ TEXT ·axpyU8AVX2(SB), NOSPLIT, $0-120
 #define LAST_COLUMNS(v0, v1, v2, v3, s0, s1, s2, s3) \
 	TAIL_MASK;                                            \
 	VMOVUPD.Z (VECTOR)(COL*8), K1, V8;                    \
-	LOAD_TAIL((ROW0)(COL*SIZE)); VFMADD231PD V12, v0, s0; \
-	LOAD_TAIL((ROW1)(COL*SIZE)); VFMADD231PD V12, v1, s1; \
-	LOAD_TAIL((ROW2)(COL*SIZE)); VFMADD231PD V12, v2, s2; \
-	LOAD_TAIL((ROW3)(COL*SIZE)); VFMADD231PD V12, v3, s3
+	LOAD_TAIL(AT(ROW0)); VFMADD231PD V12, v0, s0; \
+	LOAD_TAIL(AT(ROW1)); VFMADD231PD V12, v1, s1; \
+	LOAD_TAIL(AT(ROW2)); VFMADD231PD V12, v2, s2; \
+	LOAD_TAIL(AT(ROW3)); VFMADD231PD V12, v3, s3
 
 #define DOT_TAIL(again)  LAST_COLUMNS(V8, V8, V8, V8, V4, V5, V6, V7)
 #define AXPY_TAIL(again) LAST_COLUMNS(V0, V1, V2, V3, V8, V8, V8, V8); VMOVUPD V8, K1, (VECTOR)(COL*8)
@@ -225,10 +298,12 @@ TEXT ·bendAVX512(SB), NOSPLIT, $0-64
 	VMOVSD X13, sum+56(FP)
 	RET
 
+#define MULADD2(p, v0, s0, v1, s1) ONE_BY_ONE(p, v0, s0, v1, s1)
+
 #define SIZE 8
-#define MULADD(m, v, s, t) VFMADD231PD m, v, s
-#define LOAD_TAIL(m)       VMOVUPD.Z m, K1, V12
-#define FETCH_SECOND_LINE  FETCH(64)
+#define MULADD(m, v, s) VFMADD231PD m, v, s
+#define LOAD_TAIL(m)    VMOVUPD.Z m, K1, V12
+#define FETCH_SECOND_LINE FETCH(64)
 
 // func dotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
 TEXT ·dotF64AVX512(SB), NOSPLIT, $0-120
@@ -245,8 +320,8 @@ TEXT ·axpyF64AVX512(SB), NOSPLIT, $0-120
 #undef LOAD_TAIL
 #undef FETCH_SECOND_LINE
 #define SIZE 4
-#define MULADD(m, v, s, t) VCVTPS2PD m, t; VFMADD231PD t, v, s
-#define LOAD_TAIL(m)       VCVTPS2PD.Z m, K1, V12
+#define MULADD(m, v, s) VCVTPS2PD m, V12; VFMADD231PD V12, v, s
+#define LOAD_TAIL(m)    VCVTPS2PD.Z m, K1, V12
 #define FETCH_SECOND_LINE NOTHING
 
 // func dotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
@@ -263,8 +338,8 @@ TEXT ·axpyF32AVX512(SB), NOSPLIT, $0-120
 #undef MULADD
 #undef LOAD_TAIL
 #define SIZE 1
-#define MULADD(m, v, s, t) VPMOVZXBQ m, t; VCVTQQ2PD t, t; VFMADD231PD t, v, s
-#define LOAD_TAIL(m)       VPMOVZXBQ.Z m, K1, V12; VCVTQQ2PD V12, V12
+#define MULADD(m, v, s) VPMOVZXBQ m, V12; VCVTQQ2PD V12, V12; VFMADD231PD V12, v, s
+#define LOAD_TAIL(m)    VPMOVZXBQ.Z m, K1, V12; VCVTQQ2PD V12, V12
 
 // func dotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
 TEXT ·dotU8AVX512(SB), NOSPLIT, $0-120

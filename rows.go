@@ -6,9 +6,9 @@ import "github.com/asmop-go/asmop/internal/block"
 // contracts.
 var goTable = block.Table{
 	Name:           string(Go),
-	F64:            block.Rows[float64]{Dot: dotGo[float64], Axpy: axpyGo[float64]},
-	F32:            block.Rows[float32]{Dot: dotGo[float32], Axpy: axpyGo[float32]},
-	U8:             block.Rows[uint8]{Dot: dotU8Go, Axpy: axpyU8Go},
+	F64:            block.Rows[float64]{Dot: dotGo[float64], Axpy: axpyGo[float64], SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64]},
+	F32:            block.Rows[float32]{Dot: dotGo[float32], Axpy: axpyGo[float32], SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32]},
+	U8:             block.Rows[uint8]{Dot: dotU8Go, Axpy: axpyU8Go, SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8]},
 	Logistic:       logisticGo,
 	SigmoidSquared: sigmoidSquaredGo,
 	LeastSquares:   leastSquaresGo,

@@ -2,8 +2,11 @@
 // width and storage type. kernels_amd64.s supplies the parts that differ:
 //
 //   per tier   V0-V15, LANES, SUM4, DOT_TAIL, AXPY_TAIL, FETCH_SECOND_LINE
-//   per type   SIZE            bytes in a stored element
-//              MULADD(m,v,s,t) s += v * (LANES elements at m); t is scratch
+//   per type   SIZE                       bytes in a stored element
+//              MULADD(m, v, s)            s += v * (LANES elements at m)
+//              MULADD2(p, v0, s0, v1, s1) the same on both vectors of row p
+//
+// Those macros may use V10-V15.
 //
 // Four rows are in flight, two vectors of each per iteration. More streams
 // collide in L1 when the stride is a power of two.
@@ -22,6 +25,12 @@
 #define FIRST  DI  // index of the group's first row
 #define TMP    DX
 #define BASE   R15
+
+#define AT(p)    (p)(COL*SIZE)
+#define AFTER(p) (LANES*SIZE)(p)(COL*SIZE)
+
+// ONE_BY_ONE is MULADD2 for types with no shortcut.
+#define ONE_BY_ONE(p, v0, s0, v1, s1) MULADD(AT(p), v0, s0); MULADD(AFTER(p), v1, s1)
 
 // POINT sets four registers to the rows named by list[FIRST:FIRST+4].
 #define POINT(list, p0, p1, p2, p3) \
@@ -99,22 +108,26 @@ finish:                                              \
 done:                          \
 	VZEROUPPER
 
-// Dot: V0-V3 and V4-V7 accumulate the four rows, V8 holds x, V12-V15 are scratch.
+// Dot: V0-V3 and V4-V7 accumulate the four rows, V8 and V9 hold x.
 
 #define DOT_BEGIN \
 	VXORPD X0, X0, X0; VXORPD X1, X1, X1; VXORPD X2, X2, X2; VXORPD X3, X3, X3; \
 	VXORPD X4, X4, X4; VXORPD X5, X5, X5; VXORPD X6, X6, X6; VXORPD X7, X7, X7
 
-// s0-s3 += rows[COL+at:] * x[COL+at:]
-#define DOT_STEP(at, s0, s1, s2, s3) \
-	VMOVUPD (at*8)(VECTOR)(COL*8), V8;              \
-	MULADD((at*SIZE)(ROW0)(COL*SIZE), V8, s0, V12); \
-	MULADD((at*SIZE)(ROW1)(COL*SIZE), V8, s1, V13); \
-	MULADD((at*SIZE)(ROW2)(COL*SIZE), V8, s2, V14); \
-	MULADD((at*SIZE)(ROW3)(COL*SIZE), V8, s3, V15)
+#define DOT_SINGLE \
+	VMOVUPD (VECTOR)(COL*8), V8; \
+	MULADD(AT(ROW0), V8, V0);    \
+	MULADD(AT(ROW1), V8, V1);    \
+	MULADD(AT(ROW2), V8, V2);    \
+	MULADD(AT(ROW3), V8, V3)
 
-#define DOT_SINGLE DOT_STEP(0, V0, V1, V2, V3)
-#define DOT_PAIR   DOT_SINGLE; DOT_STEP(LANES, V4, V5, V6, V7)
+#define DOT_PAIR \
+	VMOVUPD (VECTOR)(COL*8), V8;          \
+	VMOVUPD (LANES*8)(VECTOR)(COL*8), V9; \
+	MULADD2(ROW0, V8, V0, V9, V4);        \
+	MULADD2(ROW1, V8, V1, V9, V5);        \
+	MULADD2(ROW2, V8, V2, V9, V6);        \
+	MULADD2(ROW3, V8, V3, V9, V7)
 
 // z[FIRST:FIRST+4] = the rows' sums, by a transposing reduction.
 #define DOT_END \
@@ -138,7 +151,7 @@ done:                          \
 
 #define DOT ROWS(x_base+96(FP), x_len+104(FP), DOT_BEGIN, DOT_PAIR, DOT_SINGLE, DOT_TAIL, DOT_END)
 
-// Axpy: V0-V3 hold the four coefficients, V8 and V9 hold g, V12-V15 are scratch.
+// Axpy: V0-V3 hold the four coefficients, V8 and V9 hold g.
 
 #define AXPY_BEGIN \
 	MOVQ         c_base+0(FP), TMP;    \
@@ -147,16 +160,22 @@ done:                          \
 	VBROADCASTSD 16(TMP)(FIRST*8), V2; \
 	VBROADCASTSD 24(TMP)(FIRST*8), V3
 
-// g[COL+at:] += c * rows[COL+at:]
-#define AXPY_STEP(at, s) \
-	VMOVUPD (at*8)(VECTOR)(COL*8), s;              \
-	MULADD((at*SIZE)(ROW0)(COL*SIZE), V0, s, V12); \
-	MULADD((at*SIZE)(ROW1)(COL*SIZE), V1, s, V13); \
-	MULADD((at*SIZE)(ROW2)(COL*SIZE), V2, s, V14); \
-	MULADD((at*SIZE)(ROW3)(COL*SIZE), V3, s, V15); \
-	VMOVUPD s, (at*8)(VECTOR)(COL*8)
+#define AXPY_SINGLE \
+	VMOVUPD (VECTOR)(COL*8), V8; \
+	MULADD(AT(ROW0), V0, V8);    \
+	MULADD(AT(ROW1), V1, V8);    \
+	MULADD(AT(ROW2), V2, V8);    \
+	MULADD(AT(ROW3), V3, V8);    \
+	VMOVUPD V8, (VECTOR)(COL*8)
 
-#define AXPY_SINGLE AXPY_STEP(0, V8)
-#define AXPY_PAIR   AXPY_SINGLE; AXPY_STEP(LANES, V9)
+#define AXPY_PAIR \
+	VMOVUPD (VECTOR)(COL*8), V8;          \
+	VMOVUPD (LANES*8)(VECTOR)(COL*8), V9; \
+	MULADD2(ROW0, V0, V8, V0, V9);        \
+	MULADD2(ROW1, V1, V8, V1, V9);        \
+	MULADD2(ROW2, V2, V8, V2, V9);        \
+	MULADD2(ROW3, V3, V8, V3, V9);        \
+	VMOVUPD V8, (VECTOR)(COL*8);          \
+	VMOVUPD V9, (LANES*8)(VECTOR)(COL*8)
 
 #define AXPY ROWS(g_base+96(FP), g_len+104(FP), AXPY_BEGIN, AXPY_PAIR, AXPY_SINGLE, AXPY_TAIL, NOTHING)

@@ -56,6 +56,7 @@ var (
 	sizes  = []job{
 		{shape: shape{10000, 1024}},
 		{shape: shape{10000, 1024}, batch: 1000},
+		{shape: shape{10000, 1024}, batch: 256},
 		{shape: shape{10000, 1024}, batch: 100},
 		{shape: shape{10000, 1024}, batch: 2},
 		{shape: shape{10000, 3072}},
@@ -72,6 +73,7 @@ func suite(b *testing.B, op operation) {
 				j.runAll(b)
 			}
 		}
+		sparseSuite(b, op, loss)
 	}
 }
 
@@ -163,6 +165,7 @@ func (j job) time(b *testing.B, perRow int, evaluatorFor func() evaluator) {
 	vars := j.shape.cols + 1
 	x, v, dst := point(vars, perRow, 1), point(vars, perRow, 2), make([]float64, vars)
 	sets := batches(j.shape.rows, j.batch)
+	sets = sets[:min(len(sets), 1+1<<23/vars)] // bounds the clones' memory
 	evaluators := make([]evaluator, len(sets))
 	for i, batch := range sets {
 		evaluators[i] = evaluatorFor()

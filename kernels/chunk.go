@@ -5,31 +5,6 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
-// maxBlock is the most rows in a block.
-const maxBlock = 256
-
-// blocking returns how many rows are scored before they are summed (few enough
-// to be still in cache by then, enough to hide the link's latency), and how
-// many rows ahead a scattered batch is prefetched.
-func blocking(m *Matrix) (rows, lookahead int) {
-	const (
-		level1   = 32 << 10  // bytes in a block, if that is enough rows
-		enough   = 32        // rows
-		level2   = 256 << 10 // bytes in a block of fewer rows than that
-		distance = 4 << 10   // bytes prefetched ahead
-	)
-	_, bytes := m.store.footprint()
-	bytes = max(bytes, 64)
-	most := min(maxBlock, max(level1/bytes, min(enough, level2/bytes)))
-	return max(block.Lanes, most&^(block.Lanes-1)), (1 + distance/(bytes*block.Group+1)) * block.Group
-}
-
-var ones = func() []float64 {
-	s := vec.Aligned(maxBlock)
-	vec.Fill(s, 1)
-	return s
-}()
-
 // A chunk is one thread's share of a pass, with its sums and scratch.
 type chunk struct {
 	pass        *pass
@@ -68,12 +43,12 @@ func (c *chunk) locate(first, n int) (positions, ahead []int) {
 	p := c.pass
 	positions = c.positions[:(n+block.Group-1)&^(block.Group-1)]
 	window := positions
-	if p.list != nil || p.matrix.index != nil {
+	if p.list != nil || p.route != nil {
 		window = c.positions[:len(positions)+p.lookahead]
 		ahead = window[p.lookahead:]
 	}
 	known := min(len(window), p.rows-first)
-	p.matrix.locate(window[:known], p.list, first)
+	p.locate(window[:known], p.list, first)
 	for i := known; i < len(window); i++ {
 		window[i] = window[known-1]
 	}
@@ -103,7 +78,7 @@ func (c *chunk) block(first, n int) {
 		slope = p.tier.Bend(z, curvature, p.v.bias)
 	}
 	if p.work&(descend|multiply) != 0 {
-		p.kernels.axpy(z, positions, nil, c.sum)
+		p.kernels.axpy(z, positions, ahead, c.sum)
 		c.slope += slope
 	}
 }
@@ -121,13 +96,13 @@ func (c *chunk) gather(scratch []float64, v *perRow, first, n int) []float64 {
 	list, vector, padded := c.pass.list, v.byRow, vec.Pad(n)
 	switch {
 	case vector == nil && n == padded:
-		return ones
+		return c.pass.ones
 	case vector == nil:
-		copy(scratch[:n], ones)
+		copy(scratch[:n], c.pass.ones)
 	case list == nil && n == padded:
-		return v.streamed[first : first+n]
+		return v.byVisit[first : first+n]
 	case list == nil:
-		copy(scratch, v.streamed[first:first+n])
+		copy(scratch, v.byVisit[first:first+n])
 	default:
 		for i, row := range list[first : first+n] {
 			scratch[i] = vector[row]

@@ -67,6 +67,8 @@ type dense[T Element] struct {
 	cols   int
 }
 
+func (dense[T]) sparse() bool { return false }
+
 func (dense[T]) elementSize() int { return sizeOf[T]() }
 
 func (d dense[T]) footprint() (elements, bytes int) { return d.cols, d.cols * sizeOf[T]() }
@@ -76,6 +78,32 @@ func (d dense[T]) expand(dst []float64, position int) {
 		dst[j] = float64(v)
 	}
 }
+
+func (d dense[T]) nonZeros(position int, visit func(int, float64)) {
+	for j, v := range d.values[position:][:d.cols] {
+		if v != 0 {
+			visit(j, float64(v))
+		}
+	}
+}
+
+func (d dense[T]) arrange(m *Matrix) func(int) int {
+	return func(i int) int { return streamed(i, m.rows) }
+}
+
+// blockRows is few enough rows to be still in cache when they are summed, and
+// enough to hide the link's latency.
+func (d dense[T]) blockRows() int {
+	const (
+		level1 = 32 << 10  // bytes in a block, if that is enough rows
+		enough = 32        // rows
+		level2 = 256 << 10 // bytes in a block of fewer rows than that
+	)
+	_, bytes := d.footprint()
+	return max(block.Lanes, min(maxDenseBlock, max(level1/bytes, min(enough, level2/bytes)))&^(block.Lanes-1))
+}
+
+const maxDenseBlock = 256
 
 func (d dense[T]) bind(t *block.Table) rowKernels {
 	return &denseKernels[T]{Rows: block.RowsOf[T](t), values: d.values}
@@ -95,7 +123,7 @@ func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) 
 		k.Dot(z, k.values, positions, ahead, x)
 		return
 	}
-	var sums [maxBlock]float64
+	var sums [maxDenseBlock]float64
 	for j := 0; j < len(x); j += panel {
 		k.dotPanel(z, j, positions, ahead, x[j:min(j+panel, len(x))])
 		for r := range positions {
@@ -105,9 +133,9 @@ func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) 
 	copy(z[:len(positions)], sums[:])
 }
 
-func (k *denseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
+func (k *denseKernels[T]) axpy(c []float64, positions, _ []int, g []float64) {
 	for j := 0; j < len(g); j += panel {
-		k.axpyPanel(c, j, positions, ahead, g[j:min(j+panel, len(g))])
+		k.axpyPanel(c, j, positions, g[j:min(j+panel, len(g))])
 	}
 }
 
@@ -120,6 +148,6 @@ func (k *denseKernels[T]) dotPanel(z []float64, first int, positions, ahead []in
 }
 
 //go:noinline
-func (k *denseKernels[T]) axpyPanel(c []float64, first int, positions, ahead []int, g []float64) {
-	k.Axpy(c, k.values[first:], positions, ahead, g)
+func (k *denseKernels[T]) axpyPanel(c []float64, first int, positions []int, g []float64) {
+	k.Axpy(c, k.values[first:], positions, nil, g) // the rows are in cache
 }

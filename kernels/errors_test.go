@@ -32,6 +32,42 @@ func TestBadMatricesAreRefused(t *testing.T) {
 	}
 }
 
+func TestBadSparseMatricesAreRefused(t *testing.T) {
+	values := []float64{1, 2, 3}
+	sparse := func(offsets []int, columns ...int32) error {
+		return failure(kernels.NewCSR(2, 4, offsets, columns, values))
+	}
+	for phrase, err := range map[string]error{
+		"2 offsets for 2 rows":           sparse([]int{0, 3}, 0, 1, 2),
+		"2 columns for 3 values":         sparse([]int{0, 1, 3}, 0, 1),
+		"run from 1 to 3":                sparse([]int{1, 1, 3}, 0, 1, 2),
+		"run from 0 to 4":                sparse([]int{0, 1, 4}, 0, 1, 2),
+		"row 0 runs from offset 0 to 9":  sparse([]int{0, 9, 3}, 0, 1, 2),
+		"row 0 runs from offset 0 to -1": sparse([]int{0, -1, 3}, 0, 1, 2),
+		"row 1 has column 4, outside":    sparse([]int{0, 1, 3}, 0, 1, 4),
+		"row 0 has column -1, outside":   sparse([]int{0, 1, 3}, -1, 1, 2),
+		"row 1 has column 2 twice":       sparse([]int{0, 1, 3}, 2, 2, 2),
+		"cannot be -1×4":                 failure(kernels.NewCSR(-1, 4, nil, nil, values[:0])),
+		"row 0, column 3 is NaN":         failure(kernels.NewCSR(1, 4, []int{0, 1}, []int32{3}, []float64{math.NaN()})),
+	} {
+		check.Error(t, err, phrase)
+	}
+}
+
+func TestChangedSparseSlicesCannotReachForeignMemory(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		for at, column := range []int32{-1, 6, math.MaxInt32, math.MinInt32, 1 << 20} {
+			offsets, columns := []int{0, 5}, []int32{0, 1, 2, 3, 4}
+			m := check.Must(kernels.NewCSR(1, 6, offsets, columns, []uint8{1, 1, 1, 1, 1}))
+			f := k.fixtureOn(check.Rand(1), m, []float64{1, 1, 1, 1, 1, 0}, kernels.Options{})
+			offsets[1] = 1 << 30
+			f.verify(t, "changed offsets", nil)
+			columns[at] = column
+			check.Panics(t, func() { f.results(nil) }, "changed after NewCSR")
+		}
+	})
+}
+
 func TestBadObjectivesAreRefused(t *testing.T) {
 	m := check.Must(kernels.NewDense(2, 1, []uint8{1, 2}))
 	y, nan := []float64{1, -1}, math.NaN()

@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/check"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -53,6 +55,46 @@ func TestSelectedRowsAreReadInPlace(t *testing.T) {
 		f.verify(t, "all", nil)
 		f.verify(t, "batch", draw(rng, 37, 150))
 	})
+}
+
+// Wide rows take other paths: prefetching, long blocks, and Go for a very long row.
+func TestWideSparseRows(t *testing.T) {
+	const cols = 140_000
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		for _, longest := range []int{90, 40_000} {
+			rng := check.Rand(10)
+			offsets, elements := []int{0}, make([]float64, 21*cols)
+			var columns []int32
+			var values []float64
+			for i := range 21 {
+				for k := range longest >> (i % 8) {
+					j := cols - 1 - 3*k - i
+					elements[i*cols+j] = 100 * rng.NormFloat64()
+					columns, values = append(columns, int32(j)), append(values, elements[i*cols+j])
+				}
+				offsets = append(offsets, len(values))
+			}
+			m := check.Must(kernels.NewCSR(21, cols, offsets, columns, values))
+			f := kind{tier: asmop.Tier(tier.Name)}.fixtureOn(rng, m, elements, kernels.Options{Lambda: 0.1})
+			f.verify(t, "all", nil)
+			f.verify(t, "batch", draw(rng, 9, 21))
+		}
+	})
+}
+
+func TestStackKeepsEveryElement(t *testing.T) {
+	for first, top := range makers {
+		for second, bottom := range makers {
+			rng := check.Rand(11)
+			a, above := top(rng, 3, 9)
+			b, below := bottom(rng, 2, 9)
+			stacked, got := check.Must(kernels.Stack(a, b)), make([]float64, 45)
+			for i := range 5 {
+				stacked.Row(got[9*i:][:9], i)
+			}
+			check.AllClose(t, first+" on "+second, got, slices.Concat(above, below), 0)
+		}
+	}
 }
 
 func TestMulVecOnARangeOfRows(t *testing.T) {

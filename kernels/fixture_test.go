@@ -20,11 +20,32 @@ type maker func(rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64)
 
 var makers = map[string]maker{
 	"f64": makeDense[float64], "f32": makeDense[float32], "u8": makeDense[uint8],
+	"csr-f64": makeCSR[float64], "csr-f32": makeCSR[float32], "csr-u8": makeCSR[uint8],
 }
 
 func makeDense[T kernels.Element](rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64) {
 	values := check.Elements[T](rng, rows*cols)
 	return check.Must(kernels.NewDense(rows, cols, values)), widen(values)
+}
+
+// makeCSR draws rows from empty to half full, with their columns in any order.
+func makeCSR[T kernels.Element](rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64) {
+	offsets, elements := []int{0}, make([]float64, rows*cols)
+	var columns []int32
+	var values []T
+	for i := range rows {
+		for k, v := range check.Elements[T](rng, rng.IntN(cols/2+2)) {
+			j := (i + cols - k) % cols
+			if k%2 == 1 {
+				j = (i + 1 + k/2) % cols
+			}
+			if elements[i*cols+j] == 0 && v != 0 {
+				columns, values, elements[i*cols+j] = append(columns, int32(j)), append(values, v), float64(v)
+			}
+		}
+		offsets = append(offsets, len(values))
+	}
+	return check.Must(kernels.NewCSR(rows, cols, offsets, columns, values)), elements
 }
 
 func widen[T kernels.Element](values []T) []float64 {

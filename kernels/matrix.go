@@ -29,8 +29,14 @@ type storage interface {
 	bind(t *block.Table) rowKernels
 	// expand writes one row to dst, which is as long as a row.
 	expand(dst []float64, position int)
+	nonZeros(position int, visit func(col int, value float64))
+	sparse() bool
 	// elementSize returns the bytes in a stored value.
 	elementSize() int
+	// arrange returns the order in which a pass visits all of m's rows.
+	arrange(m *Matrix) (rowAt func(i int) int)
+	// blockRows returns how many rows are scored before they are summed.
+	blockRows() int
 	// footprint returns the elements and the bytes in an average row.
 	footprint() (elements, bytes int)
 }
@@ -48,10 +54,20 @@ func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
 // long as a row.
 func (m *Matrix) Row(dst []float64, i int) {
 	checkLength("dst", dst, m.cols)
+	m.store.expand(dst, m.checkedPosition(i))
+}
+
+// NonZeros calls visit for each element of row i that is not zero. It panics if
+// i is out of range.
+func (m *Matrix) NonZeros(i int, visit func(col int, value float64)) {
+	m.store.nonZeros(m.checkedPosition(i), visit)
+}
+
+func (m *Matrix) checkedPosition(i int) int {
 	if i < 0 || i >= m.rows {
 		panic(fmt.Sprintf("kernels: row %d is outside a matrix of %d rows", i, m.rows))
 	}
-	m.store.expand(dst, m.position(i))
+	return m.position(i)
 }
 
 // Select returns the matrix made of the given rows, in that order. It shares
@@ -88,7 +104,7 @@ func (m *Matrix) MulVec(dst, w []float64) {
 	checkLength("dst", dst, m.rows)
 	checkLength("w", w, m.cols)
 	kernels := m.store.bind(block.Active())
-	size, _ := blocking(m)
+	const size = 32
 	positions, scores := make([]int, size), make([]float64, size)
 	w = slices.Clone(w) // dst may overlap it
 	for first := 0; first < m.rows; first += size {
@@ -105,55 +121,6 @@ func (m *Matrix) position(row int) int {
 		row = m.index[row]
 	}
 	return m.origin + row*m.stride
-}
-
-// A pass over all rows visits them in streaming order: the matrix is cut into
-// as many parts as the kernels have rows in flight, and the parts take turns.
-// Each row pointer then moves steadily through memory, which the CPU's own
-// prefetcher follows better than anything a program can ask for.
-
-// streamed returns the row that is visited i-th.
-func (m *Matrix) streamed(i int) int {
-	part := m.rows / block.Group
-	if i >= part*block.Group {
-		return i
-	}
-	return i%block.Group*part + i/block.Group
-}
-
-// inStreamingOrder returns a copy of a per-row vector in streaming order.
-func (m *Matrix) inStreamingOrder(vector []float64) []float64 {
-	if vector == nil {
-		return nil
-	}
-	ordered := make([]float64, len(vector))
-	for i := range ordered {
-		ordered[i] = vector[m.streamed(i)]
-	}
-	return ordered
-}
-
-// locate sets positions to those of the batch's rows from first on. A nil batch
-// is all rows in streaming order, and first is then a multiple of block.Group.
-func (m *Matrix) locate(positions, batch []int, first int) {
-	if batch != nil {
-		for i, row := range batch[first:][:len(positions)] {
-			positions[i] = m.position(row)
-		}
-		return
-	}
-	if m.index == nil {
-		stride := m.stride
-		at, part := m.origin+first/block.Group*stride, m.rows/block.Group*stride
-		for ; len(positions) >= block.Group; positions = positions[block.Group:] {
-			positions[0], positions[1], positions[2], positions[3] = at, at+part, at+2*part, at+3*part
-			at += stride
-			first += block.Group
-		}
-	}
-	for i := range positions {
-		positions[i] = m.position(m.streamed(first + i))
-	}
 }
 
 func checkLength(name string, s []float64, want int) {

@@ -66,6 +66,7 @@ type definition struct {
 	matrix  *Matrix
 	labels  perRow
 	weights perRow    // mean 1; empty if all are 1
+	route   []int     // positions in visiting order; nil if locate can compute them
 	scales  []float64 // per column; nil if all are 1
 	loss    Loss
 	lambda  float64
@@ -73,9 +74,6 @@ type definition struct {
 	threads int
 	tier    *block.Table
 }
-
-// perRow is one number for each row, in both orders that passes use.
-type perRow struct{ byRow, streamed []float64 }
 
 // NewObjective returns the objective of a loss on the rows of a. It copies the
 // labels and the slices in opts, but not the matrix. Errors count rows and
@@ -111,7 +109,7 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	if d.tier, err = findTier(opts.Tier); err != nil {
 		return nil, err
 	}
-	d.labels.streamed, d.weights.streamed = a.inStreamingOrder(labels), a.inStreamingOrder(d.weights.byRow)
+	d.planRoute()
 	return d.instantiate(), nil
 }
 

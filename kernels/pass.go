@@ -51,6 +51,7 @@ type pass struct {
 	link      block.Link
 	blockRows int
 	lookahead int // rows between a scattered row's prefetch and its use
+	ones      []float64
 	job       team.Job
 	chunks    []chunk
 
@@ -70,7 +71,9 @@ func (p *pass) init(d *definition) {
 	m := d.matrix
 	p.definition = d
 	p.kernels, p.link = m.store.bind(d.tier), d.loss.link(d.tier)
-	p.blockRows, p.lookahead = blocking(m)
+	p.blockRows, p.lookahead = min(m.store.blockRows(), vec.Pad(m.rows)), lookahead(m)
+	p.ones = vec.Aligned(p.blockRows)
+	vec.Fill(p.ones, 1)
 	p.x.w, p.v.w = vec.Aligned(m.cols), vec.Aligned(m.cols)
 	p.curvature, p.spare = vec.Aligned(vec.Pad(m.rows)), make([]int, m.rows)
 	p.chunks = make([]chunk, chunkCount(m, m.rows))
@@ -133,13 +136,21 @@ func (p *pass) boundary(i int) int {
 // costs a vector to clear and add, which its rows must outweigh.
 func chunkCount(m *Matrix, rows int) int {
 	const (
-		rowCost   = 32      // of a row's link, in elements
-		unit      = 1 << 15 // a batch of 4 units is worth a second thread
-		outweigh  = 8       // elements per column that a chunk reads at least
-		maxChunks = 64
+		rowCost    = 32      // of a row's link, in dense elements
+		sparseCost = 8       // of a non-zero
+		handOff    = 1 << 18 // the least cost that is worth a second thread
+		unit       = 1 << 15 // the cost of c chunks is c² units
+		outweigh   = 32      // a chunk's least cost per column
+		maxChunks  = 64
 	)
 	elements, _ := m.store.footprint()
+	if m.store.sparse() {
+		elements *= sparseCost
+	}
 	cost := uint64(rows) * uint64(elements+rowCost)
+	if cost < handOff {
+		return 1
+	}
 	byWork := (bits.Len64(cost/unit) - 1) / 2
 	byWidth := bits.Len64(cost/(outweigh*uint64(m.cols))) - 1
 	return min(1<<max(0, min(byWork, byWidth)), maxChunks)

@@ -3,10 +3,12 @@ package kernels
 import (
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // Stack returns the matrices' rows, one matrix after another. A single matrix is
-// returned as it is; several are copied, into the widest of their storage types.
+// returned as it is; several are copied, into the widest of their storage types,
+// and sparse if any is.
 func Stack(matrices ...*Matrix) (*Matrix, error) {
 	if len(matrices) == 0 {
 		return nil, errors.New("kernels: there is no matrix to stack")
@@ -30,6 +32,9 @@ func Stack(matrices ...*Matrix) (*Matrix, error) {
 }
 
 func stack[T Element](matrices []*Matrix, rows, cols int) (*Matrix, error) {
+	if slices.ContainsFunc(matrices, func(m *Matrix) bool { return m.store.sparse() }) {
+		return stackSparse[T](matrices, rows, cols)
+	}
 	if err := checkShape(rows, cols, cols); err != nil {
 		return nil, err
 	}
@@ -43,4 +48,17 @@ func stack[T Element](matrices []*Matrix, rows, cols int) (*Matrix, error) {
 		}
 	}
 	return NewDense(rows, cols, values)
+}
+
+func stackSparse[T Element](matrices []*Matrix, rows, cols int) (*Matrix, error) {
+	var columns []int32
+	var values []T
+	offsets := make([]int, 1, rows+1)
+	for _, m := range matrices {
+		for i := range m.rows {
+			m.NonZeros(i, func(j int, v float64) { columns, values = append(columns, int32(j)), append(values, T(v)) })
+			offsets = append(offsets, len(values))
+		}
+	}
+	return NewCSR(rows, cols, offsets, columns, values)
 }

@@ -29,7 +29,27 @@ type Rows[T Element] struct {
 	Dot func(z []float64, a []T, rows, ahead []int, x []float64)
 	// Axpy adds c[r] times row r to g, for every r in order.
 	Axpy func(c []float64, a []T, rows, ahead []int, g []float64)
+
+	// SparseDot and SparseAxpy do the same for sparse rows.
+	SparseDot, SparseAxpy Sparse[T]
 }
+
+// Sparse is Dot or Axpy on the sparse rows numbered rows[r], of any count. ahead
+// is at least as long as rows. At a column that lies outside the vector it stops
+// and returns false.
+type Sparse[T Element] func(perRow []float64, a *CSR[T], rows, ahead []int, vector []float64) (ok bool)
+
+// CSR holds sparse rows: row i has Values[k] in Columns[k], for k from Offsets[i]
+// up to Offsets[i+1]. The offsets never fall, and stay within both slices.
+type CSR[T Element] struct {
+	Offsets []int
+	Columns []int32
+	Values  []T
+}
+
+// Wide is the length from which a vector outgrows the L2 cache, so that the
+// sparse kernels prefetch its elements.
+const Wide = 1 << 17
 
 // Link evaluates a loss ℓ at the scores z[r]+bias with labels y[r] and weights
 // w[r]. It replaces z[r] by w[r]·ℓ′, sets curv[r] to w[r]·ℓ″, and returns the

@@ -1,0 +1,64 @@
+package bench
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// A sparseShape is a shape with its mean number of non-zeros in a row.
+type sparseShape struct {
+	shape
+	perRow int
+}
+
+// sparseShapes are like one-hot tables, a bag of words and hashed text.
+// sparse.py has the same ones.
+var sparseShapes = []sparseShape{{shape{500000, 123}, 14}, {shape{100000, 50000}, 75}, {shape{100000, 1000000}, 100}}
+
+// matrix draws rows of half to one and a half times the mean length, with
+// uniformly random columns: the worst case for the caches.
+func (s sparseShape) matrix(tb testing.TB) (m *kernels.Matrix, nonZeros int) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	offsets, columns := []int{0}, make([]int32, 0, s.rows*(s.perRow+1))
+	for range s.rows {
+		start := len(columns)
+		for range s.perRow/2 + rng.IntN(s.perRow+1) {
+			columns = append(columns, rng.Int32N(int32(s.cols)))
+		}
+		slices.Sort(columns[start:])
+		columns = columns[:start+len(slices.Compact(columns[start:]))]
+		offsets = append(offsets, len(columns))
+	}
+	values := make([]float64, len(columns))
+	for k := range values {
+		values[k] = 256 * rng.Float64()
+	}
+	m, err := kernels.NewCSR(s.rows, s.cols, offsets, columns, values)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return m, len(values)
+}
+
+func sparseSuite(b *testing.B, op operation, loss kernels.Loss) {
+	for _, s := range sparseShapes {
+		var m *kernels.Matrix
+		var nonZeros int
+		for _, batch := range []int{0, 1000} {
+			j := job{op: op, loss: loss, shape: s.shape, batch: batch, store: "csr"}
+			for _, tier := range slices.Backward(asmop.Tiers()) {
+				b.Run(j.name(implName(tier)), func(b *testing.B) {
+					if m == nil {
+						m, nonZeros = s.matrix(b)
+					}
+					b.SetBytes(int64(12 * float64(nonZeros) / float64(s.rows) * float64(j.batchRows())))
+					j.timeObjective(b, newObjective(b, m, randomLabels(s.rows), loss, tier), s.perRow)
+				})
+			}
+		}
+	}
+}

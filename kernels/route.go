@@ -1,0 +1,74 @@
+package kernels
+
+import "github.com/asmop-go/asmop/internal/block"
+
+// A pass over all rows may visit them in any fixed order, and each storage picks
+// the one that it reads fastest.
+
+// streamed returns the dense row that is visited i-th. The matrix is cut into as
+// many parts as the kernels have rows in flight, and the parts take turns. Each
+// row pointer then moves steadily through memory, which the CPU's own prefetcher
+// follows better than anything a program can ask for.
+func streamed(i, rows int) int {
+	part := rows / block.Group
+	if i >= part*block.Group {
+		return i
+	}
+	return i%block.Group*part + i/block.Group
+}
+
+// perRow is one number for each row, in both orders that passes use.
+type perRow struct{ byRow, byVisit []float64 }
+
+func (v *perRow) arrange(rowAt func(int) int) {
+	v.byVisit = make([]float64, len(v.byRow))
+	for i := range v.byVisit {
+		v.byVisit[i] = v.byRow[rowAt(i)]
+	}
+}
+
+// planRoute fixes the visiting order.
+func (d *definition) planRoute() {
+	m := d.matrix
+	rowAt := m.store.arrange(m)
+	d.labels.arrange(rowAt)
+	d.weights.arrange(rowAt)
+	if m.index != nil || m.store.sparse() {
+		d.route = make([]int, m.rows)
+		for i := range d.route {
+			d.route[i] = m.position(rowAt(i))
+		}
+	}
+}
+
+// locate sets positions to those of the batch's rows from first on. A nil batch
+// is all rows in visiting order, and first is then a multiple of block.Group.
+func (d *definition) locate(positions, batch []int, first int) {
+	m := d.matrix
+	switch {
+	case batch != nil:
+		for i, row := range batch[first:][:len(positions)] {
+			positions[i] = m.position(row)
+		}
+	case d.route != nil:
+		copy(positions, d.route[first:])
+	default: // streamed, a group at a time
+		stride := m.stride
+		at, part := m.origin+first/block.Group*stride, m.rows/block.Group*stride
+		for ; len(positions) >= block.Group; positions = positions[block.Group:] {
+			positions[0], positions[1], positions[2], positions[3] = at, at+part, at+2*part, at+3*part
+			at += stride
+			first += block.Group
+		}
+		for i := range positions {
+			positions[i] = m.position(streamed(first+i, m.rows))
+		}
+	}
+}
+
+// lookahead returns how many rows before its use a scattered row is prefetched.
+func lookahead(m *Matrix) int {
+	const distance = 4 << 10 // bytes
+	_, bytes := m.store.footprint()
+	return (1 + distance/(max(bytes, 64)*block.Group+1)) * block.Group
+}
