@@ -19,7 +19,7 @@ type chunk struct {
 
 func (c *chunk) init(p *pass) {
 	n := p.blockRows
-	c.pass, c.sum, c.positions = p, vec.Aligned(p.matrix.cols), make([]int, n+p.lookahead)
+	c.pass, c.sum, c.positions = p, vec.Aligned(p.matrix.cols), make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance))
 	scratch := vec.Aligned(4 * n)
 	c.scores, c.labels, c.weights, c.discarded = scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
 }
@@ -37,36 +37,49 @@ func (c *chunk) run(first, end int) {
 }
 
 // locate returns the positions of n rows from first on, and the rows to prefetch
-// beside them if the batch is scattered. Past the batch's end its last row
-// repeats, so that kernels always get whole groups of real rows.
-func (c *chunk) locate(first, n int) (positions, ahead []int) {
+// while they are scored and while they are summed. Past the batch's end its last
+// row repeats, so that kernels always get whole groups of real rows.
+func (c *chunk) locate(first, n int) (positions, whileScoring, whileSumming []int) {
 	p := c.pass
-	positions = c.positions[:(n+block.Group-1)&^(block.Group-1)]
-	window := positions
-	if p.list != nil || p.route != nil {
-		window = c.positions[:len(positions)+p.lookahead]
-		ahead = window[p.lookahead:]
+	n = (n + block.Group - 1) &^ (block.Group - 1)
+	plan := &p.prefetch.all
+	if p.list != nil {
+		plan = &p.prefetch.listed
 	}
+	window := c.positions[:n+plan.distance]
 	known := min(len(window), p.rows-first)
 	p.locate(window[:known], p.list, first)
 	for i := known; i < len(window); i++ {
 		window[i] = window[known-1]
 	}
-	return positions, ahead
+	ahead := window[plan.distance:]
+	if plan.stored {
+		ahead = c.positions[n : 2*n]
+		for i := range ahead {
+			ahead[i] = p.matrix.position(min(first+plan.distance+i, p.rows-1))
+		}
+	}
+	if plan.scoring {
+		whileScoring = ahead
+	}
+	if plan.summing {
+		whileSumming = ahead
+	}
+	return window[:n], whileScoring, whileSumming
 }
 
 // block applies the pass's stages to n rows that start at first.
 func (c *chunk) block(first, n int) {
 	p := c.pass
 	z := c.scores[:vec.Pad(n)]
-	positions, ahead := c.locate(first, n)
+	positions, whileScoring, whileSumming := c.locate(first, n)
 	curvature := c.discarded
 	if p.work&(record|multiply) != 0 {
 		curvature = p.curvature[first:][:len(z)]
 	}
 	var slope float64
 	if p.work&score != 0 {
-		c.score(z, n, positions, ahead, &p.x)
+		c.score(z, n, positions, whileScoring, &p.x)
 		labels := c.gather(c.labels, &p.labels, first, n)
 		weights := c.gather(c.weights, &p.weights, first, n)
 		var loss float64
@@ -74,11 +87,11 @@ func (c *chunk) block(first, n int) {
 		c.loss += loss
 	}
 	if p.work&multiply != 0 {
-		c.score(z, n, positions, ahead, &p.v)
+		c.score(z, n, positions, whileScoring, &p.v)
 		slope = p.tier.Bend(z, curvature, p.v.bias)
 	}
 	if p.work&(descend|multiply) != 0 {
-		p.kernels.axpy(z, positions, ahead, c.sum)
+		p.kernels.axpy(z, positions, whileSumming, c.sum)
 		c.slope += slope
 	}
 }

@@ -81,11 +81,13 @@ func (s *csr[T]) checkRow(i int, seen map[int32]bool) error {
 	return nil
 }
 
+const sortWindow = 64
+
 // arrange sorts short rows by length, a window at a time. Loops then run as often
 // as the one before, which the branch predictor follows. Longer rows gain more
 // from being read in order.
 func (s *csr[T]) arrange(m *Matrix) func(int) int {
-	const window, short, longest = 64, 32, 63
+	const short, longest = 32, 63
 	if elements, _ := s.footprint(); elements > short {
 		return func(i int) int { return i }
 	}
@@ -94,8 +96,8 @@ func (s *csr[T]) arrange(m *Matrix) func(int) int {
 		at := m.position(row)
 		return min(s.Offsets[at+1]-s.Offsets[at], longest)
 	}
-	for first := 0; first < m.rows; first += window {
-		end := min(first+window, m.rows)
+	for first := 0; first < m.rows; first += sortWindow {
+		end := min(first+sortWindow, m.rows)
 		starts := [longest + 2]int{first}
 		for row := first; row < end; row++ {
 			starts[length(row)+1]++

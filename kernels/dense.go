@@ -95,7 +95,7 @@ func (d dense[T]) arrange(m *Matrix) func(int) int {
 // enough to hide the link's latency.
 func (d dense[T]) blockRows() int {
 	const (
-		level1 = 32 << 10  // bytes in a block, if that is enough rows
+		level1 = 8 << 10   // bytes in a block, if that is enough rows
 		enough = 32        // rows
 		level2 = 256 << 10 // bytes in a block of fewer rows than that
 	)
@@ -133,9 +133,9 @@ func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) 
 	copy(z[:len(positions)], sums[:])
 }
 
-func (k *denseKernels[T]) axpy(c []float64, positions, _ []int, g []float64) {
+func (k *denseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
 	for j := 0; j < len(g); j += panel {
-		k.axpyPanel(c, j, positions, g[j:min(j+panel, len(g))])
+		k.axpyPanel(c, j, positions, ahead, g[j:min(j+panel, len(g))])
 	}
 }
 
@@ -148,6 +148,6 @@ func (k *denseKernels[T]) dotPanel(z []float64, first int, positions, ahead []in
 }
 
 //go:noinline
-func (k *denseKernels[T]) axpyPanel(c []float64, first int, positions []int, g []float64) {
-	k.Axpy(c, k.values[first:], positions, nil, g) // the rows are in cache
+func (k *denseKernels[T]) axpyPanel(c []float64, first int, positions, ahead []int, g []float64) {
+	k.Axpy(c, k.values[first:], positions, ahead, g)
 }

@@ -61,6 +61,10 @@ func eachKind(t *testing.T, test func(t *testing.T, k kind)) {
 	check.EachTier(t, func(t *testing.T, tier *block.Table) {
 		for store, matrix := range makers {
 			for _, loss := range losses {
+				// Storage and loss meet only in Go, so a short run need not cross them.
+				if testing.Short() && store != "f64" && loss != kernels.Logistic {
+					continue
+				}
 				t.Run(store+"/"+loss.String(), func(t *testing.T) {
 					test(t, kind{tier: asmop.Tier(tier.Name), matrix: matrix, loss: loss})
 				})

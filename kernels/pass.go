@@ -50,7 +50,7 @@ type pass struct {
 	kernels   rowKernels
 	link      block.Link
 	blockRows int
-	lookahead int // rows between a scattered row's prefetch and its use
+	prefetch  struct{ all, listed prefetchPlan }
 	ones      []float64
 	job       team.Job
 	chunks    []chunk
@@ -71,7 +71,8 @@ func (p *pass) init(d *definition) {
 	m := d.matrix
 	p.definition = d
 	p.kernels, p.link = m.store.bind(d.tier), d.loss.link(d.tier)
-	p.blockRows, p.lookahead = min(m.store.blockRows(), vec.Pad(m.rows)), lookahead(m)
+	p.blockRows = min(m.store.blockRows(), vec.Pad(m.rows))
+	p.prefetch.all, p.prefetch.listed = planPrefetch(m, p.blockRows)
 	p.ones = vec.Aligned(p.blockRows)
 	vec.Fill(p.ones, 1)
 	p.x.w, p.v.w = vec.Aligned(m.cols), vec.Aligned(m.cols)

@@ -66,9 +66,28 @@ func (d *definition) locate(positions, batch []int, first int) {
 	}
 }
 
-// lookahead returns how many rows before its use a scattered row is prefetched.
-func lookahead(m *Matrix) int {
-	const distance = 4 << 10 // bytes
+// A prefetchPlan says which rows the kernels prefetch, and in which stage.
+type prefetchPlan struct {
+	distance         int // rows ahead; a multiple of block.Group
+	scoring, summing bool
+	stored           bool // count the distance in stored order, not in visiting order
+}
+
+// planPrefetch returns the plans for all rows and for a list of rows.
+func planPrefetch(m *Matrix, blockRows int) (all, listed prefetchPlan) {
+	const (
+		distance = 4 << 10 // bytes
+		narrow   = 512     // bytes in a row whose link and sum take as long as its read
+	)
 	_, bytes := m.store.footprint()
-	return (1 + distance/(max(bytes, 64)*block.Group+1)) * block.Group
+	listed = prefetchPlan{distance: (1 + distance/(max(bytes, 64)*block.Group+1)) * block.Group, scoring: true, summing: m.store.sparse()}
+	switch {
+	case m.store.sparse() && bytes <= narrow:
+		return prefetchPlan{distance: sortWindow, scoring: true, summing: true, stored: true}, listed
+	case m.store.sparse() || m.index != nil:
+		return listed, listed
+	case bytes <= narrow: // keep memory busy with the next block
+		return prefetchPlan{distance: blockRows, summing: true}, listed
+	}
+	return prefetchPlan{}, listed
 }

@@ -2,30 +2,21 @@
 
 package peer
 
-import (
-	"unsafe"
+import "golang.org/x/sys/cpu"
 
-	"golang.org/x/sys/cpu"
-)
-
-// readVectors folds the whole 256-byte pieces of data. It reads four quarters side
-// by side, which is up to a third faster than one stream.
-func readVectors(data, ahead []byte) (fold uint64, done int) {
-	if done = len(data) &^ 255; done == 0 || !cpu.X86.HasAVX2 {
+// readLines does Reader.read for the whole cache lines among the n bytes.
+func readLines(data []byte, starts, ahead []int, n int) (fold uint64, done int) {
+	switch done = n &^ 63; {
+	case done == 0 || !cpu.X86.HasAVX2:
 		return 0, 0
+	case cpu.X86.HasAVX512F:
+		return readAVX512(data, starts, ahead, done), done
 	}
-	var distance uintptr
-	if ahead != nil {
-		distance = uintptr(unsafe.Pointer(&ahead[0])) - uintptr(unsafe.Pointer(&data[0]))
-	}
-	if cpu.X86.HasAVX512F {
-		return readAVX512(data[:done], distance), done
-	}
-	return readAVX2(data[:done], distance), done
+	return readAVX2(data, starts, ahead, done), done
 }
 
 //go:noescape
-func readAVX2(data []byte, distance uintptr) uint64
+func readAVX2(data []byte, starts, ahead []int, n int) uint64
 
 //go:noescape
-func readAVX512(data []byte, distance uintptr) uint64
+func readAVX512(data []byte, starts, ahead []int, n int) uint64

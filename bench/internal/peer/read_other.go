@@ -2,4 +2,4 @@
 
 package peer
 
-func readVectors(_, _ []byte) (fold uint64, done int) { return 0, 0 }
+func readLines(_ []byte, _, _ []int, _ int) (fold uint64, done int) { return 0, 0 }
