@@ -27,18 +27,15 @@ func atScore(link block.Link, score, label float64, lane int) [3]float64 {
 	return [...]float64{loss, z[lane], curv[lane]}
 }
 
-// ulps returns the error of got in units of want's last place. Results below
-// 1e-290 may be zero. The curvature of sigmoid-squared crosses zero at −ln 2;
-// near there the unit is that of its two terms, which are about 0.1.
-func ulps(got, want, margin float64, link, derivative int) float64 {
+// ulp returns the unit in want's last place. The curvature of sigmoid-squared
+// crosses zero at −ln 2; near there the unit is that of its two terms, which are
+// about 0.2.
+func ulp(want, margin float64, link, derivative int) float64 {
 	size := math.Abs(want)
-	if got == 0 && size < 1e-290 {
-		return 0
-	}
 	if link == 1 && derivative == 2 && math.Abs(margin+math.Ln2) < 1 {
 		size = max(size, 0.125)
 	}
-	return math.Abs(got-want) / (math.Nextafter(size, math.Inf(1)) - size)
+	return math.Nextafter(size, math.Inf(1)) - size
 }
 
 // testdata/losses.csv holds, for label +1, a score and then ℓ, ℓ′ and ℓ″ of the
@@ -54,7 +51,8 @@ func TestLinksMatchTheReferenceTable(t *testing.T) {
 				for _, label := range []float64{1, -1} {
 					want := check.Must(strconv.ParseFloat(text, 64)) * math.Pow(label, float64(derivative))
 					got := atScore(links(tier)[link], label*margin, label, i%block.Lanes)[derivative]
-					if e := ulps(got, want, margin, link, derivative); !(e <= 4) {
+					flushed := got == 0 && math.Abs(want) < 1e-290
+					if e := math.Abs(got-want) / ulp(want, margin, link, derivative); !(e <= 4) && !flushed {
 						t.Errorf("%s, derivative %d, margin %v, label %v: got %v, want %v (%v ULP)",
 							linkNames[link], derivative, margin, label, got, want, e)
 					}

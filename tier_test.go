@@ -1,6 +1,7 @@
 package asmop
 
 import (
+	"os"
 	"slices"
 	"testing"
 
@@ -25,6 +26,20 @@ func TestEnvironmentCapsTheTier(t *testing.T) {
 	}
 	_, err := capTables(x86, "sse")
 	check.Error(t, err, "ASMOP_TIER", `"sse"`)
+}
+
+// CI sets ASMOP_WANT_TIER, so that a tier it should have run cannot go missing.
+func TestTheExpectedTierIsActive(t *testing.T) {
+	want := os.Getenv("ASMOP_WANT_TIER")
+	if want == "" {
+		t.Skip("ASMOP_WANT_TIER is not set")
+	}
+	if got := ActiveTier(); got != Tier(want) {
+		t.Errorf("the active tier is %s; want %s", got, want)
+	}
+	if want == string(AVX512) && !slices.Contains(Tiers(), AVX2) {
+		t.Errorf("the tiers %v lack avx2", Tiers())
+	}
 }
 
 func TestTiersRunFromGoToTheActiveOne(t *testing.T) {

@@ -1,0 +1,66 @@
+"""Estimates the cost of the NEON inner loops beside their Go twins with llvm-mca.
+
+Usage: neon.py ARM64_TEST_BINARY LLVM_MCA. Nothing is timed: llvm-mca simulates one
+loop body on a model of a core, with every load a cache hit.
+"""
+
+import re
+import subprocess
+import sys
+
+CORES: list[str] = ["neoverse-n2", "apple-m1"]
+
+# The kernel, its twin, and the elements in one iteration of each. The twins of the
+# links call the math package, so they have no single loop to simulate.
+LOOPS: list[tuple[str, str | None, int, int]] = [
+    ("dotF64", "dotGo[go.shape.float64]", 32, 4),
+    ("axpyF64", "axpyGo[go.shape.float64]", 32, 4),
+    ("dotF32", "dotGo[go.shape.float32]", 32, 4),
+    ("axpyF32", "axpyGo[go.shape.float32]", 32, 4),
+    ("dotU8", "dotU8Go", 32, 4),
+    ("axpyU8", "axpyU8Go", 32, 4),
+    ("logistic", None, 8, 1),
+    ("sigmoidSquared", None, 8, 1),
+    ("leastSquares", "leastSquaresGo", 8, 1),
+    ("bend", "bendGo", 8, 1),
+]
+
+
+def inner_loop(binary: str, function: str) -> list[str]:
+    """Returns the innermost loop with the most arithmetic, without prefetching."""
+    command = ["aarch64-linux-gnu-objdump", "--no-show-raw-insn", f"--disassemble=github.com/asmop-go/asmop.{function}", binary]
+    listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    code = {int(at, 16): text.strip() for at, text in re.findall(r"^\s+([0-9a-f]+):\t([^/\n]*)", listing, re.M)}
+    jumps = {at: int(m[1], 16) for at, text in code.items() if (m := re.match(r"(?:b|b\.\w+|[ct]bn?z)\s.*?([0-9a-f]+) <", text))}
+    loops = [(start, end) for end, start in jumps.items() if start < end]
+    innermost = [(s, e) for s, e in loops if not any(s <= a and b < e and a > s for a, b in loops)]
+    start, end = max(innermost, key=lambda loop: sum(code[at].startswith("f") for at in range(loop[0], loop[1], 4)))
+    body: list[str] = []
+    at = start
+    while at <= end:
+        body.append(re.sub(r"[0-9a-f]+ <.*", "0", code[at]))
+        at = jumps[at] if code[at].startswith("cbz") and code[at + 4].startswith("prfm") else at + 4
+    return body
+
+
+def cells(binary: str, mca: str, function: str, elements: int) -> list[str]:
+    body = inner_loop(binary, function)
+    figures = [float(len(body))]
+    for core in CORES:
+        command = [mca, "-mtriple=aarch64", f"-mcpu={core}", "-iterations=1000"]
+        report = subprocess.run(command, input="\n".join(body), capture_output=True, text=True, check=True).stdout
+        figures.append(int(re.findall(r"Total Cycles:\s+(\d+)", report)[0]) / 1000)
+    return [f"{figure / elements:.2f}" for figure in figures]
+
+
+def main(binary: str, mca: str) -> None:
+    print("| per element, NEON / Go | instructions | " + " | ".join(f"cycles, {core}" for core in CORES) + " |")
+    print("| --- " * (len(CORES) + 2) + "|")
+    for kernel, twin, elements, twin_elements in LOOPS:
+        neon = cells(binary, mca, f"{kernel}NEON.abi0", elements)
+        go = cells(binary, mca, twin, twin_elements) if twin else ["–"] * len(neon)
+        print(f"| {kernel} | " + " | ".join(f"{a} / {b}" for a, b in zip(neon, go)) + " |")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2])

@@ -1,0 +1,50 @@
+//go:build !purego
+
+package asmop
+
+import "github.com/asmop-go/asmop/internal/block"
+
+// assemblyTables needs no test: Go requires NEON of every arm64 CPU.
+func assemblyTables() []*block.Table { return []*block.Table{&neonTable} }
+
+// The sparse kernels are scalar on every tier, and here they are the Go twins.
+var neonTable = block.Table{
+	Name:           string(NEON),
+	F64:            block.Rows[float64]{Dot: dotF64NEON, Axpy: axpyF64NEON, SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64]},
+	F32:            block.Rows[float32]{Dot: dotF32NEON, Axpy: axpyF32NEON, SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32]},
+	U8:             block.Rows[uint8]{Dot: dotU8NEON, Axpy: axpyU8NEON, SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8]},
+	Logistic:       logisticNEON,
+	SigmoidSquared: sigmoidSquaredNEON,
+	LeastSquares:   leastSquaresNEON,
+	Bend:           bendNEON,
+}
+
+//go:noescape
+func dotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
+func dotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
+func dotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
+
+//go:noescape
+func axpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func logisticNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func sigmoidSquaredNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func leastSquaresNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func bendNEON(z, curv []float64, bias float64) (sum float64)

@@ -1,0 +1,154 @@
+//go:build unix
+
+package asmop
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+	"unsafe"
+
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/check"
+)
+
+// An argument is one slice of a kernel call, held in a cage of its own.
+type argument[T any] struct {
+	*check.Cage[T]
+	held  []T
+	place int
+}
+
+func newArgument[T any](t *testing.T, n int) *argument[T] {
+	return &argument[T]{Cage: check.NewCage[T](t, n)}
+}
+
+func (a *argument[T]) hold(s []T, place int) []T {
+	a.held, a.place = a.Hold(s, place), place
+	return a.held
+}
+
+// expect fails unless the cage holds want and nothing around it has changed.
+func (a *argument[T]) expect(t *testing.T, name string, want []T) {
+	t.Helper()
+	after := a.Snapshot()
+	if a.Hold(want, a.place); after != a.Snapshot() {
+		t.Fatalf("%s at place %d: the slice or its surroundings are wrong", name, a.place)
+	}
+}
+
+// If this passed without a fault, the tests below would prove nothing.
+func TestACageCatchesAStrayRead(t *testing.T) {
+	cage := check.NewCage[float64](t, 8)
+	for place, step := range []int{-8, 8} {
+		stray := unsafe.Slice((*float64)(unsafe.Add(unsafe.Pointer(&cage.Hold(make([]float64, 8), place)[0]), step)), 8)
+		check.Panics(t, func() { block.Active().Bend(make([]float64, 8), stray, 0) }, "invalid memory address")
+	}
+}
+
+func TestRowKernelsStayInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		t.Run("f64", func(t *testing.T) { guardRows(t, tier.F64) })
+		t.Run("f32", func(t *testing.T) { guardRows(t, tier.F32) })
+		t.Run("u8", func(t *testing.T) { guardRows(t, tier.U8) })
+	})
+}
+
+// guardRows needs the same bits in a cage, among NaNs, as in ordinary memory.
+func guardRows[T block.Element](t *testing.T, k block.Rows[T]) {
+	const most, widest = 20, 130
+	rng := check.Rand(1)
+	values, numbers := check.Elements[T](rng, most*widest), check.Normal(rng, widest, 1)
+	a, list, later := newArgument[T](t, len(values)), newArgument[int](t, most), newArgument[int](t, most)
+	short, long := newArgument[float64](t, most), newArgument[float64](t, widest)
+	offsets, columns := newArgument[int](t, most+1), newArgument[int32](t, len(values))
+	for cols := 1; cols <= widest; cols++ {
+		for count := 0; count <= most; count++ {
+			// The same elements serve as dense rows and as full sparse ones.
+			sparse, order, starts := block.CSR[T]{Offsets: []int{0}, Values: values[:count*cols]}, rng.Perm(count), []int{}
+			for i := range count {
+				sparse.Offsets, starts = append(sparse.Offsets, (i+1)*cols), append(starts, order[i]*cols)
+				for j := range cols {
+					sparse.Columns = append(sparse.Columns, int32(j))
+				}
+			}
+			// try runs a kernel outside the cages, then in every place.
+			try := func(name string, places int, rows []int, kernel block.Sparse[T]) {
+				name = fmt.Sprintf("%s of %d×%d", name, count, cols)
+				perRow, vector := slices.Clone(numbers[:count]), slices.Clone(numbers[:cols])
+				kernel(perRow, &sparse, rows, rows, vector)
+				if !slices.Equal(perRow, numbers[:count]) && !slices.Equal(vector, numbers[:cols]) {
+					t.Fatalf("%s changed its input", name)
+				}
+				for place := range places {
+					caged := block.CSR[T]{Offsets: offsets.hold(sparse.Offsets, place), Columns: columns.hold(sparse.Columns, place), Values: a.hold(sparse.Values, place)}
+					kernel(short.hold(numbers[:count], place), &caged, list.hold(rows, place), later.hold(rows, place), long.hold(numbers[:cols], place))
+					short.expect(t, name, perRow)
+					long.expect(t, name, vector)
+					a.expect(t, name, sparse.Values)
+					list.expect(t, name, rows)
+					later.expect(t, name, rows)
+					offsets.expect(t, name, sparse.Offsets)
+					columns.expect(t, name, sparse.Columns)
+				}
+			}
+			try("sparse dot", 2, order, k.SparseDot) // scalar code has no alignment to vary
+			try("sparse axpy", 2, order, k.SparseAxpy)
+			if count%block.Group == 0 {
+				try("dot", check.Places, starts, onValues(k.Dot))
+				try("axpy", check.Places, starts, onValues(k.Axpy))
+			}
+		}
+	}
+}
+
+// onValues runs a dense kernel on the values of sparse rows, first with
+// prefetching and then without.
+func onValues[T block.Element](kernel func([]float64, []T, []int, []int, []float64)) block.Sparse[T] {
+	return func(perRow []float64, a *block.CSR[T], rows, ahead []int, vector []float64) bool {
+		kernel(perRow, a.Values, rows, ahead, vector)
+		kernel(perRow, a.Values, rows, nil, vector)
+		return true
+	}
+}
+
+// On a wide vector the sparse kernels also read the columns of a later row, which
+// may be shorter and lie at the very end.
+func TestWideSparseKernelsStayInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		columns, vector := newArgument[int32](t, 21), newArgument[float64](t, block.Wide)
+		for place := range 2 {
+			a := &block.CSR[uint8]{Offsets: []int{0, 19, 20, 21}, Values: slices.Repeat([]uint8{2}, 21)}
+			a.Columns = columns.hold(slices.Repeat([]int32{0, 7, block.Wide - 1}, 7), place)
+			x, z, rows := vector.hold(slices.Repeat([]float64{1}, block.Wide), place), make([]float64, 3), []int{0, 1, 2}
+			tier.U8.SparseDot(z, a, rows, rows, x)
+			tier.U8.SparseAxpy([]float64{1, 1, 1}, a, rows, rows, x)
+			check.AllClose(t, "results", append(z, x[0], x[block.Wide-1]), []float64{38, 2, 2, 15, 15}, 0)
+		}
+	})
+}
+
+func TestLinksStayInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		rng := check.Rand(2)
+		bend := func(z, _, w, _ []float64, bias float64) (float64, float64) { return tier.Bend(z, w, bias), 0 }
+		var cages [4]*argument[float64]
+		for i := range cages {
+			cages[i] = newArgument[float64](t, 24)
+		}
+		for _, link := range []block.Link{tier.Logistic, tier.SigmoidSquared, tier.LeastSquares, bend} {
+			for n := 0; n <= 24; n += block.Lanes {
+				z, y, w, zeros := check.Normal(rng, n, 2), check.Signs(rng, n), check.Normal(rng, n, 1), make([]float64, n)
+				slopes, curv := slices.Clone(z), slices.Clone(zeros)
+				loss, slope := link(slopes, slices.Clone(y), slices.Clone(w), curv, 0.5)
+				for place := range check.Places {
+					l, s := link(cages[0].hold(z, place), cages[1].hold(y, place), cages[2].hold(w, place), cages[3].hold(zeros, place), 0.5)
+					check.AllClose(t, "sums", []float64{l, s}, []float64{loss, slope}, 0)
+					for i, want := range [][]float64{slopes, y, w, curv} {
+						cages[i].expect(t, fmt.Sprint("argument ", i), want)
+					}
+				}
+			}
+		}
+	})
+}
