@@ -22,25 +22,45 @@ func assemblyTables() []*block.Table {
 }
 
 var avx2Table = block.Table{
-	Name:           string(AVX2),
-	F64:            block.Rows[float64]{Dot: dotF64AVX2, Axpy: axpyF64AVX2, SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64},
-	F32:            block.Rows[float32]{Dot: dotF32AVX2, Axpy: axpyF32AVX2, SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32},
-	U8:             block.Rows[uint8]{Dot: dotU8AVX2, Axpy: axpyU8AVX2, SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8},
+	Name: string(AVX2),
+	F64: block.Rows[float64]{
+		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Squares: squaresF64AVX2,
+		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
+	},
+	F32: block.Rows[float32]{
+		Dot: dotF32AVX2, Axpy: axpyF32AVX2, Squares: squaresF32AVX2,
+		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
+	},
+	U8: block.Rows[uint8]{
+		Dot: dotU8AVX2, Axpy: axpyU8AVX2, Squares: squaresU8AVX2,
+		SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8,
+	},
 	Logistic:       logisticAVX2,
 	SigmoidSquared: sigmoidSquaredAVX2,
 	LeastSquares:   leastSquaresAVX2,
 	Bend:           bendAVX2,
+	Gram:           gramAVX2,
 }
 
 var avx512Table = block.Table{
-	Name:           string(AVX512),
-	F64:            block.Rows[float64]{Dot: dotF64AVX512, Axpy: axpyF64AVX512, SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64},
-	F32:            block.Rows[float32]{Dot: dotF32AVX512, Axpy: axpyF32AVX512, SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32},
-	U8:             block.Rows[uint8]{Dot: dotU8AVX512, Axpy: axpyU8AVX512, SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8},
+	Name: string(AVX512),
+	F64: block.Rows[float64]{
+		Dot: dotF64AVX512, Axpy: axpyF64AVX512, Squares: squaresF64AVX512,
+		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
+	},
+	F32: block.Rows[float32]{
+		Dot: dotF32AVX512, Axpy: axpyF32AVX512, Squares: squaresF32AVX512,
+		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
+	},
+	U8: block.Rows[uint8]{
+		Dot: dotU8AVX512, Axpy: axpyU8AVX512, Squares: squaresU8AVX512,
+		SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8,
+	},
 	Logistic:       logisticAVX512,
 	SigmoidSquared: sigmoidSquaredAVX512,
 	LeastSquares:   leastSquaresAVX512,
 	Bend:           bendAVX512,
+	Gram:           gramAVX512,
 }
 
 //go:noescape
@@ -50,16 +70,25 @@ func dotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
 func axpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
+func squaresF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
 func dotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
 
 //go:noescape
+func squaresF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
 func dotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func squaresU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
 func logisticAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
@@ -74,10 +103,16 @@ func leastSquaresAVX2(z, y, w, curv []float64, bias float64) (loss, slope float6
 func bendAVX2(z, curv []float64, bias float64) (sum float64)
 
 //go:noescape
+func gramAVX2(c, a, b []float32, cStride, stride, rows, depth int)
+
+//go:noescape
 func dotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
+func squaresF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
 func dotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
@@ -86,10 +121,16 @@ func dotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
 func axpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
 
 //go:noescape
+func squaresF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
 func dotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func squaresU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
 func logisticAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
@@ -102,6 +143,9 @@ func leastSquaresAVX512(z, y, w, curv []float64, bias float64) (loss, slope floa
 
 //go:noescape
 func bendAVX512(z, curv []float64, bias float64) (sum float64)
+
+//go:noescape
+func gramAVX512(c, a, b []float32, cStride, stride, rows, depth int)
 
 //go:noescape
 func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)

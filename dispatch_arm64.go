@@ -9,14 +9,24 @@ func assemblyTables() []*block.Table { return []*block.Table{&neonTable} }
 
 // The sparse kernels are scalar on every tier, and here they are the Go twins.
 var neonTable = block.Table{
-	Name:           string(NEON),
-	F64:            block.Rows[float64]{Dot: dotF64NEON, Axpy: axpyF64NEON, SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64]},
-	F32:            block.Rows[float32]{Dot: dotF32NEON, Axpy: axpyF32NEON, SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32]},
-	U8:             block.Rows[uint8]{Dot: dotU8NEON, Axpy: axpyU8NEON, SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8]},
+	Name: string(NEON),
+	F64: block.Rows[float64]{
+		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON,
+		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64],
+	},
+	F32: block.Rows[float32]{
+		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON,
+		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32],
+	},
+	U8: block.Rows[uint8]{
+		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON,
+		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8],
+	},
 	Logistic:       logisticNEON,
 	SigmoidSquared: sigmoidSquaredNEON,
 	LeastSquares:   leastSquaresNEON,
 	Bend:           bendNEON,
+	Gram:           gramNEON,
 }
 
 //go:noescape
@@ -26,16 +36,25 @@ func dotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
 func axpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
+func squaresF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
 func dotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
 
 //go:noescape
+func squaresF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
 func dotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func squaresU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
 func logisticNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
@@ -48,3 +67,6 @@ func leastSquaresNEON(z, y, w, curv []float64, bias float64) (loss, slope float6
 
 //go:noescape
 func bendNEON(z, curv []float64, bias float64) (sum float64)
+
+//go:noescape
+func gramNEON(c, a, b []float32, cStride, stride, rows, depth int)

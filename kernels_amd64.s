@@ -9,6 +9,7 @@
 #include "rows_amd64.h"
 #include "link_amd64.h"
 #include "sparse_amd64.h"
+#include "gram_amd64.h"
 
 // AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
 // mask register, no broadcast from a general register.
@@ -30,28 +31,29 @@
 #define V15 Y15
 
 #define SUM4(v, y, scratch)
+#define SUM8(v, y, scratch)
 #define COMPARE(op, b, a, mask)   VCMPPD op, b, a, mask
 #define PICK(sign, neg, pos, out) VBLENDVPD sign, neg, pos, out
 #define FETCH_SECOND_LINE NOTHING
 
 // The last columns go one at a time. LOAD_ONE(m) puts the element at m in the
 // first lane of V12 and clears the others.
-#define ONE_COLUMN(v0, v1, v2, v3, s0, s1, s2, s3) \
-	LOAD_ONE(AT(ROW0)); VFMADD231PD V12, v0, s0; \
-	LOAD_ONE(AT(ROW1)); VFMADD231PD V12, v1, s1; \
-	LOAD_ONE(AT(ROW2)); VFMADD231PD V12, v2, s2; \
-	LOAD_ONE(AT(ROW3)); VFMADD231PD V12, v3, s3
+#define ONE_COLUMN(prepare, v0, v1, v2, v3, s0, s1, s2, s3) \
+	LOAD_ONE(AT(ROW0)); prepare; VFMADD231PD V12, v0, s0; \
+	LOAD_ONE(AT(ROW1)); prepare; VFMADD231PD V12, v1, s1; \
+	LOAD_ONE(AT(ROW2)); prepare; VFMADD231PD V12, v2, s2; \
+	LOAD_ONE(AT(ROW3)); prepare; VFMADD231PD V12, v3, s3
 
 #define DOT_TAIL(again) \
 	VMOVSD (VECTOR)(COL*8), X8;                 \
-	ONE_COLUMN(V8, V8, V8, V8, V4, V5, V6, V7); \
+	ONE_COLUMN(NOTHING, V8, V8, V8, V8, V4, V5, V6, V7); \
 	INCQ   COL;                                 \
 	DECQ   TMP;                                 \
 	JNZ    again
 
-#define AXPY_TAIL(again) \
+#define SUM_TAIL(again, prepare) \
 	VMOVSD (VECTOR)(COL*8), X8;                 \
-	ONE_COLUMN(V0, V1, V2, V3, V8, V8, V8, V8); \
+	ONE_COLUMN(prepare, V0, V1, V2, V3, V8, V8, V8, V8); \
 	VMOVSD X8, (VECTOR)(COL*8);                 \
 	INCQ   COL;                                 \
 	DECQ   TMP;                                 \
@@ -84,9 +86,15 @@ TEXT ·bendAVX2(SB), NOSPLIT, $0-64
 	VMOVSD X13, sum+56(FP)
 	RET
 
+// func gramAVX2(c, a, b []float32, cStride, stride, rows, depth int)
+TEXT ·gramAVX2(SB), NOSPLIT, $0-104
+	GRAM
+	RET
+
 #define MULADD2(p, v0, s0, v1, s1) ONE_BY_ONE(p, v0, s0, v1, s1)
 
 #define SIZE 8
+#define LOAD(m)         VMOVUPD m, V12
 #define MULADD(m, v, s) VFMADD231PD m, v, s
 #define LOAD_ONE(m)     VMOVSD m, X12
 
@@ -98,6 +106,11 @@ TEXT ·dotF64AVX2(SB), NOSPLIT, $0-120
 // func axpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
 TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-120
 	AXPY
+	RET
+
+// func squaresF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·squaresF64AVX2(SB), NOSPLIT, $0-120
+	SQUARES
 	RET
 
 // func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)
@@ -113,10 +126,12 @@ TEXT ·sparseAxpyF64(SB), NOSPLIT, $0-105
 	RET
 
 #undef SIZE
+#undef LOAD
 #undef MULADD
 #undef LOAD_ONE
 #define SIZE 4
-#define MULADD(m, v, s) VCVTPS2PD m, V12; VFMADD231PD V12, v, s
+#define LOAD(m)         VCVTPS2PD m, V12
+#define MULADD(m, v, s) WIDENING(m, v, s)
 #define LOAD_ONE(m)     VMOVSS m, X12; VCVTPS2PD X12, X12
 
 // func dotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
@@ -127,6 +142,11 @@ TEXT ·dotF32AVX2(SB), NOSPLIT, $0-120
 // func axpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
 TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-120
 	AXPY
+	RET
+
+// func squaresF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·squaresF32AVX2(SB), NOSPLIT, $0-120
+	SQUARES
 	RET
 
 // func sparseDotF32(z []float64, a *block.CSR[float32], rows, ahead []int, x []float64) (ok bool)
@@ -142,6 +162,7 @@ TEXT ·sparseAxpyF32(SB), NOSPLIT, $0-105
 	RET
 
 #undef SIZE
+#undef LOAD
 #undef MULADD
 #undef LOAD_ONE
 #undef MULADD2
@@ -176,7 +197,8 @@ GLOBL bytes<>(SB), RODATA|NOPTR, $72
 	VFMADD231PD  Y13, v1, s1
 
 #define SIZE 1
-#define MULADD(m, v, s) VPMOVZXBQ m, V12; VPOR Y10, V12, V12; VSUBPD Y10, V12, V12; VFMADD231PD V12, v, s
+#define LOAD(m)         VPMOVZXBQ m, V12; VPOR Y10, V12, V12; VSUBPD Y10, V12, V12
+#define MULADD(m, v, s) WIDENING(m, v, s)
 #define LOAD_ONE(m)     MOVBLZX m, BX; VMOVD BX, X12; VCVTDQ2PD X12, X12
 
 // func dotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
@@ -189,6 +211,12 @@ TEXT ·dotU8AVX2(SB), NOSPLIT, $0-120
 TEXT ·axpyU8AVX2(SB), NOSPLIT, $0-120
 	BYTE_CONSTANTS
 	AXPY
+	RET
+
+// func squaresU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·squaresU8AVX2(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
+	SQUARES
 	RET
 
 // func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float64) (ok bool)
@@ -204,16 +232,18 @@ TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
 	RET
 
 #undef SIZE
+#undef LOAD
 #undef MULADD
 #undef LOAD_ONE
 #undef MULADD2
 #undef LANES
 #undef SUM4
+#undef SUM8
 #undef COMPARE
 #undef PICK
 #undef FETCH_SECOND_LINE
 #undef DOT_TAIL
-#undef AXPY_TAIL
+#undef SUM_TAIL
 #undef V0
 #undef V1
 #undef V2
@@ -247,8 +277,9 @@ TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
 #define V14 Z14
 #define V15 Z15
 
-// y, the lower half of v, gains the upper half.
+// y, the lower half of v, gains the upper half, as float64 or as float32.
 #define SUM4(v, y, scratch)       VEXTRACTF64X4 $1, v, scratch; VADDPD scratch, y, y
+#define SUM8(v, y, scratch)       VEXTRACTF32X8 $1, v, scratch; VADDPS scratch, y, y
 #define COMPARE(op, b, a, mask)   VCMPPD op, b, a, K1; VPMOVM2Q K1, mask
 #define PICK(sign, neg, pos, out) VPMOVQ2M sign, K1; VBLENDMPD neg, pos, K1, out
 
@@ -260,16 +291,16 @@ TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
 	DECL  BX;      \
 	KMOVW BX, K1
 
-#define LAST_COLUMNS(v0, v1, v2, v3, s0, s1, s2, s3) \
+#define LAST_COLUMNS(prepare, v0, v1, v2, v3, s0, s1, s2, s3) \
 	TAIL_MASK;                                            \
 	VMOVUPD.Z (VECTOR)(COL*8), K1, V8;                    \
-	LOAD_TAIL(AT(ROW0)); VFMADD231PD V12, v0, s0; \
-	LOAD_TAIL(AT(ROW1)); VFMADD231PD V12, v1, s1; \
-	LOAD_TAIL(AT(ROW2)); VFMADD231PD V12, v2, s2; \
-	LOAD_TAIL(AT(ROW3)); VFMADD231PD V12, v3, s3
+	LOAD_TAIL(AT(ROW0)); prepare; VFMADD231PD V12, v0, s0; \
+	LOAD_TAIL(AT(ROW1)); prepare; VFMADD231PD V12, v1, s1; \
+	LOAD_TAIL(AT(ROW2)); prepare; VFMADD231PD V12, v2, s2; \
+	LOAD_TAIL(AT(ROW3)); prepare; VFMADD231PD V12, v3, s3
 
-#define DOT_TAIL(again)  LAST_COLUMNS(V8, V8, V8, V8, V4, V5, V6, V7)
-#define AXPY_TAIL(again) LAST_COLUMNS(V0, V1, V2, V3, V8, V8, V8, V8); VMOVUPD V8, K1, (VECTOR)(COL*8)
+#define DOT_TAIL(again)  LAST_COLUMNS(NOTHING, V8, V8, V8, V8, V4, V5, V6, V7)
+#define SUM_TAIL(again, prepare) LAST_COLUMNS(prepare, V0, V1, V2, V3, V8, V8, V8, V8); VMOVUPD V8, K1, (VECTOR)(COL*8)
 
 // func logisticAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
 TEXT ·logisticAVX512(SB), NOSPLIT, $0-120
@@ -298,9 +329,15 @@ TEXT ·bendAVX512(SB), NOSPLIT, $0-64
 	VMOVSD X13, sum+56(FP)
 	RET
 
+// func gramAVX512(c, a, b []float32, cStride, stride, rows, depth int)
+TEXT ·gramAVX512(SB), NOSPLIT, $0-104
+	GRAM
+	RET
+
 #define MULADD2(p, v0, s0, v1, s1) ONE_BY_ONE(p, v0, s0, v1, s1)
 
 #define SIZE 8
+#define LOAD(m)         VMOVUPD m, V12
 #define MULADD(m, v, s) VFMADD231PD m, v, s
 #define LOAD_TAIL(m)    VMOVUPD.Z m, K1, V12
 #define FETCH_SECOND_LINE FETCH(64)
@@ -315,12 +352,19 @@ TEXT ·axpyF64AVX512(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func squaresF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·squaresF64AVX512(SB), NOSPLIT, $0-120
+	SQUARES
+	RET
+
 #undef SIZE
+#undef LOAD
 #undef MULADD
 #undef LOAD_TAIL
 #undef FETCH_SECOND_LINE
 #define SIZE 4
-#define MULADD(m, v, s) VCVTPS2PD m, V12; VFMADD231PD V12, v, s
+#define LOAD(m)         VCVTPS2PD m, V12
+#define MULADD(m, v, s) WIDENING(m, v, s)
 #define LOAD_TAIL(m)    VCVTPS2PD.Z m, K1, V12
 #define FETCH_SECOND_LINE NOTHING
 
@@ -334,11 +378,18 @@ TEXT ·axpyF32AVX512(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func squaresF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·squaresF32AVX512(SB), NOSPLIT, $0-120
+	SQUARES
+	RET
+
 #undef SIZE
+#undef LOAD
 #undef MULADD
 #undef LOAD_TAIL
 #define SIZE 1
-#define MULADD(m, v, s) VPMOVZXBQ m, V12; VCVTQQ2PD V12, V12; VFMADD231PD V12, v, s
+#define LOAD(m)         VPMOVZXBQ m, V12; VCVTQQ2PD V12, V12
+#define MULADD(m, v, s) WIDENING(m, v, s)
 #define LOAD_TAIL(m)    VPMOVZXBQ.Z m, K1, V12; VCVTQQ2PD V12, V12
 
 // func dotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
@@ -349,4 +400,9 @@ TEXT ·dotU8AVX512(SB), NOSPLIT, $0-120
 // func axpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
 TEXT ·axpyU8AVX512(SB), NOSPLIT, $0-120
 	AXPY
+	RET
+
+// func squaresU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·squaresU8AVX512(SB), NOSPLIT, $0-120
+	SQUARES
 	RET

@@ -9,6 +9,12 @@
 #include "words_arm64.h"
 #include "rows_arm64.h"
 #include "link_arm64.h"
+#include "gram_arm64.h"
+
+// func gramNEON(c, a, b []float32, cStride, stride, rows, depth int)
+TEXT ·gramNEON(SB), NOSPLIT, $0-104
+	GRAM
+	RET
 
 // func logisticNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
 TEXT ·logisticNEON(SB), NOSPLIT, $0-120
@@ -52,6 +58,11 @@ TEXT ·axpyF64NEON(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func squaresF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·squaresF64NEON(SB), NOSPLIT, $0-120
+	SQUARES
+	RET
+
 #undef SHIFT
 #undef LOAD8
 #undef LOAD2
@@ -69,6 +80,11 @@ TEXT ·dotF32NEON(SB), NOSPLIT, $0-120
 // func axpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
 TEXT ·axpyF32NEON(SB), NOSPLIT, $0-120
 	AXPY
+	RET
+
+// func squaresF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·squaresF32NEON(SB), NOSPLIT, $0-120
+	SQUARES
 	RET
 
 #undef SHIFT
@@ -106,4 +122,10 @@ TEXT ·dotU8NEON(SB), NOSPLIT, $0-120
 TEXT ·axpyU8NEON(SB), NOSPLIT, $0-120
 	BYTE_CONSTANTS
 	AXPY
+	RET
+
+// func squaresU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·squaresU8NEON(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
+	SQUARES
 	RET

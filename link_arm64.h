@@ -100,7 +100,7 @@
 	VLD1.P 64(LABELS), QK_REGS; \
 	QUAD(F_MUL, QD, QD, QK);    \
 	QUAD2(F_NEG, QD, QD);       \
-	VST1.P QD_REGS, 64(SCORES); \
+	STORE(QD_REGS, SCORES); \
 	ACCUMULATE(SLOPE, QD)
 
 #define LOGISTIC_STEP \
@@ -108,7 +108,7 @@
 	VLD1   (WEIGHTS), QK_REGS;     \
 	QUAD(F_MUL, QD, QD, QK);       \
 	QUAD(F_MUL, QA, QA, QD);       \
-	VST1.P QA_REGS, 64(CURVATURE); /* l'' = hit miss           */ \
+	STORE(QA_REGS, CURVATURE); /* l'' = hit miss           */ \
 	DESCEND;                       /* l' = -y miss             */ \
 	LOG1P;                         \
 	QUAD(B_XOR, QK, QK, QK);       \
@@ -127,7 +127,7 @@
 	QUAD(F_SUB, QC, QA, QD);            \
 	QUAD(F_MUL, QD, QB, QA);            \
 	QUAD(F_MUL, QC, QC, QD);            \
-	VST1.P QC_REGS, 64(CURVATURE);      /* l'' = 2 l hit (2 hit - miss) */ \
+	STORE(QC_REGS, CURVATURE);      /* l'' = 2 l hit (2 hit - miss) */ \
 	DESCEND;                            /* l' = -2 y l hit              */ \
 	ACCUMULATE(LOSS, QB)
 
@@ -138,8 +138,8 @@
 	QUAD_WITH(F_ADD, QA, QA, BIAS); \
 	QUAD(F_SUB, QA, QA, QB);       /* l' = z + bias - y */ \
 	QUAD(F_MUL, QD, QA, QC);       \
-	VST1.P QD_REGS, 64(SCORES);    \
-	VST1.P QC_REGS, 64(CURVATURE); /* l'' = 1           */ \
+	STORE(QD_REGS, SCORES);    \
+	STORE(QC_REGS, CURVATURE); /* l'' = 1           */ \
 	K(constants_half);             \
 	QUAD(F_MUL, QA, QA, QK);       \
 	QUAD(F_MUL, QA, QA, QD);       /* l = l'^2 / 2      */ \
@@ -151,7 +151,7 @@
 	VLD1.P 64(CURVATURE), QB_REGS;  \
 	QUAD_WITH(F_ADD, QA, QA, BIAS); \
 	QUAD(F_MUL, QA, QA, QB);        \
-	VST1.P QA_REGS, 64(SCORES);     \
+	STORE(QA_REGS, SCORES);     \
 	ACCUMULATE(SLOPE, QA)
 
 // SCAN runs step on every quad of scores, and leaves the sums in F29 and F30.

@@ -5,14 +5,24 @@ import "github.com/asmop-go/asmop/internal/block"
 // goTable holds the pure-Go twin of every kernel. Package block states their
 // contracts.
 var goTable = block.Table{
-	Name:           string(Go),
-	F64:            block.Rows[float64]{Dot: dotGo[float64], Axpy: axpyGo[float64], SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64]},
-	F32:            block.Rows[float32]{Dot: dotGo[float32], Axpy: axpyGo[float32], SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32]},
-	U8:             block.Rows[uint8]{Dot: dotU8Go, Axpy: axpyU8Go, SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8]},
+	Name: string(Go),
+	F64: block.Rows[float64]{
+		Dot: dotGo[float64], Axpy: axpyGo[float64], Squares: squaresGo[float64],
+		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64],
+	},
+	F32: block.Rows[float32]{
+		Dot: dotGo[float32], Axpy: axpyGo[float32], Squares: squaresGo[float32],
+		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32],
+	},
+	U8: block.Rows[uint8]{
+		Dot: dotU8Go, Axpy: axpyU8Go, Squares: squaresGo[uint8],
+		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8],
+	},
 	Logistic:       logisticGo,
 	SigmoidSquared: sigmoidSquaredGo,
 	LeastSquares:   leastSquaresGo,
 	Bend:           bendGo,
+	Gram:           gramGo,
 }
 
 // group returns the four rows that start at rows[0] to rows[3].
@@ -76,5 +86,29 @@ func axpyU8Go(c []float64, a []uint8, rows, _ []int, g []float64) {
 		for j, v := range g {
 			g[j] = v + c0*value[a0[j]] + c1*value[a1[j]] + c2*value[a2[j]] + c3*value[a3[j]]
 		}
+	}
+}
+
+func squaresGo[T block.Element](c []float64, a []T, rows, _ []int, g []float64) {
+	for r, start := range rows {
+		weight := c[r]
+		for j, v := range a[start:][:len(g)] {
+			g[j] += weight * (float64(v) * float64(v))
+		}
+	}
+}
+
+func gramGo(c, a, b []float32, cStride, stride, rows, depth int) {
+	a0, a1, a2, a3 := group(a, []int{0, stride, 2 * stride, 3 * stride}, depth)
+	for r := range rows {
+		var s0, s1, s2, s3 float32
+		for k, v := range b[r*stride:][:depth] {
+			s0 += a0[k] * v
+			s1 += a1[k] * v
+			s2 += a2[k] * v
+			s3 += a3[k] * v
+		}
+		out := c[r*cStride:][:block.Group]
+		out[0], out[1], out[2], out[3] = out[0]-s0, out[1]-s1, out[2]-s2, out[3]-s3
 	}
 }

@@ -1,9 +1,10 @@
-// The bodies of the row kernels, Dot and Axpy of package block, for any vector
-// width and storage type. kernels_amd64.s supplies the parts that differ:
+// The bodies of the row kernels, Dot, Axpy and Squares of package block, for any
+// vector width and storage type. kernels_amd64.s supplies the parts that differ:
 //
-//   per tier   V0-V15, LANES, SUM4, DOT_TAIL, AXPY_TAIL, FETCH_SECOND_LINE
+//   per tier   V0-V15, LANES, SUM4, DOT_TAIL, SUM_TAIL, FETCH_SECOND_LINE
 //   per type   SIZE                       bytes in a stored element
-//              MULADD(m, v, s)            s += v * (LANES elements at m)
+//              LOAD(m)                    V12 = the LANES elements at m
+//              MULADD(m, v, s)            s += v * (those elements)
 //              MULADD2(p, v0, s0, v1, s1) the same on both vectors of row p
 //
 // Those macros may use V10-V15.
@@ -28,6 +29,9 @@
 
 #define AT(p)    (p)(COL*SIZE)
 #define AFTER(p) (LANES*SIZE)(p)(COL*SIZE)
+
+// WIDENING is MULADD for types that need converting.
+#define WIDENING(m, v, s) LOAD(m); VFMADD231PD V12, v, s
 
 // ONE_BY_ONE is MULADD2 for types with no shortcut.
 #define ONE_BY_ONE(p, v0, s0, v1, s1) MULADD(AT(p), v0, s0); MULADD(AFTER(p), v1, s1)
@@ -178,4 +182,23 @@ done:                          \
 	VMOVUPD V8, (VECTOR)(COL*8);          \
 	VMOVUPD V9, (LANES*8)(VECTOR)(COL*8)
 
+#define AXPY_TAIL(again) SUM_TAIL(again, NOTHING)
+
 #define AXPY ROWS(g_base+96(FP), g_len+104(FP), AXPY_BEGIN, AXPY_PAIR, AXPY_SINGLE, AXPY_TAIL, NOTHING)
+
+// Squares is Axpy on the squared elements.
+
+#define SQUARE VMULPD V12, V12, V12
+
+#define SQUARES_STEP(at, s) \
+	VMOVUPD (at*8)(VECTOR)(COL*8), s;                        \
+	LOAD((at*SIZE)AT(ROW0)); SQUARE; VFMADD231PD V12, V0, s; \
+	LOAD((at*SIZE)AT(ROW1)); SQUARE; VFMADD231PD V12, V1, s; \
+	LOAD((at*SIZE)AT(ROW2)); SQUARE; VFMADD231PD V12, V2, s; \
+	LOAD((at*SIZE)AT(ROW3)); SQUARE; VFMADD231PD V12, V3, s; \
+	VMOVUPD s, (at*8)(VECTOR)(COL*8)
+
+#define SQUARES_PAIR        SQUARES_STEP(0, V8); SQUARES_STEP(LANES, V9)
+#define SQUARES_TAIL(again) SUM_TAIL(again, SQUARE)
+
+#define SQUARES ROWS(g_base+96(FP), g_len+104(FP), AXPY_BEGIN, SQUARES_PAIR, SQUARES_STEP(0, V8), SQUARES_TAIL, NOTHING)

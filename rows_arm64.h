@@ -1,5 +1,5 @@
-// The bodies of the row kernels, Dot and Axpy of package block, for any storage
-// type. Four rows are in flight and eight columns of each per iteration, which
+// The bodies of the row kernels, Dot, Axpy and Squares of package block, for any
+// storage type. Four rows are in flight and eight columns of each per iteration, which
 // gives Dot sixteen independent sums: four pipes of latency four.
 //
 // kernels_arm64.s supplies SHIFT, the log of the element size, and loads that
@@ -40,6 +40,9 @@
 	ADD   p1<<SHIFT, BASE, p1; \
 	ADD   p2<<SHIFT, BASE, p2; \
 	ADD   p3<<SHIFT, BASE, p3
+
+// A post-indexed store would make p wait for the data on some cores.
+#define STORE(regs, p) VST1 regs, (p); ADD $64, p
 
 #define FETCH(p) PRFM (p), PLDL1KEEP; ADD $(8<<SHIFT), p
 
@@ -125,21 +128,29 @@ done:
 
 #define AXPY_BEGIN VLD4R.P 32(PER_ROW), [V0.D2, V1.D2, V2.D2, V3.D2]
 
-#define AXPY_EIGHT \
-	VLD1   (VECTOR), PART_REGS;                        \
-	LOAD8(ROW0); QUAD_WITH(F_MLA, PART, DATA_QUAD, 0); \
-	LOAD8(ROW1); QUAD_WITH(F_MLA, PART, DATA_QUAD, 1); \
-	LOAD8(ROW2); QUAD_WITH(F_MLA, PART, DATA_QUAD, 2); \
-	LOAD8(ROW3); QUAD_WITH(F_MLA, PART, DATA_QUAD, 3); \
-	VST1.P PART_REGS, 64(VECTOR)
+// The variants apply prepare to the data: nothing for Axpy, squaring for Squares.
+#define AS_IT_IS NOP
+#define SQUARE   QUAD(F_MUL, DATA_QUAD, DATA_QUAD, DATA_QUAD)
 
-#define AXPY_FEW(load) \
-	load(ROW0); F_MLA(PART, DATA_QUAD, 0); \
-	load(ROW1); F_MLA(PART, DATA_QUAD, 1); \
-	load(ROW2); F_MLA(PART, DATA_QUAD, 2); \
-	load(ROW3); F_MLA(PART, DATA_QUAD, 3)
+#define AXPY_EIGHT(prepare) \
+	VLD1 (VECTOR), PART_REGS;                                   \
+	LOAD8(ROW0); prepare; QUAD_WITH(F_MLA, PART, DATA_QUAD, 0); \
+	LOAD8(ROW1); prepare; QUAD_WITH(F_MLA, PART, DATA_QUAD, 1); \
+	LOAD8(ROW2); prepare; QUAD_WITH(F_MLA, PART, DATA_QUAD, 2); \
+	LOAD8(ROW3); prepare; QUAD_WITH(F_MLA, PART, DATA_QUAD, 3); \
+	STORE(PART_REGS, VECTOR)
 
-#define AXPY_TWO VLD1 (VECTOR), [V16.D2]; AXPY_FEW(LOAD2); VST1.P [V16.D2], 16(VECTOR)
-#define AXPY_ONE FMOVD (VECTOR), F16; AXPY_FEW(LOAD1); FMOVD F16, (VECTOR)
+#define AXPY_FEW(load, prepare) \
+	load(ROW0); prepare; F_MLA(PART, DATA_QUAD, 0); \
+	load(ROW1); prepare; F_MLA(PART, DATA_QUAD, 1); \
+	load(ROW2); prepare; F_MLA(PART, DATA_QUAD, 2); \
+	load(ROW3); prepare; F_MLA(PART, DATA_QUAD, 3)
 
-#define AXPY ROWS(c_base+0(FP), g_base+96(FP), g_len+104(FP), AXPY_BEGIN, AXPY_EIGHT, AXPY_TWO, AXPY_ONE, NOP)
+#define AXPY_TWO(prepare) VLD1 (VECTOR), [V16.D2]; AXPY_FEW(LOAD2, prepare); VST1.P [V16.D2], 16(VECTOR)
+#define AXPY_ONE(prepare) FMOVD (VECTOR), F16; AXPY_FEW(LOAD1, prepare); FMOVD F16, (VECTOR)
+
+#define SUM_ROWS(prepare) \
+	ROWS(c_base+0(FP), g_base+96(FP), g_len+104(FP), AXPY_BEGIN, AXPY_EIGHT(prepare), AXPY_TWO(prepare), AXPY_ONE(prepare), NOP)
+
+#define AXPY    SUM_ROWS(AS_IT_IS)
+#define SQUARES SUM_ROWS(SQUARE)

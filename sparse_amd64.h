@@ -23,16 +23,21 @@
 	JAE  stop;                            \
 	LOAD_ONE((k*SIZE)(VALUES)(ENTRY*SIZE))
 
+// The element is loaded apart from the arithmetic, at no cost: QEMU 7 reads 16
+// bytes for a scalar FMA's memory operand, which the guard pages would report.
+
 // sum += value * x[column]
 #define GATHER(k, sum) \
-	NONZERO(k); \
-	VFMADD231SD (DENSE)(COLUMN*8), X12, sum
+	NONZERO(k);                        \
+	VMOVSD      (DENSE)(COLUMN*8), X8; \
+	VFMADD231SD X8, X12, sum
 
 // g[column] += X0 * value
 #define SCATTER(k, unused) \
-	NONZERO(k);                             \
-	VFMADD213SD (DENSE)(COLUMN*8), X0, X12; \
-	VMOVSD      X12, (DENSE)(COLUMN*8)
+	NONZERO(k);                        \
+	VMOVSD      (DENSE)(COLUMN*8), X8; \
+	VFMADD231SD X0, X12, X8;           \
+	VMOVSD      X8, (DENSE)(COLUMN*8)
 
 #define GATHER_BEGIN VXORPD X0, X0, X0; VXORPD X1, X1, X1; VXORPD X2, X2, X2; VXORPD X3, X3, X3
 #define GATHER_END \

@@ -13,6 +13,9 @@
 #define F_MIN(d, n, m)   WORD $(0x4ee0f400 | (m)<<16 | (n)<<5 | (d)) // fmin d.2d, n.2d, m.2d
 #define F_ABOVE(d, n, m) WORD $(0x6ee0e400 | (m)<<16 | (n)<<5 | (d)) // fcmgt d.2d, n.2d, m.2d
 #define F_PAIRS(d, n, m) WORD $(0x6e60d400 | (m)<<16 | (n)<<5 | (d)) // faddp d.2d, n.2d, m.2d
+#define S_MLA(d, n, m)   WORD $(0x4e20cc00 | (m)<<16 | (n)<<5 | (d)) // fmla d.4s, n.4s, m.4s
+#define S_SUB(d, n, m)   WORD $(0x4ea0d400 | (m)<<16 | (n)<<5 | (d)) // fsub d.4s, n.4s, m.4s
+#define S_PAIRS(d, n, m) WORD $(0x6e20d400 | (m)<<16 | (n)<<5 | (d)) // faddp d.4s, n.4s, m.4s
 #define B_OR(d, n, m)    WORD $(0x4ea01c00 | (m)<<16 | (n)<<5 | (d)) // orr d.16b, n.16b, m.16b
 #define B_XOR(d, n, m)   WORD $(0x6e201c00 | (m)<<16 | (n)<<5 | (d)) // eor d.16b, n.16b, m.16b
 #define B_CLEAR(d, n, m) WORD $(0x4e601c00 | (m)<<16 | (n)<<5 | (d)) // bic d.16b, n.16b, m.16b

@@ -1,15 +1,17 @@
 package kernels
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // A chunk is one thread's share of a pass, with its sums and scratch.
 type chunk struct {
-	pass        *pass
-	sum         []float64
-	loss, slope float64
+	pass         *pass
+	sum, squares []float64
+	loss, slope  float64
 
 	// One block of rows. positions goes on into the rows that follow it.
 	positions                          []int
@@ -19,7 +21,8 @@ type chunk struct {
 
 func (c *chunk) init(p *pass) {
 	n := p.blockRows
-	c.pass, c.sum, c.positions = p, vec.Aligned(p.matrix.cols), make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance))
+	c.sum, c.squares = vec.Aligned(p.matrix.cols), vec.Aligned(p.matrix.cols)
+	c.pass, c.positions = p, make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance))
 	scratch := vec.Aligned(4 * n)
 	c.scores, c.labels, c.weights, c.discarded = scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
 }
@@ -28,8 +31,11 @@ func (c *chunk) init(p *pass) {
 func (c *chunk) run(first, end int) {
 	p := c.pass
 	c.loss, c.slope = 0, 0
-	if p.work&(descend|multiply) != 0 {
+	if p.work&summing != 0 {
 		clear(c.sum)
+	}
+	if p.work&moments != 0 {
+		clear(c.squares)
 	}
 	for ; first < end; first += p.blockRows {
 		c.block(first, min(p.blockRows, end-first))
@@ -74,7 +80,7 @@ func (c *chunk) block(first, n int) {
 	z := c.scores[:vec.Pad(n)]
 	positions, whileScoring, whileSumming := c.locate(first, n)
 	curvature := c.discarded
-	if p.work&(record|multiply) != 0 {
+	if p.work&(record|multiply|moments) != 0 {
 		curvature = p.curvature[first:][:len(z)]
 	}
 	var slope float64
@@ -90,9 +96,19 @@ func (c *chunk) block(first, n int) {
 		c.score(z, n, positions, whileScoring, &p.v)
 		slope = p.tier.Bend(z, curvature, p.v.bias)
 	}
-	if p.work&(descend|multiply) != 0 {
+	if p.work&moments != 0 {
+		clear(z[n:])
+		for r, v := range curvature[:n] {
+			z[r] = magnitude(v)
+		}
+		slope, whileSumming = floats.Sum(z), whileScoring
+	}
+	if p.work&summing != 0 {
 		p.kernels.axpy(z, positions, whileSumming, c.sum)
 		c.slope += slope
+	}
+	if p.work&moments != 0 {
+		p.kernels.squares(z, positions, c.squares)
 	}
 }
 

@@ -135,7 +135,15 @@ func (s *csr[T]) footprint() (elements, bytes int) {
 
 func (s *csr[T]) expand(dst []float64, position int) {
 	clear(dst)
-	s.nonZeros(position, func(j int, v float64) { dst[j] = v })
+	columns, values := s.row(position)
+	for k, j := range columns {
+		dst[j] = float64(values[k])
+	}
+}
+
+func (s *csr[T]) sketchRow(out []float32, columns []sketchColumn, row sketchRow, scratch []float64) {
+	s.expand(scratch, row.position)
+	transform(out, columns, row.weight, scratch)
 }
 
 func (s *csr[T]) nonZeros(position int, visit func(int, float64)) {
@@ -169,6 +177,15 @@ func (k *sparseKernels[T]) dot(z []float64, positions, ahead []int, x []float64)
 
 func (k *sparseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
 	k.apply(k.SparseAxpy, c, positions, ahead, g)
+}
+
+func (k *sparseKernels[T]) squares(c []float64, positions []int, g []float64) {
+	for r, i := range positions {
+		values := k.a.Values[k.a.Offsets[i]:k.a.Offsets[i+1]]
+		for n, j := range k.a.Columns[k.a.Offsets[i]:][:len(values)] {
+			g[j] += c[r] * (float64(values[n]) * float64(values[n]))
+		}
+	}
 }
 
 func (k *sparseKernels[T]) apply(kernel block.Sparse[T], perRow []float64, positions, ahead []int, vector []float64) {

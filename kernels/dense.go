@@ -87,6 +87,10 @@ func (d dense[T]) nonZeros(position int, visit func(int, float64)) {
 	}
 }
 
+func (d dense[T]) sketchRow(out []float32, columns []sketchColumn, row sketchRow, _ []float64) {
+	transform(out, columns, row.weight, d.values[row.position:])
+}
+
 func (d dense[T]) arrange(m *Matrix) func(int) int {
 	return func(i int) int { return streamed(i, m.rows) }
 }
@@ -125,7 +129,7 @@ func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) 
 	}
 	var sums [maxDenseBlock]float64
 	for j := 0; j < len(x); j += panel {
-		k.dotPanel(z, j, positions, ahead, x[j:min(j+panel, len(x))])
+		k.onPanel(k.Dot, j, z, positions, ahead, x)
 		for r := range positions {
 			sums[r] += z[r]
 		}
@@ -135,19 +139,20 @@ func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) 
 
 func (k *denseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
 	for j := 0; j < len(g); j += panel {
-		k.axpyPanel(c, j, positions, ahead, g[j:min(j+panel, len(g))])
+		k.onPanel(k.Axpy, j, c, positions, ahead, g)
 	}
 }
 
-// dotPanel and axpyPanel are not inlined, because a function's entry is where
-// the scheduler can stop a goroutine.
-
-//go:noinline
-func (k *denseKernels[T]) dotPanel(z []float64, first int, positions, ahead []int, x []float64) {
-	k.Dot(z, k.values[first:], positions, ahead, x)
+func (k *denseKernels[T]) squares(c []float64, positions []int, g []float64) {
+	for j := 0; j < len(g); j += panel {
+		k.onPanel(k.Squares, j, c, positions, nil, g)
+	}
 }
 
+// onPanel runs a kernel on the panel of columns that starts at first. It is not
+// inlined, because a function's entry is where a goroutine can be stopped.
+//
 //go:noinline
-func (k *denseKernels[T]) axpyPanel(c []float64, first int, positions, ahead []int, g []float64) {
-	k.Axpy(c, k.values[first:], positions, ahead, g)
+func (k *denseKernels[T]) onPanel(kernel block.Dense[T], first int, perRow []float64, positions, ahead []int, vector []float64) {
+	kernel(perRow, k.values[first:], positions, ahead, vector[first:min(first+panel, len(vector))])
 }

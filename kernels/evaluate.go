@@ -45,15 +45,9 @@ func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
 	checkLength("v", v, o.vars)
 	o.enter(x, batch)
 	defer o.busy.Store(false)
-	work := multiply
-	if !o.curvedAt(x, batch) {
-		o.moveTo(x, batch)
-		work |= evaluateCurvature
-	}
 	copy(o.direction, v)
 	o.pass.v.load(&o.definition, v)
-	o.pass.run(work, o.pass.batch)
-	o.curved = true
+	o.runCurved(multiply, x, batch)
 	o.finish(dst, o.direction)
 }
 
@@ -74,8 +68,17 @@ func (o *Objective) enter(x []float64, batch []int) {
 	}
 }
 
-func (o *Objective) curvedAt(x []float64, batch []int) bool {
-	return o.curved && slices.Equal(x, o.at) && slices.Equal(batch, o.pass.batch)
+// runCurved makes a pass that needs the curvature at x on the batch. Unless that
+// is at hand, the same pass computes it.
+func (o *Objective) runCurved(w work, x []float64, batch []int) {
+	if !o.curved || !slices.Equal(x, o.at) || !slices.Equal(batch, o.pass.batch) {
+		o.moveTo(x, batch)
+		w |= evaluateCurvature
+	}
+	if w != 0 {
+		o.pass.run(w, o.pass.batch)
+	}
+	o.curved = true
 }
 
 // moveTo prepares a pass that records the curvature at x on the batch.

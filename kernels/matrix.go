@@ -30,6 +30,8 @@ type storage interface {
 	// expand writes one row to dst, which is as long as a row.
 	expand(dst []float64, position int)
 	nonZeros(position int, visit func(col int, value float64))
+	// sketchRow is transform on a stored row. scratch is as long as a row.
+	sketchRow(out []float32, columns []sketchColumn, row sketchRow, scratch []float64)
 	sparse() bool
 	// elementSize returns the bytes in a stored value.
 	elementSize() int
@@ -45,6 +47,7 @@ type storage interface {
 type rowKernels interface {
 	dot(z []float64, positions, ahead []int, x []float64)
 	axpy(c []float64, positions, ahead []int, g []float64)
+	squares(c []float64, positions []int, g []float64)
 }
 
 // Dims returns the numbers of rows and columns.

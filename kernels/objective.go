@@ -59,6 +59,7 @@ type Objective struct {
 	curved bool
 	// direction is a private copy of HessVec's v, which dst may alias.
 	direction []float64
+	sketch    sketch
 }
 
 // definition is the immutable part of an objective, which clones share.
@@ -122,6 +123,7 @@ func (o *Objective) Dims() (rows, vars int) { return o.matrix.rows, o.vars }
 func (d *definition) instantiate() *Objective {
 	o := &Objective{definition: *d, at: vec.Aligned(d.vars), direction: vec.Aligned(d.vars)}
 	o.pass.init(&o.definition)
+	o.sketch.init(o)
 	return o
 }
 

@@ -18,6 +18,9 @@ const (
 	record                    // keep the curvature that the link computes
 	descend                   // sum the rows, weighted by the loss's slope
 	multiply                  // sum the rows, weighted by curvature × (row·v)
+	moments                   // sum the rows and their squares, weighted by the curvature's size
+
+	summing = descend | multiply | moments
 
 	evaluateValue     = score
 	evaluateCurvature = score | record

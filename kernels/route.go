@@ -41,6 +41,18 @@ func (d *definition) planRoute() {
 	}
 }
 
+// positionOf returns the position of a batch's i-th row.
+func (d *definition) positionOf(batch []int, i int) int {
+	switch m := d.matrix; {
+	case batch != nil:
+		return m.position(batch[i])
+	case d.route != nil:
+		return d.route[i]
+	default:
+		return m.position(streamed(i, m.rows))
+	}
+}
+
 // locate sets positions to those of the batch's rows from first on. A nil batch
 // is all rows in visiting order, and first is then a multiple of block.Group.
 func (d *definition) locate(positions, batch []int, first int) {

@@ -34,8 +34,8 @@ type fast struct {
 	lastTheta float64 // theta where the last step began
 }
 
-func newFast(a *asmop) *fast {
-	f := &fast{asmop: a, metric: precond.New(a.Problem), solved: make([]float64, a.Vars)}
+func newFast(a *asmop, threads int) *fast {
+	f := &fast{asmop: a, metric: precond.New(a.Problem, threads), solved: make([]float64, a.Vars)}
 	f.subspace = step.NewSubspace(len(a.Terms), a.Vars, f.metric)
 	f.last.failed = -1
 	return f

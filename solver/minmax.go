@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
@@ -21,6 +23,8 @@ type minMax struct {
 	*fast
 	tol float64 // the user's, or 0
 
+	floors []float64 // below which each objective has no minimum
+
 	best    []float64 // the lowest point seen on the full data
 	bestPhi float64
 
@@ -35,7 +39,30 @@ type minMax struct {
 
 func newMinMax(f *fast, tol float64) *minMax {
 	inf := math.Inf(1)
-	return &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf, mark: inf}
+	m := &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf, mark: inf}
+	for i := range f.Terms {
+		floor := math.Inf(-1)
+		if s, ok := f.Terms[i].Objective.(separable); ok {
+			floor = s.SeparatedBelow()
+		}
+		m.floors = append(m.floors, floor)
+	}
+	return m
+}
+
+// separable is offered by an objective that can lack a minimum.
+type separable interface{ SeparatedBelow() float64 }
+
+// separated stops a run once every objective is below its floor.
+func (m *minMax) separated() verdict {
+	for i, floor := range m.floors {
+		if !(m.Here.Plain[i] < floor) {
+			return verdict{}
+		}
+	}
+	i := floats.MaxIdx(m.Here.Plain)
+	return stop(Separable, "the data is separable, so the loss has no minimum: %.3g is below %.3g, which needs every row to be right; use both classes and a positive λ",
+		m.Here.Plain[i], m.floors[i])
 }
 
 func (m *minMax) reached() verdict {
@@ -43,6 +70,9 @@ func (m *minMax) reached() verdict {
 		return verdict{}
 	}
 	m.remember(m.Here)
+	if end := m.separated(); end.Stop != "" {
+		return end
+	}
 	m.prepare()
 	if m.examined {
 		m.learn()

@@ -13,6 +13,9 @@ const (
 	// Critical: on the full data ω is small, so the point is Pareto-critical.
 	// This is the goal of the Paper preset.
 	Critical Stop = "critical"
+	// Separable: the model classifies every row correctly and nothing holds
+	// its coefficients back, so the loss falls for ever and has no minimum.
+	Separable Stop = "separable"
 	// Stalled: no step makes progress, though the tolerance is not met.
 	Stalled Stop = "stalled"
 

@@ -47,6 +47,9 @@ type Settings struct {
 
 	// Seed chooses the samples. The same seed gives the same bits.
 	Seed uint64
+	// Threads is the most goroutines that building the preconditioner uses.
+	// Zero means GOMAXPROCS. Objectives have their own setting.
+	Threads int
 	// Constants overrides some of the preset's constants.
 	Constants Constants
 	// Callback, if not nil, is called after every iteration.
@@ -140,6 +143,8 @@ func (s *Settings) check(objectives, vars int) error {
 		return fmt.Errorf("unknown Preset %d", s.Preset)
 	case s.Tol < 0 || !vec.Finite(s.Tol):
 		return fmt.Errorf("the tolerance Tol is %v; it must be finite and not negative", s.Tol)
+	case s.Threads < 0:
+		return fmt.Errorf("the number of Threads is %d; it must not be negative", s.Threads)
 	case s.MaxFEV < 0 || s.MaxIterations < 0 || s.MaxTime < 0:
 		return fmt.Errorf("a budget is negative: MaxFEV %d, MaxIterations %d, MaxTime %v", s.MaxFEV, s.MaxIterations, s.MaxTime)
 	}

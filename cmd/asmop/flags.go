@@ -98,7 +98,7 @@ func (f *fitFlags) check() error {
 }
 
 func (f *fitFlags) settings() solver.Settings {
-	s := solver.Settings{Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed}
+	s := solver.Settings{Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed, Threads: f.threads}
 	if f.maxFEV > 0 {
 		s.MaxFEV = int64(min(max(f.maxFEV, 1), 1e18))
 	}

@@ -12,6 +12,8 @@ const (
 	Group = 4
 	// Lanes is the number of scores that the link kernels take at a time.
 	Lanes = 8
+	// Depth is the number of float32 values that Gram takes at a time.
+	Depth = 16
 )
 
 // Element is a type that matrices are stored in.
@@ -19,18 +21,20 @@ type Element interface {
 	float64 | float32 | uint8
 }
 
-// Rows holds the kernels that read rows of one storage type.
-//
-// Row r starts at a[rows[r]] and is as long as the vector argument. len(rows)
-// is a multiple of Group. ahead names rows to prefetch and has no effect on
-// the result; it is empty or at least as long as rows.
-type Rows[T Element] struct {
-	// Dot sets z[r] to the product of row r and x.
-	Dot func(z []float64, a []T, rows, ahead []int, x []float64)
-	// Axpy adds c[r] times row r to g, for every r in order.
-	Axpy func(c []float64, a []T, rows, ahead []int, g []float64)
+// Dense is a kernel on dense rows. Row r starts at a[rows[r]] and is as long as
+// the vector. len(rows) is a multiple of Group. ahead names rows to prefetch and
+// has no effect on the result; it is empty or at least as long as rows.
+type Dense[T Element] func(perRow []float64, a []T, rows, ahead []int, vector []float64)
 
-	// SparseDot and SparseAxpy do the same for sparse rows.
+// Rows holds the kernels that read rows of one storage type.
+type Rows[T Element] struct {
+	// Dot sets perRow[r] to the product of row r and the vector.
+	Dot Dense[T]
+	// Axpy adds perRow[r] times row r to the vector, for every r in order.
+	Axpy Dense[T]
+	// Squares is Axpy on the squares of the elements.
+	Squares Dense[T]
+	// SparseDot and SparseAxpy are Dot and Axpy for sparse rows.
 	SparseDot, SparseAxpy Sparse[T]
 }
 
@@ -70,6 +74,11 @@ type Table struct {
 	// Bend is the link of a Hessian product: it replaces z[r] by
 	// curv[r]·(z[r]+bias) and returns the sum. Lengths are as for Link.
 	Bend func(z, curv []float64, bias float64) (sum float64)
+
+	// Gram multiplies the first Group rows of a by the first rows of b, in
+	// float32: it subtracts aᵢ·bᵣ from c[r·cStride + i]. Rows are stride apart
+	// and depth long. rows is even and depth a multiple of Depth; neither is 0.
+	Gram func(c, a, b []float32, cStride, stride, rows, depth int)
 }
 
 var (

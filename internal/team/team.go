@@ -34,6 +34,7 @@ type panicked struct{ value any }
 // including the caller's, and returns when all are done. Zero threads means
 // GOMAXPROCS. A panic in a part is raised again in the caller.
 func (j *Job) Run(parts, threads int) {
+	j.parts = parts
 	helpers := 0
 	if parts > 1 && threads != 1 {
 		helpers = min(parts, Threads(threads)) - 1
@@ -44,7 +45,6 @@ func (j *Job) Run(parts, threads int) {
 		}
 		return
 	}
-	j.parts = parts
 	j.pending.Store(int64(parts))
 	j.left.Store(int64(parts))
 	recruit(j, helpers)
@@ -56,6 +56,9 @@ func (j *Job) Run(parts, threads int) {
 		panic(p.value)
 	}
 }
+
+// Parts returns the number of parts in the Run under way.
+func (j *Job) Parts() int { return j.parts }
 
 // Threads resolves a thread setting: zero means GOMAXPROCS, which also caps it.
 func Threads(threads int) int {

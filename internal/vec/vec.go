@@ -11,9 +11,16 @@ func Pad(n int) int { return (n + line - 1) &^ (line - 1) }
 
 // Aligned returns n zeros that start on a cache line and share no line with
 // other data.
-func Aligned(n int) []float64 {
-	buffer := make([]float64, Pad(n)+line)
-	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) / 8 % line)
+func Aligned(n int) []float64 { return aligned[float64](n) }
+
+// Aligned32 is Aligned for float32.
+func Aligned32(n int) []float32 { return aligned[float32](n) }
+
+func aligned[T float64 | float32](n int) []T {
+	const lineBytes = 64
+	size := unsafe.Sizeof(T(0))
+	buffer := make([]T, n+2*int(lineBytes/size))
+	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % lineBytes / size)
 	return buffer[skip : skip+n : skip+n]
 }
 

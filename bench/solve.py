@@ -1,0 +1,121 @@
+"""Times "asmop fit" beside scikit-learn and gonum, to the same accuracy.
+
+Usage: solve.py MNIST_FOLDER FASHION_FOLDER [PROBLEM...]
+
+The rivals minimise the weighted sum of the losses and are handed the optimal
+weights, a ready float64 matrix, and the loosest tolerance that is accurate enough.
+"""
+
+import json
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from typing import TypedDict
+
+import numpy as np
+from problems import Floats, Problem, all_problems
+from sklearn.linear_model import LogisticRegression
+from threadpoolctl import threadpool_limits
+
+LAMBDA, ACCURACY, THREADS, RUNS = 1e-3, 1e-6, 2, 3
+SOLVERS: list[str] = ["newton-cg", "lbfgs", "newton-cholesky", "liblinear"]
+
+
+class Objective(TypedDict):
+    value: float
+    weight: float
+
+
+class Fit(TypedDict):
+    solve_seconds: float
+    passes: float
+    objectives: list[Objective]
+
+
+def fit(problem: Problem, *flags: str) -> Fit:
+    command = ["bin/asmop", "fit", "--json", f"--threads={THREADS}", f"--divide-by={problem.divide_by}", *flags, *problem.files()]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def largest(result: Fit) -> float:
+    return max(o["value"] for o in result["objectives"])
+
+
+def accurate(value: float, optimum: float) -> bool:
+    return abs(value - optimum) <= ACCURACY * optimum
+
+
+def ours(problem: Problem, optimum: float, *flags: str) -> list[Fit]:
+    results = [fit(problem, *flags) for _ in range(3)]
+    if not accurate(largest(results[0]), optimum):
+        sys.exit(f"{problem.name}: asmop reached {largest(results[0])}, not {optimum}")
+    return results
+
+
+class WeightedSum:
+    def __init__(self, problem: Problem, weights: list[float]) -> None:
+        groups = [np.load(path) for path in problem.files()]
+        self.x: Floats = np.concatenate([g["X"] for g in groups]) / problem.divide_by
+        self.y: Floats = np.concatenate([g["y"] for g in groups])
+        self.weights: Floats = np.concatenate([np.full(len(g["y"]), u / len(g["y"])) for g, u in zip(groups, weights)])
+
+    def run(self, solver: str, tol: float) -> tuple[float, float]:
+        """Returns the seconds that a fit takes and the weighted sum that it reaches."""
+        model = LogisticRegression(C=1 / LAMBDA, solver=solver, tol=tol, max_iter=100_000, intercept_scaling=1000)
+        start = time.perf_counter()
+        model.fit(self.x, self.y, sample_weight=self.weights)
+        seconds = time.perf_counter() - start
+        losses = np.logaddexp(0, -self.y * model.decision_function(self.x))
+        return seconds, float(self.weights @ losses + LAMBDA / 2 * np.sum(model.coef_**2))
+
+    def loosest(self, solver: str, optimum: float, to_beat: float) -> tuple[float | None, float]:
+        """Returns the loosest accurate tolerance and its time, or gives up once far too slow."""
+        seconds = 0.0
+        for tol in 10 ** np.arange(-1.0 if solver == "liblinear" else -3.0, -12, -0.5):
+            seconds, value = self.run(solver, tol)
+            if accurate(value, optimum):
+                return float(tol), seconds
+            if seconds > 1.5 * to_beat:
+                break
+        return None, seconds
+
+
+def compare(problem: Problem) -> str:
+    tight = fit(problem, "--tol=1e-10")
+    optimum, weights = problem.optimum or largest(tight), [o["weight"] for o in tight["objectives"]]
+    rival, best = WeightedSum(problem, weights), float("inf")
+    cells: list[str] = []
+    fits: list[Fit] = []
+    for solver in SOLVERS:
+        print(problem.name, solver, file=sys.stderr)
+        tol, seconds = rival.loosest(solver, optimum, best)
+        if tol is not None and seconds < 1.5 * best:
+            seconds = statistics.median([seconds] + [rival.run(solver, tol)[0] for _ in range(RUNS - 1)])
+            best = min(best, seconds)
+        cells.append(f"{seconds:.2f}" if tol else f"> {seconds:.2f}")
+        time.sleep(0.3)  # OpenBLAS's threads stop spinning
+        fits += ours(problem, optimum)
+    command = ["out/lbfgs", str(optimum * (1 + ACCURACY)), str(problem.divide_by), str(weights[0]), *problem.files()]
+    gonum = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
+    median = statistics.median(f["solve_seconds"] for f in fits)
+    return f"| {problem.name} | {median:.3f} | {fits[0]['passes']:.0f} | {' | '.join(cells)} | {best / median:.1f} | {gonum} |"
+
+
+def main(mnist: str, fashion: str, *names: str) -> None:
+    warnings.simplefilter("ignore")  # loose tolerances do not converge
+    problems = [p for p in all_problems(mnist, fashion) if not names or p.name in names]
+    print(f"| convex | asmop, s | passes | {' | '.join(SOLVERS)} | × the fastest | gonum L-BFGS |\n{'| --- ' * 9}|")
+    with threadpool_limits(THREADS):
+        for problem in problems:
+            print(compare(problem), flush=True)
+    print("\n| mixed | asmop, s | passes |\n| --- | --- | --- |")
+    for problem in problems:
+        if problem.mixed:
+            fits = ours(problem, problem.mixed, "--loss=sigmoid-squared,least-squares", "--lambda=1e-3,0")
+            print(f"| {problem.name} | {statistics.median(f['solve_seconds'] for f in fits):.3f} | {fits[0]['passes']:.0f} |")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
