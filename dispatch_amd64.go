@@ -40,6 +40,7 @@ var avx2Table = block.Table{
 	LeastSquares:   leastSquaresAVX2,
 	Bend:           bendAVX2,
 	Gram:           gramAVX2,
+	Single:         block.Single{Dot: singleDotAVX2, Axpy: singleAxpyAVX2},
 }
 
 var avx512Table = block.Table{
@@ -61,6 +62,7 @@ var avx512Table = block.Table{
 	LeastSquares:   leastSquaresAVX512,
 	Bend:           bendAVX512,
 	Gram:           gramAVX512,
+	Single:         block.Single{Dot: singleDotAVX512, Axpy: singleAxpyAVX512},
 }
 
 //go:noescape
@@ -103,6 +105,12 @@ func leastSquaresAVX2(z, y, w, curv []float64, bias float64) (loss, slope float6
 func bendAVX2(z, curv []float64, bias float64) (sum float64)
 
 //go:noescape
+func singleDotAVX2(z []float64, a []uint8, rows, ahead []int, x []float32)
+
+//go:noescape
+func singleAxpyAVX2(c []float64, a []uint8, rows, ahead []int, g []float32)
+
+//go:noescape
 func gramAVX2(c, a, b []float32, cStride, stride, rows, depth int)
 
 //go:noescape
@@ -143,6 +151,12 @@ func leastSquaresAVX512(z, y, w, curv []float64, bias float64) (loss, slope floa
 
 //go:noescape
 func bendAVX512(z, curv []float64, bias float64) (sum float64)
+
+//go:noescape
+func singleDotAVX512(z []float64, a []uint8, rows, ahead []int, x []float32)
+
+//go:noescape
+func singleAxpyAVX512(c []float64, a []uint8, rows, ahead []int, g []float32)
 
 //go:noescape
 func gramAVX512(c, a, b []float32, cStride, stride, rows, depth int)

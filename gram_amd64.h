@@ -21,11 +21,12 @@
 	VUNPCKLPS s3, s2, V12; VUNPCKHPS s3, s2, s2; VADDPS V12, s2, s2; \
 	VUNPCKLPD s2, s0, V12; VUNPCKHPD s2, s0, s0; VADDPS V12, s0, s0
 
-// The four floats at OUT lose the sum of v's lanes; v, y and x name one register.
+// x = the sum of v's 128-bit lanes; v, y and x name one register.
+#define FOLD_LANES(v, y, x) SUM8(v, y, Y12); VEXTRACTF128 $1, y, X12; VADDPS X12, x, x
+
+// The four floats at OUT lose that sum.
 #define SUBTRACT(v, y, x) \
-	SUM8(v, y, Y12);         \
-	VEXTRACTF128 $1, y, X12; \
-	VADDPS       X12, x, x;  \
+	FOLD_LANES(v, y, x);     \
 	VMOVUPS      (OUT), X12; \
 	VSUBPS       x, X12, x;  \
 	VMOVUPS      x, (OUT);   \

@@ -97,6 +97,7 @@ func guardRows[T block.Element](t *testing.T, k block.Rows[T]) {
 			if count%block.Group == 0 {
 				try("dot", check.Places, starts, onValues(k.Dot))
 				try("axpy", check.Places, starts, onValues(k.Axpy))
+				try("squares", check.Places, starts, onValues(k.Squares))
 			}
 		}
 	}
@@ -104,7 +105,7 @@ func guardRows[T block.Element](t *testing.T, k block.Rows[T]) {
 
 // onValues runs a dense kernel on the values of sparse rows, first with
 // prefetching and then without.
-func onValues[T block.Element](kernel func([]float64, []T, []int, []int, []float64)) block.Sparse[T] {
+func onValues[T block.Element](kernel block.Dense[T]) block.Sparse[T] {
 	return func(perRow []float64, a *block.CSR[T], rows, ahead []int, vector []float64) bool {
 		kernel(perRow, a.Values, rows, ahead, vector)
 		kernel(perRow, a.Values, rows, nil, vector)
@@ -124,6 +125,74 @@ func TestWideSparseKernelsStayInsideTheirSlices(t *testing.T) {
 			tier.U8.SparseDot(z, a, rows, rows, x)
 			tier.U8.SparseAxpy([]float64{1, 1, 1}, a, rows, rows, x)
 			check.AllClose(t, "results", append(z, x[0], x[block.Wide-1]), []float64{38, 2, 2, 15, 15}, 0)
+		}
+	})
+}
+
+// wholeNumbers are small enough for float32 to be exact.
+func wholeNumbers(seed uint64, n int) (narrow []float32, wide []float64) {
+	for _, b := range check.Elements[uint8](check.Rand(seed), n) {
+		narrow, wide = append(narrow, float32(b%16)-8), append(wide, float64(b%16)-8)
+	}
+	return narrow, wide
+}
+
+func TestSingleKernelsMatchTheirTwinsInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		if tier.Single.Dot == nil {
+			t.Skip("this tier uses the float64 kernels")
+		}
+		a, short, long, list := newArgument[uint8](t, 20*144), newArgument[float64](t, 20), newArgument[float32](t, 144), newArgument[int](t, 20)
+		for cols := block.Depth; cols <= 144; cols += block.Depth {
+			for count := 0; count <= 20; count += block.Group {
+				values, rows := check.Elements[uint8](check.Rand(1), count*cols), check.Rand(2).Perm(count)
+				for r := range rows {
+					rows[r] *= cols
+				}
+				x, wide := wholeNumbers(3, cols)
+				_, c := wholeNumbers(4, count)
+				z, g := make([]float64, count), make([]float32, cols)
+				goTable.U8.Dot(z, values, rows, nil, wide)
+				goTable.U8.Axpy(c, values, rows, nil, wide)
+				for j, v := range wide {
+					g[j] = float32(v)
+				}
+				for place := range check.Places {
+					ahead := list.hold(rows, place)[:count*(place/2%2)]
+					tier.Single.Dot(short.hold(c, place), a.hold(values, place), list.held, ahead, long.hold(x, place))
+					short.expect(t, "dot", z)
+					tier.Single.Axpy(short.hold(c, place), a.held, list.held, ahead, long.held)
+					short.expect(t, "axpy's input", c)
+					long.expect(t, "axpy", g)
+					a.expect(t, "rows", values)
+				}
+			}
+		}
+	})
+}
+
+func TestGramIsExactInsideItsSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		out, left, right := newArgument[float32](t, 100), newArgument[float32](t, 600), newArgument[float32](t, 3000)
+		for depth := block.Depth; depth <= 144; depth += block.Depth {
+			for rows := 2; rows <= 20; rows += 2 {
+				stride := depth + 3
+				a, _ := wholeNumbers(1, 3*stride+depth)
+				b, _ := wholeNumbers(2, (rows-1)*stride+depth)
+				c, _ := wholeNumbers(3, 5*rows-1)
+				want := slices.Clone(c)
+				for at := range block.Group * rows {
+					for r, i, k := at/block.Group, at%block.Group, 0; k < depth; k++ {
+						want[5*r+i] -= a[i*stride+k] * b[r*stride+k]
+					}
+				}
+				for place := range check.Places {
+					tier.Gram(out.hold(c, place), left.hold(a, place), right.hold(b, place), 5, stride, rows, depth)
+					out.expect(t, "c", want)
+					left.expect(t, "a", a)
+					right.expect(t, "b", b)
+				}
+			}
 		}
 	})
 }

@@ -10,6 +10,7 @@
 #include "link_amd64.h"
 #include "sparse_amd64.h"
 #include "gram_amd64.h"
+#include "single_amd64.h"
 
 // AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
 // mask register, no broadcast from a general register.
@@ -231,6 +232,19 @@ TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
 	SETEQ ok+104(FP)
 	RET
 
+#undef LANES
+#define LANES 8
+
+// func singleDotAVX2(z []float64, a []uint8, rows, ahead []int, x []float32)
+TEXT ·singleDotAVX2(SB), NOSPLIT, $0-120
+	SINGLE_DOT
+	RET
+
+// func singleAxpyAVX2(c []float64, a []uint8, rows, ahead []int, g []float32)
+TEXT ·singleAxpyAVX2(SB), NOSPLIT, $0-120
+	SINGLE_AXPY
+	RET
+
 #undef SIZE
 #undef LOAD
 #undef MULADD
@@ -405,4 +419,17 @@ TEXT ·axpyU8AVX512(SB), NOSPLIT, $0-120
 // func squaresU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
 TEXT ·squaresU8AVX512(SB), NOSPLIT, $0-120
 	SQUARES
+	RET
+
+#undef LANES
+#define LANES 16
+
+// func singleDotAVX512(z []float64, a []uint8, rows, ahead []int, x []float32)
+TEXT ·singleDotAVX512(SB), NOSPLIT, $0-120
+	SINGLE_DOT
+	RET
+
+// func singleAxpyAVX512(c []float64, a []uint8, rows, ahead []int, g []float32)
+TEXT ·singleAxpyAVX512(SB), NOSPLIT, $0-120
+	SINGLE_AXPY
 	RET

@@ -2,6 +2,7 @@ package asmop
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 
@@ -43,6 +44,10 @@ func testRows[T block.Element](t *testing.T, tier *block.Table) {
 				kernel.Axpy(c, a, rows, ahead, got[offset:][:cols])
 				twin.Axpy(c, a, rows, ahead, want[offset:][:cols])
 				check.AllClose(t, "axpy "+name, got, want, 1e-11)
+
+				kernel.Squares(c, a, rows, ahead, got[offset:][:cols])
+				twin.Squares(c, a, rows, ahead, want[offset:][:cols])
+				check.AllClose(t, "squares "+name, got, want, 1e-9)
 			}
 		}
 	}
@@ -58,12 +63,16 @@ func plainRows[T block.Element]() block.Rows[T] {
 				}
 			}
 		},
-		Axpy: func(c []float64, a []T, rows, _ []int, g []float64) {
-			for r, start := range rows {
-				for j := range g {
-					g[j] += c[r] * float64(a[start+j])
-				}
+		Axpy: plainSum[T](1), Squares: plainSum[T](2),
+	}
+}
+
+func plainSum[T block.Element](power float64) block.Dense[T] {
+	return func(c []float64, a []T, rows, _ []int, g []float64) {
+		for r, start := range rows {
+			for j := range g {
+				g[j] += c[r] * math.Pow(float64(a[start+j]), power)
 			}
-		},
+		}
 	}
 }

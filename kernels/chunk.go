@@ -11,6 +11,7 @@ import (
 type chunk struct {
 	pass         *pass
 	sum, squares []float64
+	head         []float32 // the part of sum that singleKernels accumulate
 	loss, slope  float64
 
 	// One block of rows. positions goes on into the rows that follow it.
@@ -22,9 +23,12 @@ type chunk struct {
 func (c *chunk) init(p *pass) {
 	n := p.blockRows
 	c.sum, c.squares = vec.Aligned(p.matrix.cols), vec.Aligned(p.matrix.cols)
+	if p.single != nil {
+		c.head = vec.Aligned32(len(p.single.v))
+	}
 	c.pass, c.positions = p, make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance))
-	scratch := vec.Aligned(4 * n)
-	c.scores, c.labels, c.weights, c.discarded = scratch[:n], scratch[n:2*n], scratch[2*n:3*n], scratch[3*n:]
+	scratch := vec.Table(4, n)
+	c.scores, c.labels, c.weights, c.discarded = scratch[0], scratch[1], scratch[2], scratch[3]
 }
 
 // run works through the rows of the batch from first up to end.
@@ -36,6 +40,10 @@ func (c *chunk) run(first, end int) {
 	}
 	if p.work&moments != 0 {
 		clear(c.squares)
+	}
+	if p.work&single != 0 {
+		clear(c.head)
+		defer p.single.widen(c)
 	}
 	for ; first < end; first += p.blockRows {
 		c.block(first, min(p.blockRows, end-first))
@@ -49,12 +57,16 @@ func (c *chunk) locate(first, n int) (positions, whileScoring, whileSumming []in
 	p := c.pass
 	n = (n + block.Group - 1) &^ (block.Group - 1)
 	plan := &p.prefetch.all
-	if p.list != nil {
+	if p.list != nil || p.work&thinned != 0 {
 		plan = &p.prefetch.listed
 	}
 	window := c.positions[:n+plan.distance]
 	known := min(len(window), p.rows-first)
-	p.locate(window[:known], p.list, first)
+	if p.work&thinned != 0 {
+		copy(window, p.thin.positions[first:])
+	} else {
+		p.locate(window[:known], p.list, first)
+	}
 	for i := known; i < len(window); i++ {
 		window[i] = window[known-1]
 	}
@@ -80,43 +92,48 @@ func (c *chunk) block(first, n int) {
 	z := c.scores[:vec.Pad(n)]
 	positions, whileScoring, whileSumming := c.locate(first, n)
 	curvature := c.discarded
-	if p.work&(record|multiply|moments) != 0 {
+	if p.work&thinned != 0 {
+		curvature = p.thin.curvature[first:][:len(z)]
+	} else if p.work&(record|multiply|moments) != 0 {
 		curvature = p.curvature[first:][:len(z)]
 	}
 	var slope float64
 	if p.work&score != 0 {
-		c.score(z, n, positions, whileScoring, &p.x)
+		p.kernels.dot(z, positions, whileScoring, p.x.w)
+		vec.Fill(z[n:], -p.x.bias) // padding lanes score 0
 		labels := c.gather(c.labels, &p.labels, first, n)
 		weights := c.gather(c.weights, &p.weights, first, n)
 		var loss float64
 		loss, slope = p.link(z, labels, weights, curvature, p.x.bias)
 		c.loss += loss
 	}
-	if p.work&multiply != 0 {
-		c.score(z, n, positions, whileScoring, &p.v)
-		slope = p.tier.Bend(z, curvature, p.v.bias)
-	}
-	if p.work&moments != 0 {
+	switch {
+	case p.work&single != 0:
+		p.single.dot(z, c.discarded, positions, whileScoring, p.v.w)
+		c.slope += c.bend(z, n, curvature)
+		p.single.axpy(z, positions, whileSumming, c.head, c.sum)
+	case p.work&multiply != 0:
+		p.kernels.dot(z, positions, whileScoring, p.v.w)
+		c.slope += c.bend(z, n, curvature)
+		p.kernels.axpy(z, positions, whileSumming, c.sum)
+	case p.work&descend != 0:
+		c.slope += slope
+		p.kernels.axpy(z, positions, whileSumming, c.sum)
+	case p.work&moments != 0:
 		clear(z[n:])
 		for r, v := range curvature[:n] {
 			z[r] = magnitude(v)
 		}
-		slope, whileSumming = floats.Sum(z), whileScoring
-	}
-	if p.work&summing != 0 {
-		p.kernels.axpy(z, positions, whileSumming, c.sum)
-		c.slope += slope
-	}
-	if p.work&moments != 0 {
+		c.slope += floats.Sum(z)
+		p.kernels.axpy(z, positions, whileScoring, c.sum)
 		p.kernels.squares(z, positions, c.squares)
 	}
 }
 
-// score sets the first n scores, and makes those of the padding lanes zero
-// once the link has added the bias.
-func (c *chunk) score(z []float64, n int, positions, ahead []int, x *coefficients) {
-	c.pass.kernels.dot(z, positions, ahead, x.w)
-	vec.Fill(z[n:], -x.bias)
+// bend weighs the first n products with v by their curvature.
+func (c *chunk) bend(z []float64, n int, curvature []float64) (sum float64) {
+	vec.Fill(z[n:], -c.pass.v.bias)
+	return c.pass.tier.Bend(z, curvature, c.pass.v.bias)
 }
 
 // gather returns the block's elements of a per-row vector, with zeros in the

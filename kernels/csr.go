@@ -141,9 +141,11 @@ func (s *csr[T]) expand(dst []float64, position int) {
 	}
 }
 
-func (s *csr[T]) sketchRow(out []float32, columns []sketchColumn, row sketchRow, scratch []float64) {
-	s.expand(scratch, row.position)
-	transform(out, columns, row.weight, scratch)
+func (s *csr[T]) sketchRows(sk *sketch, from, to int, scratch []float64) {
+	for r := from; r < to; r++ {
+		s.expand(scratch, sk.piece[r].position)
+		sketchOne(sk, r, scratch)
+	}
 }
 
 func (s *csr[T]) nonZeros(position int, visit func(int, float64)) {

@@ -87,8 +87,13 @@ func (d dense[T]) nonZeros(position int, visit func(int, float64)) {
 	}
 }
 
-func (d dense[T]) sketchRow(out []float32, columns []sketchColumn, row sketchRow, _ []float64) {
-	transform(out, columns, row.weight, d.values[row.position:])
+func (d dense[T]) sketchRows(s *sketch, from, to int, _ []float64) {
+	for ; from+block.Group <= to; from += block.Group {
+		sketchGroup(s, from, d.values)
+	}
+	for ; from < to; from++ {
+		sketchOne(s, from, d.values[s.piece[from].position:])
+	}
 }
 
 func (d dense[T]) arrange(m *Matrix) func(int) int {

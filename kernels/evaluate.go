@@ -41,14 +41,18 @@ func (o *Objective) Gradient(grad, x []float64, batch []int) float64 {
 // curvature is reused and no exponential is taken. Otherwise it is computed
 // anew in the same pass, with the same result.
 func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
+	o.enterProduct(dst, v, x, batch)
+	defer o.busy.Store(false)
+	o.runCurved(multiply, x, batch)
+	o.finish(dst, o.direction)
+}
+
+func (o *Objective) enterProduct(dst, v, x []float64, batch []int) {
 	checkLength("dst", dst, o.vars)
 	checkLength("v", v, o.vars)
 	o.enter(x, batch)
-	defer o.busy.Store(false)
 	copy(o.direction, v)
 	o.pass.v.load(&o.definition, v)
-	o.runCurved(multiply, x, batch)
-	o.finish(dst, o.direction)
 }
 
 // enter checks the arguments that every call has and claims the scratch.
@@ -103,7 +107,7 @@ func (o *Objective) penalty(x []float64) float64 {
 func (o *Objective) finish(dst, v []float64) {
 	cols := o.matrix.cols
 	sum, slope := o.pass.sum()
-	mean := 1 / float64(o.pass.rows)
+	mean := 1 / float64(len(o.pass.recorded()))
 	if o.scales != nil {
 		floats.Mul(sum, o.scales)
 	}

@@ -19,6 +19,8 @@ const (
 	descend                   // sum the rows, weighted by the loss's slope
 	multiply                  // sum the rows, weighted by curvature × (row·v)
 	moments                   // sum the rows and their squares, weighted by the curvature's size
+	thinned                   // read the rows of pass.thin instead of the batch
+	single                    // multiply with pass.single
 
 	summing = descend | multiply | moments
 
@@ -51,6 +53,7 @@ func (c *coefficients) load(d *definition, x []float64) {
 type pass struct {
 	*definition
 	kernels   rowKernels
+	single    *singleKernels
 	link      block.Link
 	blockRows int
 	prefetch  struct{ all, listed prefetchPlan }
@@ -61,7 +64,8 @@ type pass struct {
 	x, v      coefficients
 	curvature []float64 // of each row of batch
 	batch     []int     // a copy of the recorded batch; nil for all rows
-	spare     []int     // memory for batch
+	thin      thinning
+	spare     []int // memory for batch
 
 	// The pass under way.
 	work   work
@@ -80,6 +84,8 @@ func (p *pass) init(d *definition) {
 	vec.Fill(p.ones, 1)
 	p.x.w, p.v.w = vec.Aligned(m.cols), vec.Aligned(m.cols)
 	p.curvature, p.spare = vec.Aligned(vec.Pad(m.rows)), make([]int, m.rows)
+	p.thin.init(m)
+	p.single = newSingleKernels(m, d.tier)
 	p.chunks = make([]chunk, chunkCount(m, m.rows))
 	for i := range p.chunks {
 		p.chunks[i].init(p)
@@ -89,7 +95,7 @@ func (p *pass) init(d *definition) {
 
 // keep copies the batch whose curvature the next pass records.
 func (p *pass) keep(batch []int) {
-	p.batch = nil
+	p.batch, p.thin.current = nil, false
 	if batch == nil {
 		return
 	}
@@ -102,11 +108,22 @@ func (p *pass) keep(batch []int) {
 	}
 }
 
+// recorded returns the curvature of the recorded batch.
+func (p *pass) recorded() []float64 {
+	if p.batch == nil {
+		return p.curvature[:p.matrix.rows]
+	}
+	return p.curvature[:len(p.batch)]
+}
+
 // run makes the pass and returns the mean loss, if work includes score.
 func (p *pass) run(w work, batch []int) float64 {
 	p.work, p.list, p.rows = w, batch, len(batch)
 	if batch == nil {
 		p.rows = p.matrix.rows
+	}
+	if w&thinned != 0 {
+		p.rows = len(p.thin.positions)
 	}
 	p.active = min(chunkCount(p.matrix, p.rows), len(p.chunks))
 	p.job.Run(p.active, p.threads)

@@ -12,7 +12,7 @@ import (
 // fastConstants has an ε so large that the samples grow at every iteration.
 var fastConstants = Constants{
 	Radius: 1, MaxRadius: 1e30, Shrink: 0.25, Grow: 3, Eta: 0.1, Nu: 1e-4, Epsilon: math.MaxFloat64,
-	Slack: 1e-13, CheckSlack: 100, CheckRows: 2, SampleFactor: 3,
+	Slack: 1e-13, CheckSlack: 100, CheckRows: 2, SampleFactor: 4,
 }
 
 // rounding is the error of a computed objective, relative to its size.
@@ -31,22 +31,27 @@ type fast struct {
 	firstSize float64
 	unit      float64 // the length, in the metric, of a radius of 1
 	last      trial
+	// enough is a reduction of the residual that would end the run, or 0.
+	enough    float64
 	lastTheta float64 // theta where the last step began
 }
 
 func newFast(a *asmop, threads int) *fast {
 	f := &fast{asmop: a, metric: precond.New(a.Problem, threads), solved: make([]float64, a.Vars)}
 	f.subspace = step.NewSubspace(len(a.Terms), a.Vars, f.metric)
-	f.last.failed = -1
+	f.last.failed, f.Rough = -1, true
 	return f
 }
 
-// firstSample starts on enough rows to determine the variables, and on all rows
-// if that is not far fewer.
+// firstSample leaves up to four iterations before the full sample, about as many
+// as Newton's method spends far from the solution. Every sample has enough rows to
+// determine the variables.
 func (f *fast) firstSample(rows int) int {
-	size := max(4096, 16*f.Vars, rows/81)
-	if size > rows/4 {
-		return rows
+	size := rows
+	for range 4 {
+		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= max(600, f.Vars/2) {
+			size = min(size, smaller)
+		}
 	}
 	return size
 }
@@ -74,13 +79,19 @@ func (f *fast) prepare() {
 }
 
 func (f *fast) step(d []float64, radius float64) step.Step {
-	const accuracy, products = 0.1, 250
 	if f.prepare(); f.metric.Update(f.subspace.Weights) {
 		f.theta = f.subspace.Prepare(&f.model)
 	}
-	s := f.subspace.Solve(d, radius*f.unit, accuracy, products)
-	f.metric.Spent(s.Products)
+	read := f.Read
+	s := f.subspace.Solve(d, radius*f.unit, f.accuracy(), f.metric.Patience())
+	f.metric.Spent(s.Products, f.Read-read)
 	return s
+}
+
+// accuracy returns the factor by which a step must reduce the residual. It is
+// loose far from the solution, where the model is poor, and at the very end.
+func (f *fast) accuracy() float64 {
+	return min(max(math.Sqrt(f.theta/(f.size+1e-300)), f.enough, 0.03), 0.3)
 }
 
 // slacks leaves ρ_N just enough room that rounding cannot reject a step.
@@ -98,6 +109,9 @@ func (f *fast) gradientNorm(grad []float64) float64 {
 // radius would only propose the same step again.
 func (f *fast) review(t trial, radius float64) float64 {
 	f.prepared, f.last, f.lastTheta = false, t, f.theta
+	if t.rhoN < 0.5 && !t.Boundary && t.Decrease < 1e-3*f.size {
+		f.Rough = false // so short a step fails by the Hessian's fault
+	}
 	if t.rhoN < f.Eta && t.Length > 0 {
 		return min(radius, t.Length/f.unit)
 	}

@@ -84,6 +84,7 @@ func (m *minMax) reached() verdict {
 
 	omega, gap := m.measure.Balance(m.subspace.Weights)
 	tol, relative := cmp.Or(m.tol, defaultTol), m.remaining/(m.size+1e-300)
+	m.enough = 0.4 * min(tol/(omega+1e-300), math.Sqrt(nearOptimum/(relative+1e-300)))
 	switch within := omega <= tol && gap <= tol; {
 	case within && (m.tol > 0 || relative <= nearOptimum):
 		return stop(Converged, "ω ≤ %.3g and the gap %.3g are within the tolerance %.3g", omega, gap, tol)
@@ -117,6 +118,8 @@ func (m *minMax) learn() {
 	}
 	stretch := max(1, t.Decrease/(m.lastTheta+1e-300))
 	switch {
+	case !t.Boundary && !math.IsInf(m.stretch, 1):
+		m.stretch = max(stretch, m.stretch/3) // a loose solve understates it
 	case !t.Boundary:
 		m.stretch = stretch
 	case t.accepted && t.Decrease > nearOptimum*m.size*1e-4:
@@ -125,6 +128,9 @@ func (m *minMax) learn() {
 		m.stretch = stretch
 	}
 
+	if m.theta > m.lastTheta/2 && t.Decrease < 1e-4*m.size && !t.Boundary {
+		m.Rough = false // with the true Hessian, θ falls much faster
+	}
 	negligible := t.Decrease <= nearOptimum*m.size && !t.accepted || t.Decrease <= 1e-13*m.size && !t.Boundary
 	if m.theta < m.mark/2 {
 		m.idle, m.mark = 0, m.theta

@@ -61,6 +61,13 @@ const Wide = 1 << 17
 // other slices are at least as long.
 type Link func(z, y, w, curv []float64, bias float64) (loss, slope float64)
 
+// Single is Dot and Axpy on bytes in float32 arithmetic, for vectors whose length
+// is a multiple of Depth. Its twins are the float64 kernels, which a tier without
+// it falls back on.
+type Single struct {
+	Dot, Axpy func(perRow []float64, a []uint8, rows, ahead []int, vector []float32)
+}
+
 // Table holds every kernel of one tier.
 type Table struct {
 	Name string
@@ -68,6 +75,8 @@ type Table struct {
 	F64 Rows[float64]
 	F32 Rows[float32]
 	U8  Rows[uint8]
+
+	Single Single
 
 	Logistic, SigmoidSquared, LeastSquares Link
 

@@ -15,11 +15,13 @@ type factor struct {
 	threads int
 	job     team.Job
 
-	size, stride int       // size is a multiple of block.Group
-	gram         []float32 // minus the lower triangle, since Gram subtracts
-	l            []float32
-	rows         [block.Group]int
-	sums         [block.Group]float64
+	size, stride int // size is a multiple of block.Group
+	// l holds minus the matrix's lower triangle, since Gram subtracts, until
+	// factorise replaces that by L.
+	l     []float32
+	panel []float32 // the block.Depth columns being factorised
+	rows  [block.Group]int
+	sums  [block.Group]float64
 
 	// What job adds to the Gram matrix: the products of size vectors.
 	vectors            []float32
@@ -34,7 +36,7 @@ func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 func newFactor(capacity, threads int) *factor {
 	elements := roundUp(capacity, block.Group) * strideFor(capacity)
-	f := &factor{tier: block.Active(), threads: threads, gram: vec.Aligned32(elements), l: vec.Aligned32(elements)}
+	f := &factor{tier: block.Active(), threads: threads, l: vec.Aligned32(elements), panel: vec.Aligned32(roundUp(capacity, block.Group) * block.Depth)}
 	f.job.Do = f.addBand
 	return f
 }
@@ -42,12 +44,13 @@ func newFactor(capacity, threads int) *factor {
 // reset starts a zero matrix of at least n rows.
 func (f *factor) reset(n int) {
 	f.size, f.stride = roundUp(n, block.Group), strideFor(n)
-	clear(f.gram[:f.size*f.stride])
+	vec.Populate(f.l[:f.size*f.stride])
+	clear(f.l[:f.size*f.stride])
 }
 
 // band rows of the Gram matrix are one thread's task; their vectors stay in L2
 // while those of every column pass through L1, slab elements at a time.
-const band, slab = 64, 512
+const band, slab = 32, 384
 
 // add adds the products of f.size vectors, each depth long, to the matrix.
 func (f *factor) add(vectors []float32, stride, depth int) {
@@ -61,36 +64,40 @@ func (f *factor) addBand(part int) {
 	for from := 0; from < f.deep; from += slab {
 		for j := 0; j < end; j += block.Group {
 			top := max(first, j)
-			f.subtract(top, j, end-top, f.vectors[from:], f.vectorStride, min(slab, f.deep-from))
+			f.subtract(f.l[top*f.stride+j:], f.stride, f.vectors[from:], f.vectorStride, top, end, j, min(slab, f.deep-from))
 		}
 	}
 }
 
-// subtract takes the products of vectors top... and j... from the matrix. It is
-// not inlined, so that the goroutine can be stopped between kernel calls.
+// subtract takes the products of the vectors from top up to end and the four
+// from j on, from c. It is not inlined, so that the goroutine can be stopped
+// between kernel calls.
 //
 //go:noinline
-func (f *factor) subtract(top, j, rows int, vectors []float32, stride, depth int) {
-	f.tier.Gram(f.gram[top*f.stride+j:], vectors[j*stride:], vectors[top*stride:], f.stride, stride, rows, depth)
+func (f *factor) subtract(c []float32, cStride int, vectors []float32, stride, top, end, j, depth int) {
+	f.tier.Gram(c, vectors[j*stride:], vectors[top*stride:], cStride, stride, end-top, depth)
 }
 
-func (f *factor) diagonal(i int) float64 { return -float64(f.gram[i*f.stride+i]) }
+func (f *factor) diagonal(i int) float64 { return -f.at(i, i) }
 
-// factorise sets L to the Cholesky factor of the matrix plus a diagonal, and
-// spoils the matrix. A pivot never falls below the diagonal's entry, which it could
-// only do by rounding.
+// factorise replaces the matrix by the Cholesky factor of it plus a diagonal. A
+// pivot never falls below the diagonal's entry, which it could only do by rounding.
 func (f *factor) factorise(shift []float64) {
-	clear(f.l[:f.size*f.stride])
-	for i := range f.size {
-		row := f.gram[i*f.stride:][:i+1]
-		for j, v := range row {
-			row[j] = -v
-		}
-		row[i] += float32(shift[i])
-	}
 	for j := 0; j < f.size; j += block.Group {
-		if j > 0 { // L is still zero from column j on
-			f.subtract(j, j, f.size-j, f.l, f.stride, roundUp(j, block.Depth))
+		at := j % block.Depth
+		if at == 0 { // the kernel reads whole panels, so L's must start as zeros
+			for i := j; i < f.size; i++ {
+				in, out := f.l[i*f.stride+j:][:block.Depth], f.panel[i*block.Depth:][:block.Depth]
+				for k, v := range in {
+					out[k], in[k] = -v, 0
+				}
+			}
+		}
+		for a := range block.Group {
+			f.panel[(j+a)*block.Depth+at+a] += float32(shift[j+a])
+		}
+		if j > 0 {
+			f.subtract(f.panel[j*block.Depth+at:], block.Depth, f.l, f.stride, j, f.size, j, roundUp(j, block.Depth))
 		}
 		f.finishColumns(j, shift[j:])
 	}
@@ -100,7 +107,7 @@ func (f *factor) factorise(shift []float64) {
 func (f *factor) finishColumns(j int, least []float64) {
 	var corner [block.Group][block.Group]float32 // with the inverse on its diagonal
 	for a := range corner {
-		in, out := f.gram[(j+a)*f.stride+j:], f.l[(j+a)*f.stride+j:]
+		in, out := f.panel[(j+a)*block.Depth+j%block.Depth:], f.l[(j+a)*f.stride+j:]
 		for b := range a + 1 {
 			v := in[b]
 			for k := range b {
@@ -116,7 +123,7 @@ func (f *factor) finishColumns(j int, least []float64) {
 		}
 	}
 	for i := j + block.Group; i < f.size; i++ {
-		in, out := f.gram[i*f.stride+j:][:4], f.l[i*f.stride+j:][:4]
+		in, out := f.panel[i*block.Depth+j%block.Depth:][:4], f.l[i*f.stride+j:][:4]
 		l0 := in[0] * corner[0][0]
 		l1 := (in[1] - l0*corner[1][0]) * corner[1][1]
 		l2 := (in[2] - l0*corner[2][0] - l1*corner[2][1]) * corner[2][2]

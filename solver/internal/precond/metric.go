@@ -18,8 +18,11 @@ import (
 // documents the methods. Moments of shards add, and their sketches stack.
 type source interface {
 	HessianMoments(diagonal, intercept, penalty, x []float64, batch []int) (rowBytes int)
-	HessianSketch(dst []float32, stride int, centre, scale, x []float64, batch []int) (rows int, share float64)
+	HessianSketch(next destination, count int, centre, scale, x []float64, batch []int) (share float64)
 }
+
+// A destination gives a source room for rows of a sketch.
+type destination = func(n int) (dst []float32, rows, rowStride, columnStride int)
 
 // A Metric is P.
 type Metric struct {
@@ -64,14 +67,28 @@ func New(p *problem.Problem, threads int) *Metric {
 // Curved reports whether the metric comes from the objectives' curvature.
 func (m *Metric) Curved() bool { return m.sources != nil }
 
-// Spent records the Hessian products of a step. No metric avoids the first two.
-func (m *Metric) Spent(products int) { m.spent += max(0, float64(products)-2) }
+// Spent records the Hessian products of a step and the rows that they read. No
+// metric avoids the first two.
+func (m *Metric) Spent(products int, rows int64) {
+	if m.Curved() && products > 2 {
+		m.spent += float64(rows) / float64(m.problem.TotalRows()) * float64(products-2) / float64(products)
+	}
+}
+
+// Patience returns how many products a step may take before the metric had
+// better be rebuilt.
+func (m *Metric) Patience() int {
+	if m.sketch != nil && m.sketch.waiting {
+		return 2 + max(2, int(m.buildCost()-m.spent))
+	}
+	return 250
+}
 
 // Update rebuilds the metric at the current point for the terms' weights u, and
 // reports whether it did. It waits until the products since the last build have
-// cost as much as a new one, so it never wastes more than half the time.
+// cost as much as a new one, which bounds the time wasted either way.
 func (m *Metric) Update(u []float64) bool {
-	if !m.Curved() || m.built && m.spent < m.buildCost() {
+	if !m.Curved() || m.built && m.spent < m.buildCost() && !m.bargain() {
 		return false
 	}
 	for i := range u { // an objective without weight now may gain some
@@ -88,25 +105,30 @@ func (m *Metric) Update(u []float64) bool {
 	return true
 }
 
-// passCycles estimates the time of a pass on the current samples, or on all rows.
-// The clock would be more exact, but results must not depend on it.
-func (m *Metric) passCycles(full bool) (cycles float64) {
+// bargain reports whether the samples are large enough for a good sketch and still
+// small enough that building it costs little beside the full passes to come.
+func (m *Metric) bargain() bool {
+	rows := 0
 	for i := range m.problem.Terms {
-		rows := m.problem.Terms[i].Sample.Size()
-		if full {
-			rows = m.problem.Terms[i].Rows
-		}
-		cycles += float64(rows) * (20 + min(m.rowBytes/4, max(m.rowBytes/10, float64(m.problem.Vars)/4)))
+		rows += m.problem.Terms[i].Sample.Size()
 	}
-	return cycles + 2e4
+	return m.sketch != nil && !m.problem.Full() && rows >= 8*m.sketch.room && m.sketch.cycles < m.passCycles()/2
 }
 
-// buildCost returns the time of a build, in passes.
+// passCycles estimates the time of a pass. The clock would be more exact, but
+// results must not depend on it.
+func (m *Metric) passCycles() float64 {
+	perRow := 20 + min(m.rowBytes/4, max(m.rowBytes/10, float64(m.problem.Vars)/4))
+	return perRow*float64(m.problem.TotalRows()) + 2e4
+}
+
+// buildCost returns the time of a build, in passes. A sketch counts half, since
+// the steps still to come are harder than those so far.
 func (m *Metric) buildCost() float64 {
 	if m.sketch == nil {
 		return 4
 	}
-	return 1.5 + m.sketch.cycles/m.passCycles(false)
+	return 1.5 + m.sketch.cycles/m.passCycles()/2
 }
 
 // measure computes the moments.

@@ -6,12 +6,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
 const (
-	// maxFactor and maxElements cap the workspace at about 100 MB.
+	// maxFactor and maxElements cap the workspace at about 70 MB.
 	maxFactor   = 2048
 	maxElements = 1 << 24
 	// ridge, relative to the diagonal, covers float32 rounding in the factor.
@@ -22,18 +21,20 @@ const (
 // curvature, where the rows of S are drawn by theirs.
 //
 // A tall sketch has several rows per column and factorises SᵀS itself. Where that
-// is too slow, a flat one has a few hundred rows and factorises SSᵀ, for Woodbury's
+// is too slow, a flat one has up to a thousand rows and factorises SSᵀ, for Woodbury's
 // identity; it removes the strongest correlations only.
 type sketch struct {
 	*Metric
-	factor *factor
-	tall   bool
-	cycles float64 // estimated time of a build
-	ready  bool
+	factor  *factor
+	tall    bool
+	cycles  float64 // estimated time of a build
+	ready   bool
+	waiting bool // whether the first build was put off
 
-	room    int // rows that fit
-	s       []float32
-	rows    int
+	room    int         // rows to draw
+	s       []float32   // all of a flat sketch, or one slab of a tall one
+	rows    int         // in s
+	buffer  destination // next, bound once
 	stride  int
 	columns []int     // the variables in the sketch
 	scale   []float64 // of each variable; zero for those left out
@@ -42,10 +43,6 @@ type sketch struct {
 	// damping is the share of each column's variance that a flat sketch keeps
 	// on the diagonal, for the directions that its rows miss.
 	damping float64
-
-	transposer team.Job
-	slab       []float32 // some rows of a tall sketch, transposed
-	slabFirst  int
 
 	packed, short []float64 // vectors over the columns, and over the rows
 	positions     []int
@@ -64,16 +61,17 @@ func newSketch(m *Metric) *sketch {
 			n++
 		}
 	}
-	pass, total := m.passCycles(true), int(min(m.problem.TotalRows(), maxElements))
+	pass, total := m.passCycles(), int(min(m.problem.TotalRows(), maxElements))
 	cost := func(rows, size, depth int) float64 {
 		return 4*float64(rows)*float64(n) + float64(size)*float64(size)*(float64(depth)/48+float64(size)/48+4)
 	}
-	s.room = min(total, max(4*n, 1024), maxElements/strideFor(n))
+	// More rows make a better sketch, so take as many as one pass's time buys.
+	s.room = min(total, max(3*n, 1024, int(min(1<<14, pass/(cost(1, n, 1)-cost(0, n, 0)+1)))))
 	s.cycles = cost(s.room, n, s.room)
 	capacity := n
 	if s.tall = n <= maxFactor && s.cycles < 25*pass+2e7; !s.tall {
 		// Solving reads a flat sketch twice, which must cost far less than a pass.
-		s.room = min(total, 512, int(pass/float64(n+1))) &^ (block.Group - 1)
+		s.room = min(total, 1024, int(pass/float64(n+1))) &^ (block.Group - 1)
 		s.room = min(s.room, maxElements/strideFor(n))
 		s.cycles, capacity = cost(s.room, s.room, n), s.room
 	}
@@ -81,12 +79,13 @@ func newSketch(m *Metric) *sketch {
 		return nil
 	}
 	s.factor = newFactor(capacity, m.threads)
-	s.s = vec.Aligned32(roundUp(s.room, block.Group) * strideFor(n))
+	s.buffer = s.next
 	s.columns, s.scale = make([]int, 0, n), make([]float64, len(m.variance))
 	s.shift, s.packed = make([]float64, roundUp(capacity, block.Group)), vec.Aligned(strideFor(n))
 	if s.tall {
-		s.slab, s.transposer.Do = vec.Aligned32(roundUp(n, block.Group)*strideFor(slab)), s.transpose
+		s.s = vec.Aligned32(len(s.shift) * strideFor(slab))
 	} else {
+		s.s = vec.Aligned32(len(s.shift) * strideFor(n))
 		s.short, s.positions = make([]float64, len(s.shift)), make([]int, len(s.shift))
 	}
 	return s
@@ -99,7 +98,7 @@ func (s *sketch) carries(j int, share float64) bool { return s.variance[j] > sha
 // build waits unless it is cheap.
 func (s *sketch) build(first bool) {
 	s.ready = false
-	if first && s.cycles > 2*s.passCycles(false) {
+	if s.waiting = first && s.cycles > 2*s.passCycles(); s.waiting {
 		return
 	}
 	s.columns = s.columns[:0]
@@ -109,6 +108,7 @@ func (s *sketch) build(first bool) {
 		}
 	}
 	s.stride = strideFor(len(s.columns))
+	vec.Populate(s.s[:len(s.s)*len(s.columns)/cap(s.columns)])
 	switch {
 	case len(s.columns) < 2:
 	case s.tall:
@@ -118,7 +118,7 @@ func (s *sketch) build(first bool) {
 	}
 }
 
-// draw fills S, with each column scaled by the diagonal that keeps the given
+// draw draws S, with each column scaled by the diagonal that keeps the given
 // share of its variance. It returns the share of all curvature that S holds.
 func (s *sketch) draw(kept float64) (share float64) {
 	p, scaled := s.problem, s.scratch[1]
@@ -127,29 +127,52 @@ func (s *sketch) draw(kept float64) (share float64) {
 		s.scale[j] = 1 / math.Sqrt(kept*s.variance[j]+s.penalty[j])
 	}
 	s.rows = 0
+	drawn := p.Read
 	total := floats.Sum(s.weights)
 	for i, left := 0, total; i < len(s.sources); i++ {
 		t, weight := &p.Terms[i], s.weights[i]
-		room := int(math.Round(float64(s.room-s.rows) * min(1, weight/left)))
+		room := int(math.Round(float64(s.room-int(p.Read-drawn)) * min(1, weight/left)))
 		if int64(s.room) >= p.TotalRows() {
 			room = t.Rows
 		}
 		floats.ScaleTo(scaled, math.Sqrt(weight), s.scale)
-		rows, part := s.sources[i].HessianSketch(s.s[s.rows*s.stride:][:room*s.stride], s.stride, s.centre, scaled, p.Here.X, t.Sample.Batch())
-		s.rows, share, left = s.rows+rows, share+part*weight/total, left-weight
+		share += weight / total * s.sources[i].HessianSketch(s.buffer, room, s.centre, scaled, p.Here.X, t.Sample.Batch())
+		left -= weight
 	}
-	p.Read += int64(s.rows)
 	return share
 }
 
+// next hands out room for up to n more rows. A tall sketch is held transposed and
+// added up a slab at a time, since fresh memory is slow to touch.
+func (s *sketch) next(n int) (dst []float32, rows, rowStride, columnStride int) {
+	if s.tall {
+		if s.rows == slab {
+			s.addSlab()
+		}
+		dst, rows, rowStride, columnStride = s.s[s.rows:], min(n, slab-s.rows), 1, strideFor(slab)
+	} else {
+		dst, rows, rowStride, columnStride = s.s[s.rows*s.stride:], n, s.stride, 1
+	}
+	s.rows += rows
+	s.problem.Read += int64(rows)
+	return dst, rows, rowStride, columnStride
+}
+
+func (s *sketch) addSlab() {
+	stride := strideFor(slab)
+	for k := range s.columns {
+		clear(s.s[k*stride:][s.rows:slab])
+	}
+	clear(s.s[len(s.columns)*stride : s.factor.size*stride])
+	s.factor.add(s.s, stride, s.rows)
+	s.rows = 0
+}
+
 func (s *sketch) buildTall() bool {
-	s.draw(1)
 	f := s.factor
 	f.reset(len(s.columns))
-	for s.slabFirst = 0; s.slabFirst < s.rows; s.slabFirst += slab {
-		s.transposer.Run((f.size+band-1)/band, s.threads)
-		f.add(s.slab, strideFor(slab), min(slab, s.rows-s.slabFirst))
-	}
+	s.draw(1)
+	s.addSlab()
 	vec.Fill(s.shift, 1)
 	for k, j := range s.columns {
 		// The sketch can miss a rare column's rows, but the exact diagonal cannot.
@@ -157,23 +180,6 @@ func (s *sketch) buildTall() bool {
 		s.shift[k] = unit*s.penalty[j] + max(0, 0.8*unit*s.variance[j]-f.diagonal(k)) + ridge*max(1, f.diagonal(k))
 	}
 	return s.factorise()
-}
-
-// transpose copies one band of the columns of the slab's rows.
-func (s *sketch) transpose(part int) {
-	first, end := part*band, min((part+1)*band, s.factor.size)
-	rows, stride := min(slab, s.rows-s.slabFirst), strideFor(slab)
-	for k := first; k < end; k += block.Group {
-		a, b, c, d := s.slab[k*stride:][:rows], s.slab[(k+1)*stride:][:rows], s.slab[(k+2)*stride:][:rows], s.slab[(k+3)*stride:][:rows]
-		in := s.s[s.slabFirst*s.stride+k:]
-		for r := range a {
-			v := in[r*s.stride:][:4]
-			a[r], b[r], c[r], d[r] = v[0], v[1], v[2], v[3]
-		}
-	}
-	for k := first; k < end; k++ {
-		clear(s.slab[k*stride:][rows:slab])
-	}
 }
 
 // buildFlat factorises I + SSᵀ. Its last pivots, less 1, measure what a row holds
@@ -185,9 +191,9 @@ func (s *sketch) buildFlat() bool {
 		if s.damping > 0.5 {
 			return false // the columns are hardly correlated
 		}
+		clear(s.s)
 		share := s.draw(s.damping)
 		f.reset(max(1, s.rows))
-		clear(s.s[s.rows*s.stride : f.size*s.stride])
 		f.add(s.s, s.stride, len(s.columns))
 		trace := 0.0
 		for r := range f.size {

@@ -23,6 +23,10 @@ type hessian interface {
 	HessVec(dst, v, x []float64, batch []int)
 }
 
+type roughHessian interface {
+	RoughHessVec(dst, v, x []float64, batch []int) (rows int)
+}
+
 // A Term is one objective with its preference, offset and sample.
 type Term struct {
 	Objective
@@ -31,6 +35,7 @@ type Term struct {
 	Sample         Sample
 
 	hessian hessian
+	rough   roughHessian
 	secant  *secant.Matrix // if hessian is nil
 }
 
@@ -61,6 +66,9 @@ type Problem struct {
 	Rand        *rand.Rand
 	Here, Trial *Point
 
+	// Rough lets Multiply use cheaper, approximate products.
+	Rough bool
+
 	FEV  int64 // rows evaluated at a point
 	Read int64 // rows read for any purpose
 	// Err is set when an objective fails where no shorter step can help.
@@ -86,6 +94,7 @@ func New(objectives []Objective, weights, offsets, x []float64, seed uint64) *Pr
 		if offsets != nil {
 			t.Offset = offsets[i]
 		}
+		t.rough, _ = f.(roughHessian)
 		if t.hessian, _ = f.(hessian); t.hessian == nil {
 			t.secant = secant.New(n)
 		}
@@ -208,8 +217,12 @@ func (p *Problem) Multiply(dst [][]float64, v []float64) bool {
 			t.secant.Multiply(dst[i], v)
 			continue
 		}
-		t.hessian.HessVec(dst[i], v, p.Here.X, t.Sample.Batch())
-		p.Read += int64(t.Sample.Size())
+		if p.Rough && t.rough != nil {
+			p.Read += int64(t.rough.RoughHessVec(dst[i], v, p.Here.X, t.Sample.Batch()))
+		} else {
+			t.hessian.HessVec(dst[i], v, p.Here.X, t.Sample.Batch())
+			p.Read += int64(t.Sample.Size())
+		}
 		if t.Weight != 1 {
 			floats.Scale(t.Weight, dst[i])
 		}

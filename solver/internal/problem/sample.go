@@ -1,10 +1,14 @@
 package problem
 
-import "math/rand/v2"
+import (
+	"math/bits"
+	"math/rand/v2"
+)
 
 // A Sample is a set of an objective's rows, drawn without replacement.
 type Sample struct {
-	order []int // a permutation of the rows; the sample is its head
+	rows  []int
+	taken []uint64 // a bit for each row; all clear between draws
 	size  int
 	total int
 }
@@ -20,23 +24,39 @@ func (s *Sample) Batch() []int {
 	if s.Full() {
 		return nil
 	}
-	return s.order[:s.size]
+	return s.rows
 }
 
-// draw replaces the sample by a uniform one of the given size. Only the first
-// call costs more than that size.
+// draw replaces the sample by a uniform one of the given size, by Floyd's method,
+// at a cost in that size. A sample that is a fair share of the rows comes out
+// sorted, which makes it much faster to read.
 func (s *Sample) draw(rng *rand.Rand, size int) {
 	if s.size = min(max(size, 1), s.total); s.Full() {
 		return
 	}
-	if s.order == nil {
-		s.order = make([]int, s.total)
-		for i := range s.order {
-			s.order[i] = i
+	if s.taken == nil {
+		s.rows, s.taken = make([]int, s.total), make([]uint64, (s.total+63)/64)
+	}
+	s.rows = s.rows[:0]
+	for limit := s.total - s.size; limit < s.total; limit++ {
+		row := rng.IntN(limit + 1)
+		if s.taken[row/64]>>(row%64)&1 != 0 {
+			row = limit
+		}
+		s.taken[row/64] |= 1 << (row % 64)
+		s.rows = append(s.rows, row)
+	}
+	if len(s.taken) > 8*s.size {
+		for _, row := range s.rows {
+			s.taken[row/64] = 0
+		}
+		return
+	}
+	s.rows = s.rows[:0]
+	for i, word := range s.taken {
+		for ; word != 0; word &= word - 1 {
+			s.rows = append(s.rows, 64*i+bits.TrailingZeros64(word))
 		}
 	}
-	for i := range s.size {
-		j := i + rng.IntN(s.total-i)
-		s.order[i], s.order[j] = s.order[j], s.order[i]
-	}
+	clear(s.taken)
 }

@@ -7,6 +7,15 @@ import (
 	"github.com/asmop-go/asmop/internal/check"
 )
 
+func TestASmallSampleLeavesNoMarks(t *testing.T) {
+	s, rng := Sample{total: 5000}, check.Rand(2)
+	for range 10000 {
+		if s.draw(rng, 2); s.Batch()[0] == s.Batch()[1] || slices.Max(s.taken) != 0 {
+			t.Fatalf("drew %v", s.Batch())
+		}
+	}
+}
+
 func TestSamplesAreUniformAndWithoutRepeats(t *testing.T) {
 	const draws = 20000
 	s, rng, counts := Sample{total: 10}, check.Rand(1), make([]float64, 10)

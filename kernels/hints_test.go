@@ -1,0 +1,90 @@
+package kernels_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// form returns u·Mv for the matrix M of HessianMoments.
+func (f *fixture) form(u, v []float64) (sum float64) {
+	for i, y := range f.labels {
+		row := f.features(i)
+		_, _, curvature := textbook(f.loss, floats.Dot(row, f.x), y)
+		sum += math.Abs(curvature) * floats.Dot(row, u) * floats.Dot(row, v) / float64(len(f.labels))
+	}
+	return sum
+}
+
+func unit(n, j int) []float64 {
+	e := make([]float64, n)
+	e[j] = 1
+	return e
+}
+
+func TestMomentsMatchTheDefinition(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		f := k.fixture(check.Rand(1), 75, 11, kernels.Options{Lambda: 0.3, Scale: 0.5})
+		diagonal, intercept, penalty := make([]float64, 12), make([]float64, 12), make([]float64, 12)
+		f.HessianMoments(diagonal, intercept, penalty, f.x, nil)
+		for j := range diagonal {
+			check.Close(t, "diagonal", diagonal[j], f.form(unit(12, j), unit(12, j)), 1e-7)
+			check.Close(t, "intercept", intercept[j], f.form(unit(12, j), unit(12, 11)), 1e-7)
+		}
+		check.AllClose(t, "penalty", penalty[10:], []float64{0.3, 0}, 0)
+	})
+}
+
+func TestSketchesApproximateTheHessian(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		f := k.fixture(check.Rand(2), 3000, 4, kernels.Options{Scale: 2})
+		centre, scale := []float64{10, 0, -5, 3, 0}, []float64{0.01, 0, 0.02, -0.01, 0}
+		// The sum of a sketch row's three elements is this direction's product with the row.
+		direction := []float64{0.01, 0, 0.02, -0.01, -floats.Dot(centre, scale)}
+		for count, tol := range map[int]float64{3000: 1e-6, 1000: 0.15} {
+			buffer, rows := make([]float32, 3*count), 0
+			share := f.HessianSketch(func(n int) ([]float32, int, int, int) {
+				n = min(n, 301)
+				rows += n
+				return buffer[rows-n:], n, 1, count
+			}, count, centre, scale, f.x, nil)
+			got := 0.0
+			for r := range rows {
+				got += math.Pow(float64(buffer[r]+buffer[count+r]+buffer[2*count+r]), 2)
+			}
+			check.Close(t, "relative size", got/f.form(direction, direction), 1, tol)
+			if rows < count*9/10 || share < 0.99*float64(rows)/3000 || share > 1+1e-9 {
+				t.Errorf("%d rows of %d hold %v of the curvature", rows, count, share)
+			}
+		}
+	})
+}
+
+func TestRoughProductsAreCloseAndReadFewerRows(t *testing.T) {
+	check.Procs(t, 3)
+	eachKind(t, func(t *testing.T, k kind) {
+		rng := check.Rand(3)
+		f := k.fixture(rng, 4000, 275, kernels.Options{Lambda: 0.1, Threads: 3})
+		floats.Scale(10, f.x) // most rows saturate
+		for _, batch := range [][]int{nil, draw(rng, 3500, 4000)} {
+			exact, rough, again := make([]float64, 276), make([]float64, 276), make([]float64, 276)
+			rows := f.RoughHessVec(rough, f.v, f.x, batch)
+			f.HessVec(exact, f.v, f.x, batch)
+			tol, most := 0.35, 3000
+			if k.loss == kernels.LeastSquares { // every row counts, so only rounding differs
+				tol, most = 1e-5, 4000
+			}
+			if rows > most {
+				t.Errorf("it read %d rows", rows)
+			}
+			check.Close(t, "relative error", floats.Distance(rough, exact, 2)/floats.Norm(exact, 2), 0, tol)
+			f.opts.Threads = 1
+			check.Must(kernels.NewObjective(f.matrix, f.labels, k.loss, f.opts)).RoughHessVec(again, f.v, f.x, batch)
+			check.AllClose(t, "on one thread", again, rough, 0)
+		}
+	})
+}

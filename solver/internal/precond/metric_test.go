@@ -1,0 +1,75 @@
+package precond
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/solver/internal/problem"
+)
+
+// correlated returns a least-squares objective whose columns are a slow random
+// walk, each then scaled and offset.
+func correlated(rows, cols int) *kernels.Objective {
+	rng := check.Rand(1)
+	a := check.Normal(rng, rows*cols, 1)
+	for i := range rows {
+		walk := a[i*cols]
+		for j := range cols {
+			walk = 0.995*walk + 0.1*a[i*cols+j]
+			a[i*cols+j] = walk*math.Pow(10, float64(j%4)) + 100
+		}
+	}
+	m := check.Must(kernels.NewDense(rows, cols, a))
+	return check.Must(kernels.NewObjective(m, check.Signs(rng, rows), kernels.LeastSquares, kernels.Options{Lambda: 1e-3}))
+}
+
+// conjugateGradients returns the products needed to solve Hx = Hb to 1e-3 in H's norm.
+func conjugateGradients(f *kernels.Objective, m *Metric, b []float64) (products int) {
+	n := len(b)
+	r, z, d, hd, zero := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	f.HessVec(r, b, zero, nil)
+	for first, before := floats.Dot(r, b), 1.0; floats.Dot(r, b) > 1e-6*first && products < 500; products++ {
+		m.Solve(z, r)
+		now := floats.Dot(r, z)
+		floats.AddScaledTo(d, z, now/before, d)
+		f.HessVec(hd, d, zero, nil)
+		length := now / floats.Dot(d, hd)
+		floats.AddScaled(r, -length, hd)
+		b, before = floats.AddScaledTo(make([]float64, n), b, -length, d), now
+	}
+	return products
+}
+
+func TestSketchesCutTheProducts(t *testing.T) {
+	for name, c := range map[string]struct {
+		rows, cols int
+		tall       bool
+	}{"tall": {3000, 101, true}, "flat": {1500, 2101, false}} {
+		if testing.Short() && !c.tall {
+			continue
+		}
+		f := correlated(c.rows, c.cols)
+		m := New(problem.New([]problem.Objective{f}, nil, nil, make([]float64, c.cols+1), 0), 0)
+		m.Update([]float64{1})
+		m.Spent(1000, 1e9)
+		if !m.Update([]float64{1}) || m.Update([]float64{1}) || m.sketch.tall != c.tall {
+			t.Fatalf("%s: not rebuilt exactly once, or of the wrong kind", name)
+		}
+		rng := check.Rand(2)
+		a, b := check.Normal(rng, c.cols+1, 1), check.Normal(rng, c.cols+1, 1)
+		pa, pb := make([]float64, len(a)), make([]float64, len(b))
+		m.Solve(pa, a)
+		m.Solve(pb, b)
+		check.Close(t, name+": asymmetry", floats.Dot(pa, b), floats.Dot(pb, a), 1e-10*math.Sqrt(floats.Dot(pa, a)*floats.Dot(pb, b)))
+
+		with := conjugateGradients(f, m, pa)
+		m.sketch.ready = false
+		if without := conjugateGradients(f, m, pa); 2*with > without || c.tall && with > 8 {
+			t.Errorf("%s: %d products with the sketch and %d without", name, with, without)
+		}
+	}
+}
