@@ -155,3 +155,9 @@ func (a *array) column(j int) []float64 {
 	}
 	return values
 }
+
+func (a *array) at(offset int) float64 {
+	var v [1]float64
+	a.cells.get(v[:], offset)
+	return v[0]
+}

@@ -1,8 +1,10 @@
 package data
 
 import (
+	"bytes"
 	"math"
 
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -46,7 +48,14 @@ type cells interface {
 	slice(from, to int) cells
 	// copyTo copies the values to the start of cells at least as wide.
 	copyTo(dst cells)
+	// scatter puts a row's non-zeros into the zeros from offset at on.
+	scatter(at int, r *row)
+	// survey counts the non-zeros, and reports whether all are finite.
+	survey() (nonZeros int, finite bool)
+	populate()
+	discard()
 	matrix(rows, cols int) (*kernels.Matrix, error)
+	sparseMatrix(rows, cols int, offsets []int, columns []int32) (*kernels.Matrix, error)
 }
 
 func makeCells(w width, n int) cells {
@@ -90,6 +99,31 @@ func (c typedCells[T]) copyTo(dst cells) {
 
 func (c typedCells[T]) matrix(rows, cols int) (*kernels.Matrix, error) {
 	return kernels.NewDense(rows, cols, []T(c))
+}
+
+func (c typedCells[T]) sparseMatrix(rows, cols int, offsets []int, columns []int32) (*kernels.Matrix, error) {
+	return kernels.NewCSR(rows, cols, offsets, columns, []T(c))
+}
+
+func (c typedCells[T]) populate() { vec.Populate(c) }
+func (c typedCells[T]) discard()  { vec.Discard(c) }
+
+func (c typedCells[T]) scatter(at int, r *row) {
+	for n, j := range r.columns {
+		c[at+int(j)] = T(r.values[n])
+	}
+}
+
+func (c typedCells[T]) survey() (nonZeros int, finite bool) {
+	if b, ok := cells(c).(typedCells[uint8]); ok {
+		return len(b) - bytes.Count(b, []byte{0}), true
+	}
+	for _, v := range c {
+		if v != 0 {
+			nonZeros++
+		}
+	}
+	return nonZeros, vec.FirstNonFinite(c) < 0
 }
 
 func convert[D, S kernels.Element](dst []D, src []S) {
@@ -136,8 +170,10 @@ func (w *cellWriter) reserve(wide width, n int) error {
 		size /= 4
 	}
 	grown := makeCells(wide, size)
+	grown.populate()
 	if w.cells != nil {
 		w.cells.slice(0, w.filled).copyTo(grown)
+		w.cells.discard()
 	}
 	w.cells = grown
 	return nil

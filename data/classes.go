@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 )
@@ -105,7 +106,7 @@ func (c *Column) matcher(class string) func(v float64) bool {
 	for i, level := range c.Levels {
 		matches[i] = className(level) == className(class)
 	}
-	return func(v float64) bool { return matches[int(v)] }
+	return func(v float64) bool { return !math.IsNaN(v) && matches[int(v)] }
 }
 
 // distinctClasses returns the sorted classes that occur in the columns.
@@ -114,7 +115,7 @@ func distinctClasses(columns []*Column) []string {
 	for _, c := range columns {
 		seen := map[float64]bool{}
 		for _, v := range c.Values {
-			if !seen[v] {
+			if !seen[v] && !math.IsNaN(v) {
 				seen[v], classes[className(c.text(v))] = true, true
 			}
 		}

@@ -21,10 +21,53 @@ type Column struct {
 func (c *Column) Text(i int) string { return c.text(c.Values[i]) }
 
 func (c *Column) text(v float64) string {
-	if c.Levels != nil {
+	if c.Levels != nil && !math.IsNaN(v) {
 		return c.Levels[int(v)]
 	}
 	return formatNumber(v)
+}
+
+// pick returns the given rows of a column, which may be nil.
+func (c *Column) pick(rows []int) *Column {
+	if c == nil {
+		return nil
+	}
+	picked := &Column{Levels: c.Levels, Values: make([]float64, len(rows))}
+	for i, row := range rows {
+		picked.Values[i] = c.Values[row]
+	}
+	return picked
+}
+
+// extend appends to a column, which may be nil, with room for as many again as
+// expected.
+func (c *Column) extend(values []float64, expected float64) {
+	if c != nil {
+		if c.Values == nil {
+			c.Values = make([]float64, 0, int(min(float64(len(values))*(1+1.1*expected), 1<<27)))
+		}
+		c.Values = append(c.Values, values...)
+	}
+}
+
+// setLevels turns a dictionary's numbers into indices of the sorted levels, so
+// that the order in which threads met them leaves no trace.
+func (c *Column) setLevels(levels []string) {
+	if levels == nil {
+		return
+	}
+	c.Levels = append([]string{}, levels...)
+	slices.Sort(c.Levels)
+	index := make([]float64, len(levels))
+	for n, level := range levels {
+		at, _ := slices.BinarySearch(c.Levels, level)
+		index[n] = float64(at)
+	}
+	for i, v := range c.Values {
+		if !math.IsNaN(v) {
+			c.Values[i] = index[int(v)-1]
+		}
+	}
 }
 
 // formatNumber gives every number one spelling.
@@ -36,10 +79,7 @@ func formatNumber(v float64) string {
 }
 
 // asNumber parses a finite decimal number.
-func asNumber(text string) (float64, bool) {
-	v, err := strconv.ParseFloat(text, 64)
-	return v, err == nil && !math.IsNaN(v) && !math.IsInf(v, 0) && !strings.ContainsAny(text, "xX_")
-}
+func asNumber(text string) (float64, bool) { return wholeNumber([]byte(text), '.') }
 
 // sortValues sorts values as numbers if all are numbers, and else as text.
 func sortValues(values []string) {

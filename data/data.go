@@ -1,8 +1,12 @@
 // Package data reads files into matrices and labels, and splits them into the
-// rows of each objective. It tells formats apart by their content.
+// rows of each objective.
 //
-// Errors name the file and the cause. Where an option would settle one, the
-// message gives it by its flag in the asmop command; each field names its flag.
+// It reads CSV and its relatives, LIBSVM, JSON Lines, NumPy's .npy and .npz, IDX and
+// CIFAR-10's binary files, plain or through gzip, zstd and bzip2, and tells them
+// apart by content. docs/data.md has the rules.
+//
+// Errors name the file, the line and the cause. Where an option would settle one,
+// the message gives it by its flag in the asmop command; each option names its flag.
 package data
 
 import (
@@ -12,91 +16,200 @@ import (
 	"io"
 	"os"
 
-	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
-// Options says how to read files.
+// Options says how to read files. The zero value detects what it can, and takes
+// every column as a feature.
 type Options struct {
+	// Label, Group, Drop and Text name columns: by header name, else by position
+	// from 1, or in LIBSVM by the index as written.
+	Label string   // holds the labels (--label); LIBSVM, .npz and CIFAR-10 have their own
+	Group string   // holds each row's group and is no feature (--group); LIBSVM's may be "qid"
+	Drop  []string // are left out (--drop)
+	Text  []string // are text, whatever they look like (--text)
 	// LabelFiles hold the labels of each file, as IDX or .npy (--labels).
 	LabelFiles []string
-	Limits     Limits
+
+	Header  Header
+	Missing Missing
+	// Delimiter separates a table's cells (--delimiter); a space stands for any
+	// run of blanks. Decimal is '.' or ',' (--decimal). Zero detects them.
+	Delimiter, Decimal byte
+	// Skip is the number of lines to ignore at the top of a text file (--skip).
+	Skip int
+
+	// Schema, if not nil, is the encoding to apply in place of one learned from
+	// the files. Columns that it does not name are ignored, and its label and
+	// group columns may be absent.
+	Schema *Schema
+
+	Limits Limits
+	// Threads is the most goroutines that parse text. Zero means GOMAXPROCS.
+	Threads int
+	// Stdin is what the path "-" reads. Nil means os.Stdin.
+	Stdin io.Reader
+	// Warn, if not nil, hears of everything that was skipped, filled in or looks wrong.
+	Warn func(message string)
 }
+
+// Header says whether a table's first row holds names (--header).
+type Header string
+
+// The choices of Header.
+const (
+	HeaderAuto Header = ""
+	HeaderYes  Header = "yes"
+	HeaderNo   Header = "no"
+)
+
+// Missing says what to do about missing numbers (--missing). Rows without a label
+// are dropped under both MissingDrop and MissingMean.
+type Missing string
+
+// The choices of Missing.
+const (
+	MissingError Missing = ""
+	MissingDrop  Missing = "drop" // leave their rows out
+	MissingMean  Missing = "mean" // put in their column's mean over all files
+)
 
 // A Set is the content of one file.
 type Set struct {
 	Name string
-	// X holds the features, in the smallest storage that loses nothing.
+	// X holds the features, in the smallest storage that loses nothing. It is
+	// sparse if that takes less than half the memory.
 	X *kernels.Matrix
-	// Labels and Groups are nil if the file has none.
+	// Labels and Groups are nil if the file has none. Under Options.Schema a row
+	// may lack its label, which is then NaN.
 	Labels, Groups *Column
+	// Rows gives each row's place among the file's rows, from 0. It is nil if
+	// none was dropped.
+	Rows []int
+	// Schema says how the file's columns became X's.
+	Schema *Schema
 }
 
-// Load reads the files at the paths.
+// Load reads the files at the paths, giving them all the same features.
 func Load(paths []string, opts Options) ([]*Set, error) {
-	limits := opts.Limits.withDefaults()
-	if opts.LabelFiles != nil && len(opts.LabelFiles) != len(paths) {
-		return nil, fmt.Errorf("%d label files for %d data files; give --labels once for each", len(opts.LabelFiles), len(paths))
+	return load(paths, opts, func(path string) (io.ReadCloser, error) { return open(path, opts.Stdin) })
+}
+
+// Read reads one file from r. The name is for messages.
+func Read(r io.Reader, name string, opts Options) (*Set, error) {
+	sets, err := load([]string{name}, opts, func(string) (io.ReadCloser, error) { return io.NopCloser(r), nil })
+	if err != nil {
+		return nil, err
 	}
-	sets := make([]*Set, len(paths))
-	for i, path := range paths {
-		x, y, err := loadArrays(path, limits)
-		if err == nil && opts.LabelFiles != nil {
-			y, _, err = loadArrays(opts.LabelFiles[i], limits)
+	return sets[0], nil
+}
+
+func load(names []string, opts Options, open func(string) (io.ReadCloser, error)) ([]*Set, error) {
+	if err := opts.check(len(names)); err != nil {
+		return nil, err
+	}
+	opts.Limits = opts.Limits.withDefaults()
+	frames := make([]*frame, len(names))
+	for i, name := range names {
+		f := &frame{Options: &opts, name: name}
+		if name == "-" {
+			f.name = "standard input"
 		}
+		r, err := open(name)
 		if err != nil {
 			return nil, err
 		}
-		if sets[i], err = newSet(path, x, y); err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+		if err = errors.Join(f.read(r), r.Close()); err == nil && opts.LabelFiles != nil {
+			err = f.readLabelFile(opts.LabelFiles[i])
 		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", f.name, err)
+		}
+		frames[i] = f
 	}
-	return sets, nil
+	return encode(frames, &opts)
 }
 
-func newSet(name string, x, y *array) (*Set, error) {
-	matrix, err := x.cells.matrix(x.rows, x.cols)
-	set := &Set{Name: name, X: matrix}
-	if err != nil || y == nil {
-		return set, err
+func open(path string, stdin io.Reader) (io.ReadCloser, error) {
+	switch {
+	case path != "-":
+		return os.Open(path)
+	case stdin == nil:
+		stdin = os.Stdin
 	}
-	if y.rows != x.rows || y.cols != 1 {
-		return nil, fmt.Errorf("it has %d rows, but its labels are %d×%d", x.rows, y.rows, y.cols)
-	}
-	set.Labels = &Column{Values: y.column(0)}
-	if i := vec.FirstNonFinite(set.Labels.Values); i >= 0 {
-		return nil, fmt.Errorf("the label of row %d is %v", i+1, set.Labels.Values[i])
-	}
-	return set, nil
+	return io.NopCloser(stdin), nil
 }
 
-func loadArrays(path string, limits Limits) (x, y *array, err error) {
-	f, err := os.Open(path)
+func (o *Options) check(files int) error {
+	switch l := o.Limits; {
+	case files == 0:
+		return errors.New("there is no file to read")
+	case o.LabelFiles != nil && len(o.LabelFiles) != files:
+		return fmt.Errorf("%d label files for %d data files; give --labels once for each", len(o.LabelFiles), files)
+	case o.LabelFiles != nil && o.Label != "":
+		return errors.New("--label and --labels both name the labels; give one of them")
+	case o.Header != HeaderAuto && o.Header != HeaderYes && o.Header != HeaderNo:
+		return fmt.Errorf("unknown Header %q", o.Header)
+	case o.Missing != MissingError && o.Missing != MissingDrop && o.Missing != MissingMean:
+		return fmt.Errorf("unknown Missing %q", o.Missing)
+	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
+		return fmt.Errorf("the decimal mark %q is neither a point nor a comma", o.Decimal)
+	case o.Delimiter == '"' || o.Delimiter == '\n' || o.Delimiter == '\r':
+		return fmt.Errorf("%q cannot be the delimiter", o.Delimiter)
+	case min(o.Skip, o.Threads, l.Columns, l.Expansion, l.Line) < 0 || l.Bytes < 0:
+		return errors.New("a limit, Skip or Threads is negative")
+	case o.Schema != nil:
+		return o.Schema.check()
+	}
+	return nil
+}
+
+// read fills the frame from a file of any format.
+func (f *frame) read(r io.Reader) error {
+	s, err := openStream(r, f.Limits)
 	if err != nil {
-		return nil, nil, err
-	}
-	defer f.Close()
-	if x, y, err = readArrays(f, limits); err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
-	}
-	return x, y, err
-}
-
-func readArrays(r io.Reader, limits Limits) (x, y *array, err error) {
-	s, err := openStream(r, limits)
-	if err != nil {
-		return nil, nil, err
+		return err
 	}
 	defer s.release()
-	switch head, _ := s.head(8); {
-	case bytes.HasPrefix(head, []byte(zipMagic)):
-		return readNPZ(s, limits)
-	case bytes.HasPrefix(head, []byte(npyMagic)):
-		x, err = readNPY(s, s.size, limits)
-	case isIDX(head):
-		x, err = readIDX(s, limits)
-	default:
-		err = errors.New("it is not an IDX, .npy or .npz file")
+	head, err := s.head(sniffBytes)
+	if err != nil {
+		return err
 	}
-	return x, nil, err
+	var x, y *array
+	switch {
+	case len(head) == 0:
+		return errors.New("it is empty")
+	case bytes.HasPrefix(head, []byte(zipMagic)):
+		x, y, err = readNPZ(s, f.Limits)
+	case bytes.HasPrefix(head, []byte(npyMagic)):
+		x, err = readNPY(s, s.size, f.Limits)
+	case isCIFAR(head):
+		return f.readCIFAR(s)
+	case isIDX(head):
+		x, err = readIDX(s, f.Limits)
+	default:
+		return f.readText(s, head)
+	}
+	if err != nil {
+		return err
+	}
+	return f.takeArrays(x, y)
+}
+
+// readLabelFile replaces the frame's labels by those in another file.
+func (f *frame) readLabelFile(path string) error {
+	r, err := open(path, f.Stdin)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	other := &frame{Options: &Options{Label: "1", Limits: f.Limits, Threads: f.Threads, Warn: f.Warn}, name: path}
+	if err := other.read(r); err != nil {
+		return fmt.Errorf("its label file %s: %w", path, err)
+	}
+	if other.rows != f.rows || other.width != 1 {
+		return fmt.Errorf("it has %d rows, but its labels in %s are %d×%d", f.rows, path, other.rows, other.width)
+	}
+	f.labels = other.labels
+	return nil
 }

@@ -3,6 +3,7 @@ package data
 import (
 	"cmp"
 	"fmt"
+	"math"
 )
 
 // Limits protect against files that are damaged or built to exhaust memory. A
@@ -12,6 +13,8 @@ type Limits struct {
 	Columns int
 	// Bytes bounds the size of one file's matrix. The default is 16 GiB.
 	Bytes int64
+	// Line bounds the bytes in a line of text. The default is 32 MiB.
+	Line int
 	// Expansion bounds how many times larger than its compressed form a file
 	// may become, once it is past 32 MiB. The default is 250.
 	Expansion int
@@ -21,7 +24,10 @@ type Limits struct {
 const freeExpansion = 32 << 20
 
 func (l Limits) withDefaults() Limits {
-	return Limits{Columns: cmp.Or(l.Columns, 1<<24), Bytes: cmp.Or(l.Bytes, 16<<30), Expansion: cmp.Or(l.Expansion, 250)}
+	return Limits{
+		Columns: min(cmp.Or(l.Columns, 1<<24), math.MaxInt32-2), Bytes: cmp.Or(l.Bytes, 16<<30),
+		Line: min(cmp.Or(l.Line, 32<<20), math.MaxInt/2), Expansion: cmp.Or(l.Expansion, 250),
+	}
 }
 
 func (l Limits) checkColumns(columns uint64) error {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -71,7 +72,7 @@ func groupRows(sets []*Set, pooled bool) []group {
 		if set.Groups == nil {
 			if !pooled {
 				groups = append(groups, group{set.Name, make(selection, len(sets))})
-			} else if s == 0 {
+			} else if len(groups) == 0 {
 				groups = append(groups, group{"", make(selection, len(sets))})
 			}
 			groups[len(groups)-1].rows[s] = count(rows)
@@ -198,10 +199,16 @@ func (b *columnBuilder) add(c *Column, rows []int) {
 			b.Values[i] = b.level(formatNumber(v))
 		}
 	}
+	known := map[float64]float64{}
 	for _, i := range rows {
 		v := c.Values[i]
-		if b.index != nil {
-			v = b.level(c.text(v))
+		if b.index != nil && !math.IsNaN(v) {
+			level, ok := known[v]
+			if !ok {
+				level = b.level(c.text(v))
+				known[v] = level
+			}
+			v = level
 		}
 		b.Values = append(b.Values, v)
 	}

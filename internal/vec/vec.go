@@ -3,6 +3,11 @@ package vec
 
 import "unsafe"
 
+// Number is a type that matrices are made of.
+type Number interface {
+	float64 | float32 | uint8 | int32
+}
+
 // line is the number of float64 values in a cache line.
 const line = 8
 

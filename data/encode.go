@@ -1,0 +1,364 @@
+package data
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// encode turns frames into sets with the same features.
+func encode(frames []*frame, opts *Options) (sets []*Set, err error) {
+	schema := opts.Schema
+	for _, f := range frames {
+		if f.rows == 0 {
+			return nil, fmt.Errorf("%s: it has no rows of data", f.name)
+		}
+	}
+	if schema == nil {
+		if schema, err = learnSchema(frames); err != nil {
+			return nil, err
+		}
+	}
+	encoders := make([]*encoder, len(frames))
+	for i, f := range frames {
+		if encoders[i], err = newEncoder(f, schema); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.name, err)
+		}
+	}
+	if opts.Schema == nil && opts.Missing == MissingMean {
+		learnMeans(encoders, schema)
+	}
+	warnOfUnseen(encoders)
+	for _, e := range encoders {
+		set, err := e.set()
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", e.name, err)
+		}
+		sets = append(sets, set)
+	}
+	return sets, nil
+}
+
+// An encoder maps one frame's columns to a schema's features.
+type encoder struct {
+	*frame
+	schema   *Schema
+	features int
+	target   []int32           // each column's feature, or −1
+	levels   map[int32][]int32 // for text columns, each level's feature, or −1
+	unseen   []string          // what has no feature
+	policy   Missing
+}
+
+func newEncoder(f *frame, s *Schema) (*encoder, error) {
+	e := &encoder{frame: f, schema: s, levels: map[int32][]int32{}, policy: cmp.Or(f.Missing, s.Missing)}
+	if f.fields == nil {
+		return e, e.mapIndices()
+	}
+	e.target = slices.Repeat([]int32{-1}, len(f.fields))
+	index := make(map[string]int32, len(f.fields))
+	for j, field := range f.fields {
+		index[field.name] = int32(j)
+	}
+	for field := range s.fields() {
+		j := index[field.Name]
+		if e.target[j] = int32(e.features); len(field.Levels) > 0 {
+			if f.fields[j].levels == nil {
+				return nil, fmt.Errorf("the model's column %q is text, and this file holds only numbers", field.Name)
+			}
+			e.mapLevels(j, field)
+		}
+		e.features += max(1, len(field.Levels))
+	}
+	return e, nil
+}
+
+func (e *encoder) mapLevels(j int32, field Field) {
+	known := make(map[string]int32, len(field.Levels))
+	for n, level := range field.Levels {
+		known[level] = int32(e.features + n)
+	}
+	for _, level := range e.fields[j].levels {
+		feature, ok := known[level]
+		if !ok {
+			feature, e.unseen = -1, append(e.unseen, field.Name+"="+level)
+		}
+		e.levels[j] = append(e.levels[j], feature)
+	}
+}
+
+// mapIndices maps a LIBSVM file, which may be narrower or wider than the schema.
+func (e *encoder) mapIndices() error {
+	s := e.schema
+	if s.Named || slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Levels != nil }) {
+		return fmt.Errorf("it is a LIBSVM file, but the model was fitted on a table")
+	}
+	if err := e.Limits.checkColumns(uint64(s.Width)); err != nil {
+		return err
+	}
+	e.target = slices.Repeat([]int32{-1}, s.First+s.Width)
+	for number := range s.numbers() {
+		e.target[number] = int32(e.features)
+		e.features++
+	}
+	for _, k := range e.blocks {
+		if k.cols > 0 && k.first < s.First {
+			e.unseen = append(e.unseen, "index 0")
+		}
+		if k.first+k.cols > len(e.target) {
+			e.unseen = append(e.unseen, fmt.Sprint("indices above ", len(e.target)-1))
+		}
+	}
+	return nil
+}
+
+func warnOfUnseen(encoders []*encoder) {
+	var unseen []string
+	for _, e := range encoders {
+		unseen = append(unseen, e.unseen...)
+	}
+	if slices.Sort(unseen); unseen != nil {
+		encoders[slices.IndexFunc(encoders, func(e *encoder) bool { return e.unseen != nil })].
+			warn("unseen in training, and so without effect: %s", list(slices.Compact(unseen)))
+	}
+}
+
+func (e *encoder) nameOf(column int32) string {
+	if e.fields == nil {
+		return strconv.Itoa(int(column))
+	}
+	return e.fields[column].name
+}
+
+func (e *encoder) uses(column int32) bool {
+	return int(column) < len(e.target) && e.target[column] >= 0
+}
+
+// learnMeans records the mean of every numeric column.
+func learnMeans(encoders []*encoder, s *Schema) {
+	sums, counts := map[string]float64{}, map[string]float64{}
+	for _, e := range encoders {
+		sum, missing := make([]float64, len(e.target)), make([]int, len(e.target))
+		for _, k := range e.blocks {
+			k.each(func(_ int, r *row) {
+				for n, j := range r.columns {
+					if v := r.values[n]; math.IsNaN(v) {
+						missing[j]++
+					} else {
+						sum[j] += v
+					}
+				}
+			})
+		}
+		for j := range int32(len(e.target)) {
+			if e.uses(j) && e.levels[j] == nil {
+				sums[e.nameOf(j)] += sum[j]
+				counts[e.nameOf(j)] += float64(e.rows - missing[j])
+			}
+		}
+	}
+	s.Means = map[string]float64{}
+	for name, sum := range sums {
+		s.Means[name] = sum / max(1, counts[name])
+	}
+}
+
+// translate rewrites a row as features, and returns how many numbers it lacked.
+func (e *encoder) translate(r *row) (missing int) {
+	columns, values := r.columns, r.values
+	r.columns, r.values = columns[:0], values[:0]
+	for n, j := range columns {
+		if !e.uses(j) {
+			continue
+		}
+		feature, v := e.target[j], values[n]
+		if math.IsNaN(v) {
+			v, missing = e.schema.Means[e.nameOf(j)], missing+1
+		} else if e.fields != nil && e.fields[j].levels != nil {
+			feature, v = e.levels[j][int(v)-1], 1 // level numbers start at 1, to be non-zeros
+		}
+		if feature >= 0 && v != 0 {
+			r.add(feature, v)
+		}
+	}
+	return missing
+}
+
+func (e *encoder) set() (*Set, error) {
+	if e.features == 0 {
+		return nil, fmt.Errorf("it has no feature columns; if it is a table, --delimiter says what separates them")
+	}
+	if err := e.Limits.checkColumns(uint64(e.features)); err != nil {
+		return nil, err
+	}
+	keep, total, err := e.survey()
+	if err != nil {
+		return nil, err
+	}
+	set := &Set{Name: e.name, Labels: e.labels, Groups: e.groups, Schema: e.schema}
+	rows := e.rows
+	if slices.Contains(keep, false) {
+		for i, kept := range keep {
+			if kept {
+				set.Rows = append(set.Rows, i)
+			}
+		}
+		if rows = len(set.Rows); rows == 0 {
+			return nil, fmt.Errorf("all %d rows lack a number; --drop leaves out a column that is mostly empty", e.rows)
+		}
+		e.warn("dropped %d of %d rows that lack a number or a label", e.rows-rows, e.rows)
+		set.Labels, set.Groups = e.labels.pick(set.Rows), e.groups.pick(set.Rows)
+	}
+	sparse := preferSparse(rows, e.features, total.nonZeros, total.width)
+	if rows == e.rows && e.inPlace(sparse) {
+		set.X, err = e.wrap(sparse)
+	} else {
+		set.X, err = e.assemble(keep, rows, total, sparse)
+	}
+	return set, err
+}
+
+// unchanged reports whether the body's columns are the features already.
+func (e *encoder) unchanged() bool {
+	first := e.blocks[0].first
+	for j := range e.features {
+		if first+j >= len(e.target) || e.target[first+j] != int32(j) {
+			return false
+		}
+	}
+	return e.missing == 0 && len(e.levels) == 0 &&
+		!slices.ContainsFunc(e.blocks, func(k *block) bool { return k.first != first || k.cols > e.features })
+}
+
+// eachBlock runs do on the blocks side by side, with each one's first row.
+func (e *encoder) eachBlock(do func(b int, k *block, firstRow int)) {
+	starts := make([]int, len(e.blocks)+1)
+	for b, k := range e.blocks {
+		starts[b+1] = starts[b] + k.rows
+	}
+	job := team.Job{Do: func(b int) { do(b, e.blocks[b], starts[b]) }}
+	job.Run(len(e.blocks), e.Threads)
+}
+
+// survey decides which rows to keep, and retallies each block by its features.
+func (e *encoder) survey() (keep []bool, total tally, err error) {
+	keep, unlabelled := slices.Repeat([]bool{true}, e.rows), 0
+	for i := 0; e.labels != nil && e.Schema == nil && i < e.rows; i++ {
+		if math.IsNaN(e.labels.Values[i]) {
+			keep[i], unlabelled = false, unlabelled+1
+			e.firstMissing = cmp.Or(e.firstMissing, fmt.Sprint("the NaN label of row ", i+1))
+		}
+	}
+	if unlabelled > 0 || !e.unchanged() {
+		e.eachBlock(func(_ int, k *block, first int) {
+			k.tally = tally{width: byteWide}
+			k.each(func(i int, r *row) {
+				missing := e.translate(r)
+				k.missing += missing
+				if keep[first+i] = keep[first+i] && (missing == 0 || e.policy != MissingDrop); keep[first+i] {
+					k.width, k.nonZeros = widthFor(r.values, k.width), k.nonZeros+len(r.values)
+				}
+			})
+		})
+	}
+	for _, k := range e.blocks {
+		total.add(k.tally)
+	}
+	switch count := total.missing + unlabelled; {
+	case count > 0 && e.policy == MissingError:
+		verb := map[bool]string{true: "value is", false: "values are"}[count == 1]
+		return nil, total, fmt.Errorf("%d %s missing, the first being %s; --missing drop leaves their rows out, and --missing mean puts in the column's mean",
+			count, verb, strings.TrimSpace(e.firstMissing))
+	case total.missing > 0 && e.policy == MissingMean && e.schema.Means == nil:
+		return nil, total, fmt.Errorf("%d numbers are missing, and the model holds no means; fit it with --missing mean, or pass --missing drop", total.missing)
+	case total.missing > 0 && e.policy == MissingMean:
+		e.warn("put their column's mean in place of %d missing numbers", total.missing)
+	}
+	return keep, total, nil
+}
+
+// inPlace reports whether the body's one segment is the matrix.
+func (e *encoder) inPlace(sparse bool) bool {
+	return e.segments == 1 && e.unchanged() &&
+		!slices.ContainsFunc(e.blocks, func(k *block) bool { return k.sparse != sparse || !sparse && k.cols != e.features })
+}
+
+func (e *encoder) wrap(sparse bool) (*kernels.Matrix, error) {
+	values := e.values.slice(0, e.used)
+	if !sparse {
+		return values.matrix(e.rows, e.features)
+	}
+	offsets := make([]int, 1, e.rows+1)
+	for _, k := range e.blocks {
+		start := offsets[len(offsets)-1]
+		for _, end := range k.ends {
+			offsets = append(offsets, start+end)
+		}
+	}
+	return values.sparseMatrix(e.rows, e.features, offsets, e.columns)
+}
+
+// assemble writes the kept rows to a new matrix, giving each block's memory back
+// as it goes.
+func (e *encoder) assemble(keep []bool, rows int, total tally, sparse bool) (*kernels.Matrix, error) {
+	size, each := float64(rows)*float64(e.features), total.width
+	if sparse {
+		size, each = float64(total.nonZeros), each+4
+	}
+	if err := e.Limits.checkBytes(size * float64(each)); err != nil {
+		return nil, err
+	}
+	values := makeCells(total.width, int(size))
+	var offsets []int
+	var columns []int32
+	if sparse {
+		offsets, columns = make([]int, rows+1), make([]int32, total.nonZeros)
+	}
+	// Where each block's rows and values go.
+	rowAt, valueAt, seen := make([]int, len(e.blocks)+1), make([]int, len(e.blocks)+1), 0
+	for b, k := range e.blocks {
+		rowAt[b+1] = rowAt[b]
+		for _, kept := range keep[seen:][:k.rows] {
+			if kept {
+				rowAt[b+1]++
+			}
+		}
+		if seen, valueAt[b+1] = seen+k.rows, rowAt[b+1]*e.features; sparse {
+			valueAt[b+1] = valueAt[b] + k.nonZeros
+		}
+	}
+	unchanged := e.unchanged()
+	e.eachBlock(func(b int, k *block, first int) {
+		defer k.values.discard()
+		defer vec.Discard(k.columns)
+		next, at, out := rowAt[b], valueAt[b], values.slice(valueAt[b], valueAt[b+1])
+		if out.populate(); unchanged && !sparse && !k.sparse && k.values.len() == out.len() && k.cols == e.features && k.values.width() <= total.width {
+			k.values.copyTo(out)
+			return
+		}
+		k.each(func(i int, r *row) {
+			if !keep[first+i] {
+				return
+			}
+			if e.translate(r); sparse {
+				values.put(at, r.values)
+				at += copy(columns[at:], r.columns)
+				offsets[next+1] = at
+			} else {
+				values.scatter(next*e.features, r)
+			}
+			next++
+		})
+	})
+	if sparse {
+		return values.sparseMatrix(rows, e.features, offsets, columns)
+	}
+	return values.matrix(rows, e.features)
+}

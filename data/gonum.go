@@ -1,0 +1,44 @@
+package data
+
+import (
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// FromGonum returns a gonum matrix as one for the kernels. A *mat.Dense is used
+// in place, and must not change meanwhile; anything else is copied.
+func FromGonum(m mat.Matrix) (*kernels.Matrix, error) {
+	if rows, cols := m.Dims(); rows == 0 || cols == 0 {
+		return kernels.NewDense[float64](rows, cols, nil)
+	}
+	dense, ok := m.(*mat.Dense)
+	if !ok {
+		dense = mat.DenseCopyOf(m)
+	}
+	raw := dense.RawMatrix()
+	return kernels.NewStrided(raw.Rows, raw.Cols, raw.Stride, raw.Data)
+}
+
+// GonumProblem returns an objective on all its rows as a problem for gonum's
+// optimisers. Hess takes one Hessian product per variable. The objective serves
+// one call at a time, so leave optimize.Settings.Concurrent at zero.
+func GonumProblem(f *kernels.Objective) optimize.Problem {
+	_, vars := f.Dims()
+	unit, column := make([]float64, vars), make([]float64, vars)
+	return optimize.Problem{
+		Func: func(x []float64) float64 { return f.Value(x, nil) },
+		Grad: func(grad, x []float64) { f.Gradient(grad, x, nil) },
+		Hess: func(hess *mat.SymDense, x []float64) {
+			for j := range unit {
+				unit[j] = 1
+				f.HessVec(column, unit, x, nil)
+				unit[j] = 0
+				for i, v := range column[:j+1] {
+					hess.SetSym(i, j, v)
+				}
+			}
+		},
+	}
+}

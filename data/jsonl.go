@@ -1,0 +1,262 @@
+package data
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{])`)
+
+func isJSON(sample []byte) bool { return jsonStart.Match(sample) }
+
+// A jsonValue is a number, or else the text that a CSV file would have.
+type jsonValue struct {
+	text     []byte
+	number   float64
+	isNumber bool
+}
+
+func (v jsonValue) cell() []byte {
+	if v.isNumber {
+		return []byte(formatNumber(v.number))
+	}
+	return v.text
+}
+
+// A jsonSink receives the rows of JSON Lines. index is a value's place in its
+// array from 1, or 0 if the key holds a single value.
+type jsonSink interface {
+	beginRow(line int)
+	value(key []byte, index int, v jsonValue) error
+	endRow() error
+}
+
+var (
+	errNotObject = errors.New("JSON Lines needs one object a line")
+	errNested    = errors.New("a field holds an object or a nested array; only values and arrays of values can be read")
+)
+
+// walkJSON feeds text to a sink through encoding/json.
+func walkJSON(text []byte, line int, sink jsonSink) error {
+	for content := range bytes.Lines(text) {
+		if len(bytes.Trim(content, " \t\r\n")) > 0 {
+			sink.beginRow(line)
+			if err := walkJSONRow(content, sink); err != nil {
+				if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+					err = fmt.Errorf("the object does not end; is the file truncated? %w", errNotObject)
+				}
+				return atLine(line, err)
+			}
+		}
+		line++
+	}
+	return nil
+}
+
+// atLine names the line, unless the error already does.
+func atLine(line int, err error) error {
+	if strings.HasPrefix(err.Error(), "line ") {
+		return err
+	}
+	return fmt.Errorf("line %d: %w", line, err)
+}
+
+func walkJSONRow(content []byte, sink jsonSink) error {
+	decoder := json.NewDecoder(bytes.NewReader(toUTF8(content)))
+	if token, err := decoder.Token(); err != nil || token != json.Delim('{') {
+		return errNotObject
+	}
+	for decoder.More() {
+		key, err := decoder.Token()
+		if err != nil {
+			return err
+		}
+		name, _ := key.(string) // the decoder allows nothing else here
+		if err := walkJSONField(decoder, []byte(name), sink); err != nil {
+			return err
+		}
+	}
+	if _, err := decoder.Token(); err != nil {
+		return err
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return errNotObject
+	}
+	return sink.endRow()
+}
+
+func walkJSONField(decoder *json.Decoder, key []byte, sink jsonSink) error {
+	for index := 0; ; index++ {
+		token, err := decoder.Token()
+		if err != nil {
+			return fmt.Errorf("field %q: %w", key, err)
+		}
+		var v jsonValue
+		switch token := token.(type) {
+		case json.Delim:
+			if token == ']' {
+				return nil
+			} else if token != '[' || index > 0 {
+				return fmt.Errorf("field %q: %w", key, errNested)
+			}
+			continue
+		case float64:
+			v = jsonValue{number: token, isNumber: true}
+		case string:
+			v.text = []byte(token)
+		case bool:
+			v.text = strconv.AppendBool(nil, token)
+		}
+		if err := sink.value(key, index, v); err != nil || index == 0 {
+			return err
+		}
+	}
+}
+
+// A jsonShape is the fields that the first rows have, in order of appearance. As
+// a sink, it learns them and keeps those rows.
+type jsonShape struct {
+	fields []*jsonField
+	byKey  map[string]*jsonField
+	rows   int
+}
+
+type jsonField struct {
+	key    string
+	length int // of the longest array; 0 for a single value
+	column int // the first
+	cells  map[[2]int]string
+}
+
+func (s *jsonShape) beginRow(int)  { s.rows++ }
+func (s *jsonShape) endRow() error { return nil }
+
+func (s *jsonShape) value(key []byte, index int, v jsonValue) error {
+	f := s.byKey[string(key)]
+	if f == nil {
+		f = &jsonField{key: string(key), cells: map[[2]int]string{}}
+		s.fields, s.byKey[f.key] = append(s.fields, f), f
+	}
+	f.length = max(f.length, index)
+	if len(f.cells) < 200*max(1, f.length) {
+		f.cells[[2]int{s.rows - 1, max(1, index) - 1}] = decodeText(v.cell())
+	}
+	return nil
+}
+
+// table returns the columns' names, such as age or features[3], and sample rows.
+// A sample row is no row of the file: each column just lists its own first values.
+func (s *jsonShape) table() (names []string, sample [][]string) {
+	var columns [][]string
+	for _, f := range s.fields {
+		f.column = len(names)
+		for k := range max(1, f.length) {
+			if names, columns = append(names, f.key), append(columns, nil); f.length > 0 {
+				names[f.column+k] = fmt.Sprintf("%s[%d]", f.key, k+1)
+			}
+		}
+		for _, at := range slices.SortedFunc(maps.Keys(f.cells), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
+			columns[f.column+at[1]] = append(columns[f.column+at[1]], f.cells[at])
+		}
+	}
+	for j, cells := range columns {
+		for i, cell := range cells[:min(len(cells), 1+1_000_000/len(names))] {
+			if i == len(sample) {
+				sample = append(sample, make([]string, len(names)))
+			}
+			sample[i][j] = cell
+		}
+	}
+	return names, sample
+}
+
+func (f *frame) readJSONLines(c *chunker, sample []byte) error {
+	shape := &jsonShape{byKey: map[string]*jsonField{}}
+	if err := walkJSON(sample, c.line, shape); err != nil {
+		return err
+	}
+	names, rows := shape.table()
+	f.named = true
+	t, err := f.newTable(f.headerNames(names), rows, notation{decimal: '.'})
+	if err != nil {
+		return err
+	}
+	if err := f.parseAll(c, func() parser {
+		return (&jsonParser{rowWriter: t.newWriter(), shape: shape, written: make([]bool, len(names))}).parse
+	}); err != nil {
+		return err
+	}
+	return t.finish()
+}
+
+// A jsonParser is the sink that writes rows to a piece.
+type jsonParser struct {
+	*rowWriter
+	shape   *jsonShape
+	field   *jsonField // the one being written
+	written []bool
+	count   int // of the columns written
+	fast    simdParser
+}
+
+// parse tries simdjson first. Whatever that declines, errors included, is left to
+// encoding/json, which has the last word.
+func (p *jsonParser) parse(out *piece, text []byte, line int) error {
+	if p.start(out, line); p.fast.walk(text, p) && out.firstMissing == "" {
+		return nil
+	}
+	p.start(out, line)
+	return walkJSON(text, line, p)
+}
+
+func (p *jsonParser) beginRow(line int) {
+	p.begin()
+	clear(p.written)
+	p.line, p.count = line, 0
+}
+
+func (p *jsonParser) value(key []byte, index int, v jsonValue) error {
+	if index <= 1 {
+		p.field = p.shape.byKey[string(key)]
+	}
+	switch f := p.field; {
+	case f == nil && p.Schema != nil:
+		return nil
+	case f == nil:
+		return fmt.Errorf("the field %q is in none of the first %d rows, which decide the columns; give it there, as null if need be", key, p.shape.rows)
+	case index == 0 && f.length > 0 && !v.isNumber && len(v.text) == 0:
+		return nil // null for a whole array
+	case index > f.length || index == 0 && f.length > 0:
+		return fmt.Errorf("the field %q does not have the length, %d, that it has in the first rows", key, f.length)
+	}
+	j := p.field.column + max(1, index) - 1
+	if p.written[j] {
+		return fmt.Errorf("the field %q appears twice", key)
+	}
+	p.written[j], p.count = true, p.count+1
+	if c := p.columns[j]; v.isNumber && c.text == nil {
+		p.put(c, v.number)
+		return nil
+	}
+	return p.cell(j, v.cell())
+}
+
+// endRow takes absent fields as missing.
+func (p *jsonParser) endRow() error {
+	for j := 0; p.count < len(p.written) && j < len(p.written); j++ {
+		if !p.written[j] {
+			if err := p.cell(j, nil); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

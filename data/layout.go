@@ -1,0 +1,232 @@
+package data
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A layout is what the top of a table says about the rest.
+type layout struct {
+	splitter *splitter
+	notation
+	names     []string
+	rows      [][]string // a sample of the data
+	bodyStart int
+}
+
+// records returns about the first most cells of the sample, by record. It leaves
+// out the empty ones.
+func (s *splitter) records(sample []byte, from, most int) (records []record) {
+	for at := from; at < len(sample) && (most > 0 || len(records) < 10); {
+		r, _ := s.record(sample, at)
+		if at, most = r.end, most-len(r.cells); r.filled() > 0 {
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+// usualWidth returns the most common number of cells, and the share of records with
+// it. Of equally common numbers it takes that of the later record.
+func usualWidth(records []record) (width int, share float64) {
+	counts := map[int]int{}
+	for _, r := range records {
+		n := len(r.cells)
+		if counts[n]++; counts[n] >= counts[width] {
+			width = n
+		}
+	}
+	return width, float64(counts[width]) / float64(max(1, len(records)))
+}
+
+// findDelimiter prefers the delimiter that gives rows of one width, and among those
+// the one that gives numbers.
+func findDelimiter(sample []byte, from int) byte {
+	best, bestScore := byte(','), 0.0
+	for _, delimiter := range []byte("\t;,| ") {
+		records := newSplitter(delimiter).records(sample, from, 2000)
+		width, score := usualWidth(records)
+		var cells []string
+		for _, r := range records {
+			cells = append(cells, r.cells...)
+		}
+		plain := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool {
+			return kindOf(cell) == word || strings.Count(cell, ",") > 2 || strings.HasSuffix(cell, ",")
+		})
+		if score += float64(len(plain)) / float64(len(cells)+1) / 2; width > 1 && score > bestScore+0.02 {
+			best, bestScore = delimiter, score
+		}
+	}
+	return best
+}
+
+var excelDelimiter = regexp.MustCompile(`^"?sep=(.)"?\r?\n`)
+
+func (f *frame) findLayout(sample []byte, firstLine int) (*layout, error) {
+	lineOf := func(r record) int { return firstLine + bytes.Count(sample[:r.start], []byte{'\n'}) }
+	delimiter, from := f.Delimiter, 0
+	if m := excelDelimiter.FindSubmatch(sample); m != nil && m[1][0] != '"' && m[1][0] != '\r' {
+		delimiter, from = cmp.Or(delimiter, m[1][0]), len(m[0])
+	}
+	if delimiter == 0 {
+		delimiter = findDelimiter(sample, from)
+	}
+	l := &layout{splitter: newSplitter(delimiter)}
+	records := l.splitter.records(sample, from, 20_000)
+	if len(records) == 0 {
+		return nil, fmt.Errorf("it has no rows of data")
+	}
+	if first := records[0].cells; first[0] == "#" && delimiter == ' ' { // numpy.savetxt's header
+		records[0].cells = first[1:]
+	} else if rest, ok := strings.CutPrefix(first[0], "# "); ok {
+		first[0] = rest
+	}
+	top := f.titleLines(records)
+	if top > 0 {
+		f.warn("skipped a title that ends on line %d: %.60q", lineOf(records[top-1]), strings.Join(records[0].cells[:records[0].filled()], " "))
+	}
+	first, rest := records[top], records[top+1:]
+	for _, r := range rest {
+		l.rows = append(l.rows, r.cells)
+	}
+	header, err := f.hasHeader(first.cells, l.rows)
+	if err != nil {
+		return nil, fmt.Errorf("line %d: %w", lineOf(first), err)
+	}
+	width := first.filled() // columns that are empty throughout come from a trailing delimiter
+	for _, r := range rest {
+		width = max(width, min(r.filled(), len(first.cells)))
+	}
+	if l.names, l.bodyStart = f.numberedNames(width), first.end; !header {
+		l.rows, l.bodyStart = append([][]string{first.cells}, l.rows...), first.start
+	} else if f.Schema == nil || f.Schema.Named {
+		l.names, f.named = f.headerNames(first.cells[:width]), true
+	}
+	l.notation = f.findNotation(l.rows, delimiter)
+	return l, nil
+}
+
+// knownNames returns column names that the options or the schema expect.
+func (f *frame) knownNames() []string {
+	names := []string{f.Label, f.Group}
+	if s := f.Schema; s != nil && s.Named {
+		names = append(names, s.Label, s.Fields[0].Name)
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return kindOf(name) != word })
+}
+
+func (f *frame) holdsKnownName(cells []string) bool {
+	return slices.ContainsFunc(f.knownNames(), func(name string) bool { return slices.Contains(cells, name) })
+}
+
+// titleLines returns the number of records above the table. A record that may be
+// data is never one of them.
+func (f *frame) titleLines(records []record) int {
+	width, _ := usualWidth(records)
+	for top, r := range records[:min(len(records)-1, 50)] {
+		counts, next := countKinds(r.cells), records[top+1]
+		switch headerNext := len(next.cells) == width && f.holdsKnownName(next.cells); {
+		case width == 1, f.holdsKnownName(r.cells) && r.filled() > 1 && !headerNext && !f.headerBelow(records[top+1:], width):
+			return top
+		case kindOf(r.cells[0]) == numeric && counts[numeric] > counts[word]:
+			return top
+		case headerNext, len(r.cells) != width && r.filled() != width && (counts[numeric] <= counts[word] || len(r.cells) > width):
+		case r.filled() == 1 && counts[word] == 1 && (width > 2 || countKinds(next.cells)[word] == width): // a spreadsheet pads its title
+		default:
+			return top
+		}
+	}
+	return min(len(records)-1, 50)
+}
+
+// headerBelow reports whether one of the next few records is the expected header.
+func (f *frame) headerBelow(records []record, width int) bool {
+	return slices.ContainsFunc(records[:min(len(records), 5)], func(r record) bool {
+		return len(r.cells) == width && f.holdsKnownName(r.cells) && countKinds(r.cells)[numeric] == 0
+	})
+}
+
+// hasHeader compares the first row with the columns below it.
+func (f *frame) hasHeader(first []string, rows [][]string) (bool, error) {
+	if f.Header != HeaderAuto {
+		return f.Header == HeaderYes, nil
+	}
+	if f.holdsKnownName(first) || f.Schema != nil && f.Schema.Named {
+		return true, nil
+	}
+	var words, numbers []string // in the first row, above numbers
+	recurs, counting := false, len(first) > 2
+	for j, cell := range first {
+		below := cellsOf(rows, j)
+		counts := countKinds(below)
+		switch numeric := counts[numeric] > 0 && counts[numeric] >= counts[word] || len(rows) == 0; {
+		case !numeric:
+			recurs = recurs || slices.Contains(below, cell) && cell != ""
+		case kindOf(cell) == word:
+			words = append(words, cell)
+		case kindOf(cell) != blank:
+			numbers = append(numbers, cell)
+		}
+		counting = counting && cell == strconv.Itoa(j)
+	}
+	const settle = "--header yes or --header no settles it"
+	switch {
+	case words != nil && numbers != nil && len(rows) > 0:
+		return false, fmt.Errorf("it may be a header or data: it has both %q and %q above numbers; %s", words[0], numbers[0], settle)
+	case counting:
+		return false, fmt.Errorf("0, 1, 2 and so on may be a header or data; %s", settle)
+	case numbers != nil:
+		return false, nil
+	}
+	return words != nil || !recurs, nil
+}
+
+// headerNames names every column, and each differently.
+func (f *frame) headerNames(cells []string) []string {
+	names, taken := make([]string, len(cells)), map[string]bool{}
+	for j, cell := range cells {
+		names[j] = cmp.Or(cell, fmt.Sprint("column ", j+1))
+		for n := 2; taken[names[j]]; n++ {
+			names[j] = fmt.Sprintf("%s.%d", cell, max(n, j+1))
+		}
+		if taken[names[j]] = true; cell != "" && names[j] != cell {
+			f.warn("column %d repeats the name %q, and is called %q", j+1, cell, names[j])
+		}
+	}
+	return names
+}
+
+// findNotation counts the cells that are numbers under only one decimal mark. Where
+// such a cell could also group thousands, as 1,234 can, it does not count; between
+// semicolons, which go with decimal commas, it does.
+func (f *frame) findNotation(rows [][]string, delimiter byte) notation {
+	if f.Decimal != 0 {
+		return notation{decimal: f.Decimal, certain: true}
+	}
+	points, commas := 0, 0
+	for _, row := range rows {
+		for _, cell := range row {
+			hasPoint, hasComma := strings.Contains(cell, "."), strings.Contains(cell, ",")
+			if !hasPoint && !hasComma {
+				continue
+			}
+			_, asPoint := notation{decimal: '.'}.parse(cell)
+			_, asComma := notation{decimal: ','}.parse(cell)
+			switch {
+			case asPoint && (hasComma || !groupedWithPoints.MatchString(cell)):
+				points++
+			case asComma && (hasPoint || delimiter == ';' || !groupedWithCommas.MatchString(cell)):
+				commas++
+			}
+		}
+	}
+	if commas > points {
+		return notation{decimal: ','}
+	}
+	return notation{decimal: '.'}
+}

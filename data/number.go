@@ -1,0 +1,153 @@
+package data
+
+import (
+	"bytes"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unsafe"
+)
+
+var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22}
+
+// scanNumber reads a plain decimal number from the start of text and returns its
+// length, or 0 if there is none or it is too large. It rounds correctly.
+func scanNumber(text []byte, decimal byte) (v float64, length int) {
+	var mantissa uint64
+	i, exponent := 0, 0
+	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
+		i++
+	}
+	start := i
+	for ; i < len(text) && text[i]-'0' < 10; i++ {
+		mantissa = 10*mantissa + uint64(text[i]-'0')
+	}
+	digits := i - start
+	if i < len(text) && text[i] == decimal {
+		i++
+		for start = i; i < len(text) && text[i]-'0' < 10; i++ {
+			mantissa = 10*mantissa + uint64(text[i]-'0')
+		}
+		digits, exponent = digits+i-start, start-i
+	}
+	if digits == 0 {
+		return 0, 0
+	}
+	if i < len(text) && text[i]|0x20 == 'e' {
+		power, n := scanExponent(text[i+1:])
+		exponent, i = exponent+power, i+n
+	}
+	// Two exact numbers give a correctly rounded product or quotient.
+	switch {
+	case digits > 19 || mantissa > 1<<53 || exponent < -22 || exponent > 22:
+		return parseSlowly(text[:i], decimal)
+	case exponent < 0:
+		v = float64(int64(mantissa)) / powersOfTen[-exponent]
+	default:
+		v = float64(int64(mantissa)) * powersOfTen[exponent]
+	}
+	if text[0] == '-' {
+		v = -v
+	}
+	return v, i
+}
+
+// scanExponent reads what follows an 'e'. The length includes that letter.
+func scanExponent(text []byte) (power, length int) {
+	i := 0
+	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
+		i++
+	}
+	start := i
+	for ; i < len(text) && text[i]-'0' < 10; i++ {
+		power = min(10*power+int(text[i]-'0'), 1e6)
+	}
+	switch {
+	case i == start:
+		return 0, 0
+	case text[0] == '-':
+		return -power, i + 1
+	}
+	return power, i + 1
+}
+
+func parseSlowly(number []byte, decimal byte) (v float64, length int) {
+	if decimal != '.' {
+		number = bytes.Replace(number, []byte{decimal}, []byte{'.'}, 1)
+	}
+	v, err := strconv.ParseFloat(unsafe.String(&number[0], len(number)), 64)
+	if err != nil {
+		return 0, 0
+	}
+	return v, len(number)
+}
+
+// wholeNumber reports whether all of text is a plain number.
+func wholeNumber(text []byte, decimal byte) (float64, bool) {
+	v, n := scanNumber(text, decimal)
+	return v, n > 0 && n == len(text)
+}
+
+// A notation is how a table writes numbers.
+type notation struct {
+	decimal byte
+	// certain says that the user named the decimal mark, so that the other mark
+	// can only group thousands.
+	certain bool
+}
+
+var (
+	groupedWithCommas = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	groupedWithPoints = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
+	groupedWithBlanks = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
+	// numberLike matches numbers in any notation, with a currency sign or a short unit.
+	numberLike = regexp.MustCompile(`(?i)^\(?[+-]?[$€£¥]? ?[+-]?((\d|[.,]\d)[\d.,'’ \x{a0}\x{202f}]*(e[+-]?\d+)?|inf|infinity) ?[%$€£¥]?\)?-?$`)
+)
+
+// parse reads a cell that is not a plain number but may still be one: with a
+// typographic minus, or with its thousands grouped in a way that cannot be misread.
+func (n notation) parse(cell string) (float64, bool) {
+	cell = strings.Replace(cell, "−", "-", 1)
+	grouped, other := groupedWithCommas, ","
+	if n.decimal == ',' {
+		grouped, other = groupedWithPoints, "."
+	}
+	if grouped.MatchString(cell) && (n.certain || strings.Count(cell, ",")+strings.Count(cell, ".") > 1) {
+		cell = strings.ReplaceAll(cell, other, "")
+	} else if groupedWithBlanks.MatchString(cell) {
+		cell = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "").Replace(cell)
+	}
+	return wholeNumber([]byte(cell), n.decimal)
+}
+
+// isMissing recognises the usual ways of writing that a number is absent.
+func isMissing(cell string) bool {
+	return len(cell) <= 4 && slices.Contains([]string{"", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "<na>", "-", ".", `\n`}, strings.ToLower(cell))
+}
+
+// A kind is what a cell looks like.
+type kind uint8
+
+const (
+	blank kind = iota // a mark for a missing value
+	numeric
+	word
+)
+
+func kindOf(cell string) kind {
+	if _, plain := wholeNumber([]byte(cell), '.'); plain {
+		return numeric
+	}
+	switch {
+	case isMissing(cell):
+		return blank
+	case numberLike.MatchString(strings.Replace(cell, "−", "-", 1)):
+		return numeric
+	}
+	return word
+}
+
+// missingNumber marks a missing number until the frame is encoded.
+var missingNumber = math.NaN()

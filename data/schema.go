@@ -1,0 +1,205 @@
+package data
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+)
+
+// A Schema says how a file's columns become features. A model keeps the one it
+// was fitted with, so that later files are encoded alike.
+type Schema struct {
+	// Named says that columns are matched by their header. Otherwise their names
+	// are the numbers from First on, and the file has Width columns, the label,
+	// the group and dropped ones included.
+	Named bool `json:"named"`
+	First int  `json:"first"`
+	Width int  `json:"width"`
+	// LIBSVM says that the file was in that format, and may be narrower or wider.
+	LIBSVM bool `json:"libsvm,omitempty"`
+
+	Label string   `json:"label,omitempty"`
+	Group string   `json:"group,omitempty"`
+	Drop  []string `json:"drop,omitempty"`
+	// Fields are the columns that give features. If nil, they are all the
+	// numbered columns but the label, the group and the dropped ones.
+	Fields []Field `json:"fields,omitempty"`
+
+	// Missing is how missing numbers were treated. Under MissingMean, Means holds
+	// what stands in for them, by column name.
+	Missing Missing            `json:"missing,omitempty"`
+	Means   map[string]float64 `json:"means,omitempty"`
+}
+
+// A Field is a column that gives one feature, or an indicator for each level.
+type Field struct {
+	Name   string   `json:"name"`
+	Levels []string `json:"levels,omitempty"`
+}
+
+// Features returns the features' names. An indicator's is column=level.
+func (s *Schema) Features() (names []string) {
+	for f := range s.fields() {
+		if len(f.Levels) == 0 {
+			names = append(names, f.Name)
+		}
+		for _, level := range f.Levels {
+			names = append(names, f.Name+"="+level)
+		}
+	}
+	return names
+}
+
+// fields yields Fields, or the numbered columns that it stands for.
+func (s *Schema) fields() iter.Seq[Field] {
+	if s.Fields != nil {
+		return slices.Values(s.Fields)
+	}
+	return func(yield func(Field) bool) {
+		for number := range s.numbers() {
+			if !yield(Field{Name: strconv.Itoa(number)}) {
+				return
+			}
+		}
+	}
+}
+
+// numbers yields the numbered columns that are features.
+func (s *Schema) numbers() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		var others []int
+		for _, name := range append([]string{s.Label, s.Group}, s.Drop...) {
+			if number, err := strconv.Atoi(name); err == nil {
+				others = append(others, number)
+			}
+		}
+		for number := s.First; number < s.First+s.Width; number++ {
+			if !slices.Contains(others, number) && !yield(number) {
+				return
+			}
+		}
+	}
+}
+
+func (s *Schema) check() error {
+	if s.First < 0 || s.First > 1 || s.Width < 1 || s.Width >= math.MaxInt32 || s.Named && s.Fields == nil {
+		return errors.New("the schema is damaged: its first column, width or fields are impossible")
+	}
+	return nil
+}
+
+// selectFeatures ignores the columns that the schema does not use, and checks that
+// none is absent.
+func (s *Schema) selectFeatures(names []string, roles []role) error {
+	if n := len(names); !s.Named && n != s.Width && (n != s.Width-1 || s.Label == "") {
+		return fmt.Errorf("it has %d columns, but the model was fitted on %d without names", n, s.Width)
+	}
+	index := make(map[string]int, len(names))
+	for i, name := range names {
+		index[name], roles[i] = i, ignored
+	}
+	var absent []string
+	for f := range s.fields() {
+		if i, ok := index[f.Name]; ok {
+			roles[i] = asFeature
+		} else {
+			absent = append(absent, f.Name)
+		}
+	}
+	if absent != nil {
+		return fmt.Errorf("it lacks the model's columns %s; its own are %s", list(absent), list(names))
+	}
+	return nil
+}
+
+// learnSchema returns the schema that covers all the frames.
+func learnSchema(frames []*frame) (*Schema, error) {
+	first := frames[0]
+	s := &Schema{
+		Named: first.named, First: 1, Width: first.width, LIBSVM: first.fields == nil,
+		Label: first.labelName, Group: first.groupName, Drop: first.dropped, Missing: first.Missing,
+	}
+	for _, f := range frames {
+		if (f.fields == nil) != s.LIBSVM || f.named != s.Named {
+			return nil, fmt.Errorf("%s and %s cannot be matched: only one has named columns or is LIBSVM", first.name, f.name)
+		}
+	}
+	if s.LIBSVM {
+		return s, s.learnIndices(frames)
+	}
+	levels := map[string]map[string]bool{}
+	for _, f := range frames {
+		if err := f.matches(first); err != nil {
+			return nil, err
+		}
+		for _, field := range f.fields {
+			for _, level := range field.levels {
+				if levels[field.name] == nil {
+					levels[field.name] = map[string]bool{}
+				}
+				levels[field.name][level] = true
+			}
+		}
+	}
+	for _, field := range first.fields {
+		if !field.unused && (s.Named || len(levels) > 0 || len(first.fields) != first.width) {
+			sorted := slices.Collect(maps.Keys(levels[field.name]))
+			sortValues(sorted)
+			s.Fields = append(s.Fields, Field{Name: field.name, Levels: sorted})
+		}
+	}
+	return s, nil
+}
+
+// learnIndices finds the range of LIBSVM's indices. They start at 1 unless some
+// file has an index 0.
+func (s *Schema) learnIndices(frames []*frame) error {
+	end := 0
+	for _, f := range frames {
+		for _, k := range f.blocks {
+			if k.cols > 0 {
+				s.First, end = min(s.First, k.first), max(end, k.first+k.cols)
+			}
+		}
+	}
+	s.Width = max(0, end-s.First)
+	for _, name := range append([]string{s.Group}, s.Drop...) {
+		if number, err := strconv.Atoi(name); err == nil && (number < s.First || number >= end) {
+			return fmt.Errorf("%s: there is no feature %d; the indices run from %d to %d", frames[0].name, number, s.First, end-1)
+		}
+	}
+	return nil
+}
+
+// matches checks that two frames have the same features, in any order.
+func (f *frame) matches(first *frame) error {
+	used := func(f *frame) (names []string, text map[string]bool) {
+		text = map[string]bool{}
+		for _, field := range f.fields {
+			if !field.unused {
+				names, text[field.name] = append(names, field.name), field.levels != nil
+			}
+		}
+		return names, text
+	}
+	if f == first {
+		return nil
+	}
+	names, text := used(f)
+	firstNames, firstText := used(first)
+	if len(names) != len(firstNames) {
+		return fmt.Errorf("%s has %d features, but %s has %d; --drop leaves columns out", f.name, len(names), first.name, len(firstNames))
+	}
+	for _, name := range names {
+		if isText, ok := firstText[name]; !ok {
+			return fmt.Errorf("%s has the column %q, but %s has only %s", f.name, name, first.name, list(firstNames))
+		} else if isText != text[name] {
+			return fmt.Errorf("the column %q is text in only one of %s and %s; --text %q makes it text in both", name, first.name, f.name, name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,25 @@
+package vec
+
+import (
+	"os"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Populate asks for the pages under s at once. That can take half the time of
+// faulting them in one by one.
+func Populate[T Number](s []T) { advise(s, unix.MADV_POPULATE_WRITE) }
+
+// Discard gives the pages under s back to the system now, rather than after the
+// next collection. What s holds is lost.
+func Discard[T Number](s []T) { advise(s, unix.MADV_DONTNEED) }
+
+// advise covers the pages that lie wholly inside s.
+func advise[T Number](s []T, advice int) {
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(T(0))))
+	if page := os.Getpagesize(); len(bytes) > 4*page {
+		skip := int(-uintptr(unsafe.Pointer(&bytes[0])) % uintptr(page))
+		_ = unix.Madvise(bytes[skip:][:(len(bytes)-skip)/page*page], advice) // only a hint
+	}
+}

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package vec
+
+// Populate is a hint that only Linux takes.
+func Populate[T Number]([]T) {}
+
+// Discard is a hint that only Linux takes.
+func Discard[T Number]([]T) {}
