@@ -9,6 +9,7 @@
 //   - [github.com/asmop-go/asmop/solver] minimises the largest of several
 //     objectives with ASMOP, a stochastic trust-region method.
 //   - [github.com/asmop-go/asmop/data] reads files into matrices and labels.
+//   - [github.com/asmop-go/asmop/model] saves, loads and measures a fitted model.
 //
 // The environment variable ASMOP_TIER (go, neon, avx2 or avx512) caps the tier
 // by vector width, and the build tag purego leaves the assembly out.

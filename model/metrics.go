@@ -1,35 +1,118 @@
 package model
 
-// Confusion counts a two-class model's hits and misses. A positive score
-// predicts the label +1.
-type Confusion struct {
-	TruePositives, FalsePositives, TrueNegatives, FalseNegatives int
+import (
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// Metrics says how well a model does on one group's rows. A positive score predicts
+// the class +1. A rate is nil if the labels are not classes, or if no row counts
+// towards it.
+type Metrics struct {
+	Name string `json:"name"`
+	Rows int    `json:"rows"`
+	// Loss is the mean loss. Value adds the penalty, as the solver's values do.
+	Loss  float64 `json:"loss"`
+	Value float64 `json:"value"`
+
+	Accuracy          *float64 `json:"accuracy,omitempty"`
+	TruePositiveRate  *float64 `json:"true_positive_rate,omitempty"`
+	FalsePositiveRate *float64 `json:"false_positive_rate,omitempty"`
 }
 
-// Confuse counts the outcomes of scores against as many labels. It reports
-// false if a label is not ±1.
-func Confuse(scores, labels []float64) (c Confusion, ok bool) {
-	for i, y := range labels {
-		switch positive := scores[i] > 0; {
-		case y == 1 && positive:
-			c.TruePositives++
-		case y == 1:
-			c.FalseNegatives++
-		case y != -1:
-			return Confusion{}, false
-		case positive:
-			c.FalsePositives++
-		default:
-			c.TrueNegatives++
+// ObjectiveFor returns the objective that a part is measured by: the one of its
+// name, else of its file's name, else of its pair, else the first.
+func (m *Model) ObjectiveFor(part data.Part) Objective {
+	for _, matches := range []func(Objective) bool{
+		func(o Objective) bool { return o.Name == part.Name },
+		func(o Objective) bool { return filepath.Base(o.Name) == filepath.Base(part.Name) },
+		func(o Objective) bool { return o.Pair == part.Pair },
+		func(Objective) bool { return true },
+	} {
+		if i := slices.IndexFunc(m.Objectives, matches); i >= 0 {
+			return m.Objectives[i]
 		}
 	}
-	return c, true
+	return Objective{Loss: kernels.Logistic, Signed: m.Classes != data.Pair{}}
 }
 
-// Accuracy returns the share of rows predicted correctly.
-func (c Confusion) Accuracy() float64 {
-	return share(c.TruePositives+c.TrueNegatives, c.FalsePositives+c.FalseNegatives)
+// Measure returns the metrics of a part under the loss o. Rows without a label are
+// left out.
+func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
+	part, err := labelled(part)
+	if err != nil {
+		return Metrics{}, err
+	}
+	scores, err := m.Scores(part.X)
+	if err != nil {
+		return Metrics{}, err
+	}
+	labels, err := m.labels(o, part)
+	if err != nil {
+		return Metrics{}, err
+	}
+	// The loss is that of a model with the score as its one feature.
+	column, err := kernels.NewDense(len(scores), 1, scores)
+	if err != nil {
+		return Metrics{}, err
+	}
+	f, err := kernels.NewObjective(column, labels, o.Loss, kernels.Options{NoIntercept: true})
+	if err != nil {
+		return Metrics{}, err
+	}
+	r := Metrics{Name: part.Name, Rows: len(scores), Loss: f.Value([]float64{1}, nil)}
+	r.Value = r.Loss
+	for _, w := range m.Variables()[:len(m.Coefficients)] {
+		r.Value += o.Lambda / 2 * w * w
+	}
+	if !slices.ContainsFunc(labels, func(y float64) bool { return y*y != 1 }) {
+		r.countRates(scores, labels)
+	}
+	return r, nil
 }
 
-// share returns a/(a+b), which is NaN if both are 0.
-func share(a, b int) float64 { return float64(a) / float64(a+b) }
+// labelled returns the part's rows that have a label.
+func labelled(part data.Part) (data.Part, error) {
+	if part.Labels == nil || !slices.ContainsFunc(part.Labels.Values, math.IsNaN) {
+		return part, nil
+	}
+	var rows []int
+	kept := &data.Column{Levels: part.Labels.Levels}
+	for i, v := range part.Labels.Values {
+		if !math.IsNaN(v) {
+			rows, kept.Values = append(rows, i), append(kept.Values, v)
+		}
+	}
+	var err error
+	part.X, err = part.X.Select(rows)
+	part.Labels = kept
+	return part, err
+}
+
+func (r *Metrics) countRates(scores, labels []float64) {
+	var positives, truePositives, falsePositives int
+	for i, y := range labels {
+		if y > 0 {
+			positives++
+		}
+		if scores[i] > 0 && y > 0 {
+			truePositives++
+		} else if scores[i] > 0 {
+			falsePositives++
+		}
+	}
+	negatives := len(labels) - positives
+	r.Accuracy = rate(truePositives+negatives-falsePositives, len(labels))
+	r.TruePositiveRate, r.FalsePositiveRate = rate(truePositives, positives), rate(falsePositives, negatives)
+}
+
+func rate(count, of int) *float64 {
+	if of == 0 {
+		return nil
+	}
+	return new(float64(count) / float64(of))
+}

@@ -10,63 +10,42 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver"
 )
 
-// readFlags say how to read files.
-type readFlags struct {
-	data.Options
-}
-
-func (f *readFlags) register(cmd *cobra.Command) {
-	flags := cmd.Flags()
-	flags.StringArrayVar(&f.LabelFiles, "labels", nil, "labels in a `FILE` of their own (IDX or .npy); once for each data file")
-	flags.IntVar(&f.Limits.Columns, "max-columns", 1<<24, "refuse a file with more than `N` features")
-	flags.Int64Var(&f.Limits.Bytes, "max-bytes", 16<<30, "refuse a file whose matrix needs more than `N` bytes")
-	flags.IntVar(&f.Limits.Expansion, "max-expansion", 250, "refuse a compressed file that grows more than `N` times, past 32 MiB")
-}
-
-func (f *readFlags) check() error {
-	if block.Err != nil {
-		return usageError{block.Err}
-	}
-	if l := f.Limits; l.Columns < 1 || l.Bytes < 1 || l.Expansion < 1 {
-		return usagef("--max-columns, --max-bytes and --max-expansion must be positive")
-	}
-	return nil
-}
-
 // fitFlags describe a problem and how to solve it.
 type fitFlags struct {
 	readFlags
-	pairs    pairsFlag
-	positive string
-	limit    int
-	divideBy float64
-	losses   lossesFlag
-	lambdas  []float64
+	pairs       pairsFlag
+	positive    string
+	limit       int
+	divideBy    float64
+	standardize bool
+	losses      lossesFlag
+	lambdas     []float64
 
 	preset  choice
 	tol     float64
 	maxFEV  float64 // so that 1e6 is accepted
 	maxTime durationFlag
 	seed    uint64
-	threads int
+	initial string
 
-	trace, cpuProfile string
-	json              bool
+	out, trace, cpuProfile string
+	json                   bool
 }
 
 func (f *fitFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
+	f.readFlags.register(cmd)
 	flags.Var(&f.pairs, "pair", "one objective that tells class A (+1) from class B (-1); repeatable")
 	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that is +1 (default the larger of two)")
 	flags.IntVar(&f.limit, "limit", 0, "keep the first `N` rows of each objective")
 	flags.Float64Var(&f.divideBy, "divide-by", 1, "divide every feature by `X`")
+	flags.BoolVar(&f.standardize, "standardize", false, "divide each feature by its deviation over all groups; this changes what λ penalises")
 	flags.Var(&f.losses, "loss", "logistic (default), sigmoid-squared or least-squares; one for all objectives or one each")
 	flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalty `X,...`; one for all objectives or one each (default 0.001)")
 	f.preset.register(cmd, "preset", "fast minimises the largest loss; paper follows the paper to the letter", "fast", "paper")
@@ -74,16 +53,16 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.maxFEV, "max-fev", 0, "stop after `N` evaluations of a row")
 	flags.Var(&f.maxTime, "max-time", "stop after this long, such as 90s or 5m; a bare number is seconds")
 	flags.Uint64Var(&f.seed, "seed", 0, "the seed `N` of the samples")
-	flags.IntVar(&f.threads, "threads", 0, "use at most `N` threads (default all cores)")
+	flags.StringVar(&f.initial, "init", "", "start from this saved `MODEL`")
+	flags.StringVar(&f.out, "out", "", "save the model to `FILE`, also on Ctrl-C")
 	flags.StringVar(&f.trace, "trace", "", "write one CSV line per iteration to `FILE`")
 	flags.StringVar(&f.cpuProfile, "cpuprofile", "", "write a pprof profile to `FILE`")
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
-	f.readFlags.register(cmd)
 }
 
-func (f *fitFlags) check() error {
-	names := []string{"limit", "tol", "max-fev", "threads"}
-	for i, v := range append([]float64{float64(f.limit), f.tol, f.maxFEV, float64(f.threads)}, f.lambdas...) {
+func (f *fitFlags) check(paths []string) error {
+	names := []string{"limit", "tol", "max-fev"}
+	for i, v := range append([]float64{float64(f.limit), f.tol, f.maxFEV}, f.lambdas...) {
 		if names = append(names, "lambda"); v < 0 || !vec.Finite(v) {
 			return usagef("--%s is %v; it must be finite and not negative", names[i], v)
 		}
@@ -94,11 +73,18 @@ func (f *fitFlags) check() error {
 	if f.positive != "" && len(f.pairs) > 0 {
 		return usagef("--positive and --pair both say which class is +1; give one of them")
 	}
-	return f.readFlags.check()
+	if err := f.readFlags.check(paths); err != nil {
+		return err
+	}
+	inputs := slices.Concat(paths, f.LabelFiles)
+	if err := checkOutputs(inputs, f.out, f.trace, f.cpuProfile); err != nil {
+		return err
+	}
+	return checkOutputs([]string{f.initial}, f.trace, f.cpuProfile) // only --out may replace the model
 }
 
 func (f *fitFlags) settings() solver.Settings {
-	s := solver.Settings{Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed, Threads: f.threads}
+	s := solver.Settings{Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed, Threads: f.Threads}
 	if f.maxFEV > 0 {
 		s.MaxFEV = int64(min(max(f.maxFEV, 1), 1e18))
 	}
@@ -109,7 +95,8 @@ func (f *fitFlags) settings() solver.Settings {
 }
 
 // oneEach spreads a flag's values over the objectives.
-func oneEach[T comparable](flag string, values []T, fallback T, objectives int) ([]T, error) {
+func oneEach[T comparable](flag string, values []T, fallback T, parts []data.Part) ([]T, error) {
+	objectives := len(parts)
 	switch len(values) {
 	case objectives:
 		return values, nil
@@ -118,7 +105,11 @@ func oneEach[T comparable](flag string, values []T, fallback T, objectives int) 
 	case 1:
 		return slices.Repeat(values, objectives), nil
 	}
-	return nil, usagef("--%s has %d values for %d objectives; give one for all or one each", flag, len(values), objectives)
+	var names []string
+	for _, part := range parts[:min(objectives, 20)] {
+		names = append(names, part.Name)
+	}
+	return nil, usagef("--%s has %d values for %d objectives, %q; give one for all or one each", flag, len(values), objectives, names)
 }
 
 // A choice is a flag that takes one of a few words. The first is the default.

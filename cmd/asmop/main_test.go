@@ -15,20 +15,20 @@ import (
 	"github.com/asmop-go/asmop/internal/check"
 )
 
-// An outcome is what a command line printed and returned.
-type outcome struct {
+// An output is what a command line printed and returned.
+type output struct {
 	code           int
 	stdout, stderr string
 }
 
-func execute(ctx context.Context, stdin string, args ...string) outcome {
+func execute(ctx context.Context, stdin string, args ...string) output {
 	var stdout, stderr strings.Builder
 	code := run(ctx, args, strings.NewReader(stdin), &stdout, &stderr)
-	return outcome{code, stdout.String(), stderr.String()}
+	return output{code, stdout.String(), stderr.String()}
 }
 
 // expect runs a command line and checks its exit code.
-func expect(t *testing.T, code int, args ...string) outcome {
+func expect(t *testing.T, code int, args ...string) output {
 	t.Helper()
 	o := execute(t.Context(), "", args...)
 	if o.code != code {

@@ -1,88 +1,133 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
 
 // A problem is the objectives that the flags make of the files.
 type problem struct {
 	parts      []data.Part
-	losses     []kernels.Loss
-	lambdas    []float64
-	classes    data.Pair   // the zero value if pairs or numbers are used instead
-	targets    [][]float64 // each part's labels as its loss sees them
 	objectives []solver.Objective
+	settings   solver.Settings
+	// template is the model to be fitted, short of its coefficients.
+	template *model.Model
 
 	loading time.Duration
 	loaded  time.Time // everything after this counts as solving
 }
 
-func (f *fitFlags) load(paths []string) (*problem, error) {
+func (f *fitFlags) load(cmd *cobra.Command, paths []string) (*problem, error) {
 	start := time.Now()
-	sets, err := data.Load(paths, f.Options)
+	sets, err := data.Load(paths, f.options(cmd))
 	if err != nil {
 		return nil, err
 	}
-	p := &problem{loading: time.Since(start), loaded: time.Now()}
+	p := &problem{loading: time.Since(start), settings: f.settings(), template: &model.Model{DivideBy: f.divideBy, Schema: sets[0].Schema}}
+	initial, err := f.initialModel()
+	if err != nil {
+		return nil, err
+	}
+	p.loaded = time.Now()
+	for _, set := range sets {
+		if set.Labels == nil {
+			return nil, fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels%s", set.Name, columnHint(set.Schema))
+		}
+	}
 	if p.parts, err = data.Split(sets, f.pairs, f.limit); err != nil {
 		return nil, err
 	}
-	if p.losses, err = oneEach("loss", f.losses, kernels.Logistic, len(p.parts)); err != nil {
-		return nil, err
+	if err := f.describe(p); err != nil {
+		return nil, fmt.Errorf("%s: %w", sets[0].Name, err)
 	}
-	if p.lambdas, err = oneEach("lambda", f.lambdas, 1e-3, len(p.parts)); err != nil {
-		return nil, err
-	}
-	if err := p.codeLabels(f.positive); err != nil {
-		return nil, fmt.Errorf("%s: %w", paths[0], err)
-	}
-	_, width := p.parts[0].X.Dims()
 	for i, part := range p.parts {
-		if _, cols := part.X.Dims(); cols != width {
-			return nil, fmt.Errorf("%s has %d features, but %s has %d", part.Name, cols, p.parts[0].Name, width)
-		}
-		objective, err := kernels.NewObjective(part.X, p.targets[i], p.losses[i],
-			kernels.Options{Lambda: p.lambdas[i], Scale: 1 / f.divideBy, Threads: f.threads})
+		objective, err := p.template.NewObjective(p.template.Objectives[i], part, f.Threads)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", part.Name, err)
+			return nil, fmt.Errorf("%s: %w", sets[0].Name, err)
 		}
 		p.objectives = append(p.objectives, objective)
+	}
+	if initial != nil {
+		return p, p.startFrom(cmd, initial, f.initial)
 	}
 	return p, nil
 }
 
-// codeLabels sets the targets. Least squares keeps the labels as they are, unless
-// a pair or a positive class is named.
-func (p *problem) codeLabels(positive string) (err error) {
-	signed := func(i int) bool {
-		return p.losses[i] != kernels.LeastSquares || positive != "" || p.parts[i].Pair != data.Pair{}
+func columnHint(s *data.Schema) string {
+	if !s.Named {
+		return ""
 	}
+	var names []string
+	for _, field := range s.Fields[:min(len(s.Fields), 40)] {
+		names = append(names, field.Name)
+	}
+	return fmt.Sprintf("; its columns are %q", names)
+}
+
+func (f *fitFlags) initialModel() (*model.Model, error) {
+	if f.initial == "" {
+		return nil, nil
+	}
+	return model.Load(f.initial)
+}
+
+func (p *problem) startFrom(cmd *cobra.Command, initial *model.Model, path string) error {
+	start := *p.template
+	switch shared := start.Adopt(initial); {
+	case shared == 0:
+		return fmt.Errorf("%s: the model and the data have no feature in common", path)
+	case shared != len(start.Coefficients) || shared != len(initial.Coefficients):
+		warn(cmd, fmt.Sprintf("%s: %d of its %d features are among the data's %d; any others start at 0",
+			path, shared, len(initial.Coefficients), len(start.Coefficients)))
+	}
+	p.settings.Start = start.Variables()
+	return nil
+}
+
+// describe completes the template. Least squares keeps the labels as they are,
+// unless a pair or a positive class is named.
+func (f *fitFlags) describe(p *problem) error {
+	losses, lossErr := oneEach("loss", f.losses, kernels.Logistic, p.parts)
+	lambdas, lambdaErr := oneEach("lambda", f.lambdas, 1e-3, p.parts)
+	if err := cmp.Or(lossErr, lambdaErr); err != nil {
+		return err
+	}
+	m := p.template
 	var unpaired []data.Part
 	for i, part := range p.parts {
-		if signed(i) && part.Pair == (data.Pair{}) {
+		rows, _ := part.X.Dims()
+		signed := losses[i] != kernels.LeastSquares || f.positive != "" || len(f.pairs) > 0
+		m.Objectives = append(m.Objectives, model.Objective{Name: part.Name, Loss: losses[i], Lambda: lambdas[i], Pair: part.Pair, Signed: signed, Rows: rows})
+		if signed && len(f.pairs) == 0 {
 			unpaired = append(unpaired, part)
 		}
 	}
+	if f.standardize {
+		m.Standardize(p.parts)
+	}
+	s := &p.settings
+	m.Settings = model.Settings{Preset: f.preset.value, Seed: s.Seed, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxSeconds: s.MaxTime.Seconds(), Limit: f.limit}
+	var err error
 	if len(unpaired) > 0 {
-		if p.classes, err = data.Classes(unpaired, positive); err != nil {
-			return err
-		}
+		m.Classes, err = data.Classes(unpaired, f.positive)
 	}
-	p.targets = make([][]float64, len(p.parts))
-	for i, part := range p.parts {
-		if signed(i) {
-			p.targets[i], err = part.Signs(p.classes)
-		} else {
-			p.targets[i], err = part.Numbers()
-		}
-		if err != nil {
-			return err
-		}
+	return err
+}
+
+// modelAt returns the model that a result stands for.
+func (p *problem) modelAt(r *solver.Result) *model.Model {
+	m := p.template.WithVariables(r.X)
+	m.Stop, m.Objectives = string(r.Stop), append([]model.Objective{}, m.Objectives...)
+	for i := range m.Objectives {
+		m.Objectives[i].Value, m.Objectives[i].Weight = r.Values[i], r.Weights[i]
 	}
-	return nil
+	return m
 }

@@ -4,10 +4,14 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strconv"
+	"strings"
 	"text/tabwriter"
 	"time"
+	"unicode"
 
 	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -26,6 +30,7 @@ type report struct {
 	SolveSeconds float64           `json:"solve_seconds"`
 	Objectives   []objectiveReport `json:"objectives"`
 	Intercept    float64           `json:"intercept"`
+	Features     []string          `json:"features"`
 	Coefficients []float64         `json:"coefficients"`
 }
 
@@ -36,42 +41,43 @@ type objectiveReport struct {
 	Weight float64 `json:"weight"`
 }
 
-func newReport(p *problem, result *solver.Result, solving time.Duration) *report {
-	last := len(result.X) - 1
+func newReport(m *model.Model, result *solver.Result, loading, solving time.Duration) *report {
 	r := &report{
 		Stop: result.Stop, Message: result.Message, Omega: result.Omega, Gap: result.Gap,
 		Iterations: result.Iterations, FEV: result.FEV, Passes: result.Passes, Tier: asmop.ActiveTier(),
-		LoadSeconds: p.loading.Seconds(), SolveSeconds: solving.Seconds(),
-		Coefficients: result.X[:last], Intercept: result.X[last],
+		LoadSeconds: loading.Seconds(), SolveSeconds: solving.Seconds(),
+		Features: m.Features(), Coefficients: m.Coefficients, Intercept: m.Intercept,
 	}
-	for i, part := range p.parts {
-		rows, _ := part.X.Dims()
-		r.Objectives = append(r.Objectives, objectiveReport{part.Name, rows, result.Values[i], result.Weights[i]})
+	for _, o := range m.Objectives {
+		r.Objectives = append(r.Objectives, objectiveReport{o.Name, o.Rows, o.Value, o.Weight})
 	}
 	return r
 }
 
-func (f *fitFlags) modelOf(result *solver.Result) *model.Model {
-	last := len(result.X) - 1
-	return &model.Model{Coefficients: result.X[:last], Intercept: result.X[last], DivideBy: f.divideBy}
+func printJSON[T any](w io.Writer, v T) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(v)
 }
 
-func printJSON(w io.Writer, r *report) error { return json.NewEncoder(w).Encode(r) }
+// printable quotes a name that is empty or would upset a terminal.
+func printable(name string) string {
+	if name == "" || strings.ContainsFunc(name, unicode.IsControl) {
+		return strconv.Quote(name)
+	}
+	return name
+}
 
 // print writes the report for people.
-func (r *report) print(w io.Writer, p *problem, m *model.Model) error {
+func (r *report) print(w io.Writer, m *model.Model, parts []data.Part) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "objective\trows\tloss\taccuracy\tweight")
-	for i, o := range r.Objectives {
-		scores, err := m.Scores(p.parts[i].X)
+	for i, o := range m.Objectives {
+		metrics, err := m.Measure(o, parts[i])
 		if err != nil {
 			return err
 		}
-		accuracy := "-"
-		if counts, ok := model.Confuse(scores, p.targets[i]); ok {
-			accuracy = fmt.Sprintf("%.2f%%", 100*counts.Accuracy())
-		}
-		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", o.Name, o.Rows, o.Value, accuracy, o.Weight)
+		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(metrics.Accuracy), o.Weight)
 	}
 	fmt.Fprintf(table, "\n%s: %s\n", r.Stop, r.Message)
 	fmt.Fprintf(table, "ω = %.2g after %d iterations and %.1f passes\n", r.Omega, r.Iterations, r.Passes)

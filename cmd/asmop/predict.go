@@ -1,0 +1,216 @@
+package main
+
+import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/model"
+)
+
+type predictFlags struct {
+	readFlags
+	model, out string
+	limit      int
+	json       bool
+}
+
+func predictCommand() *cobra.Command {
+	var f predictFlags
+	cmd := &cobra.Command{
+		Use:   "predict --model MODEL [flags] FILE...",
+		Short: "Score a file's rows, and measure each group if there are labels",
+		Long: "Write a CSV of each row's score, probability and predicted label. If the file has\n" +
+			"labels, also print each group's loss, accuracy and true and false positive rates.\n" +
+			"Columns are matched to the model's by name.",
+		Example: `  asmop predict --model model.json new.csv > scores.csv
+
+  # Only the metrics, for a script
+  asmop predict --model model.json --json test.csv`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: f.predict,
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.model, "model", "", "the `MODEL` file that --out saved")
+	flags.StringVar(&f.out, "out", "", "write the CSV to `FILE` instead of standard output")
+	flags.BoolVar(&f.json, "json", false, "print the metrics as JSON, and the CSV only to --out")
+	flags.IntVar(&f.limit, "limit", 0, "measure only the first `N` rows of each group")
+	f.register(cmd)
+	return cmd
+}
+
+func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
+	if f.model == "" || f.limit < 0 {
+		return usagef("predict needs --model, and a --limit that is not negative")
+	}
+	if err := cmp.Or(f.check(paths), checkOutputs(slices.Concat(paths, f.LabelFiles, []string{f.model}), f.out)); err != nil {
+		return err
+	}
+	m, err := model.Load(f.model)
+	if err != nil {
+		return err
+	}
+	opts := f.options(cmd)
+	opts.Schema = m.Schema
+	sets, err := data.Load(paths, opts)
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error { return writePredictions(w, m, sets) }
+	if f.out != "" {
+		err = safefile.Write(f.out, write)
+	} else if !f.json {
+		err = write(cmd.OutOrStdout())
+	}
+	if err != nil {
+		return err
+	}
+	metrics, err := measure(cmd, m, sets, f.limit)
+	switch {
+	case err != nil:
+		return fmt.Errorf("cannot measure the model on %s: %w", sets[0].Name, err)
+	case f.json:
+		return printJSON(cmd.OutOrStdout(), map[string][]model.Metrics{"groups": metrics})
+	}
+	return printMetrics(cmd.ErrOrStderr(), metrics)
+}
+
+// measure returns the metrics of every group that has labels.
+func measure(cmd *cobra.Command, m *model.Model, sets []*data.Set, limit int) ([]model.Metrics, error) {
+	metrics := []model.Metrics{}
+	sets = slices.DeleteFunc(slices.Clone(sets), func(s *data.Set) bool { return !hasLabels(s.Labels) })
+	if len(sets) == 0 {
+		return metrics, nil
+	}
+	parts, err := data.Split(sets, nil, limit)
+	if pairs := pairsOf(m); len(pairs) > 0 {
+		parts = nil
+		for _, pair := range pairs {
+			ofPair, err := data.Split(sets, []data.Pair{pair}, limit)
+			if parts = append(parts, ofPair...); err != nil {
+				warn(cmd, "no metrics: "+err.Error())
+			}
+		}
+	}
+	for _, part := range parts {
+		if err == nil && hasLabels(part.Labels) {
+			var r model.Metrics
+			r, err = m.Measure(m.ObjectiveFor(part), part)
+			metrics = append(metrics, r)
+		}
+	}
+	return metrics, err
+}
+
+func hasLabels(c *data.Column) bool {
+	return c != nil && slices.ContainsFunc(c.Values, func(v float64) bool { return !math.IsNaN(v) })
+}
+
+// pairsOf returns the different pairs of the model's objectives.
+func pairsOf(m *model.Model) (pairs []data.Pair) {
+	for _, o := range m.Objectives {
+		if o.Pair != (data.Pair{}) && !slices.Contains(pairs, o.Pair) {
+			pairs = append(pairs, o.Pair)
+		}
+	}
+	return pairs
+}
+
+// writePredictions writes one line for each row. A model of several pairs gets a
+// label column for each.
+func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
+	header, pairs := []string{"score"}, pairsOf(m)
+	probability := len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o model.Objective) bool { return o.Loss != kernels.LeastSquares })
+	if probability {
+		header = append(header, "probability")
+	}
+	if pairs == nil && m.Classes != (data.Pair{}) {
+		pairs = []data.Pair{m.Classes}
+	}
+	for _, pair := range pairs {
+		if header = append(header, "label"); len(pairs) > 1 {
+			header[len(header)-1] += " " + pair.Positive + ":" + pair.Negative
+		}
+	}
+	dropped := slices.ContainsFunc(sets, func(s *data.Set) bool { return s.Rows != nil })
+	if dropped {
+		header = append(header, "row")
+	}
+	if len(sets) > 1 {
+		header = append(header, "file")
+	}
+	out := csv.NewWriter(w)
+	_ = out.Write(header) // Error reports every failure, below
+	for _, set := range sets {
+		scores, err := m.Scores(set.X)
+		if err != nil {
+			return fmt.Errorf("%s: %w", set.Name, err)
+		}
+		for i, score := range scores {
+			record := append(header[:0], strconv.FormatFloat(score, 'g', -1, 64))
+			if probability {
+				record = append(record, strconv.FormatFloat(model.Probability(score), 'g', -1, 64))
+			}
+			for _, pair := range pairs {
+				if record = append(record, asText(pair.Negative)); score > 0 {
+					record[len(record)-1] = asText(pair.Positive)
+				}
+			}
+			if set.Rows != nil {
+				i = set.Rows[i]
+			}
+			if dropped {
+				record = append(record, strconv.Itoa(i+1))
+			}
+			if len(sets) > 1 {
+				record = append(record, asText(set.Name))
+			}
+			_ = out.Write(record)
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// asText puts an apostrophe before text that a spreadsheet would run as a formula.
+func asText(cell string) string {
+	if cell == "" || !strings.ContainsAny(cell[:1], "=+-@\t\r") {
+		return cell
+	}
+	if _, err := strconv.ParseFloat(cell, 64); err == nil && strings.Trim(cell, "+-.e0123456789") == "" {
+		return cell
+	}
+	return "'" + cell
+}
+
+func percent(rate *float64) string {
+	if rate == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.2f%%", 100**rate)
+}
+
+func printMetrics(w io.Writer, metrics []model.Metrics) error {
+	if len(metrics) == 0 {
+		return nil
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\ttrue positive rate\tfalse positive rate")
+	for _, r := range metrics {
+		fmt.Fprintf(table, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\n",
+			printable(r.Name), r.Rows, r.Loss, r.Value, percent(r.Accuracy), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
+	}
+	return table.Flush()
+}

@@ -1,0 +1,102 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/safefile"
+)
+
+// readFlags say how to read files.
+type readFlags struct {
+	data.Options
+	header, missing, decimal choice
+	delimiter                string
+}
+
+func (f *readFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.Label, "label", "", "the `COLUMN` of the labels: its header name, else its position from 1")
+	flags.StringArrayVar(&f.LabelFiles, "labels", nil, "labels in a `FILE` of their own (IDX or .npy); once for each data file")
+	flags.StringVar(&f.Group, "group", "", "one objective for each value of this `COLUMN`, which is then no feature")
+	flags.StringSliceVar(&f.Drop, "drop", nil, "leave out these `COLUMNS`")
+	flags.StringSliceVar(&f.Text, "text", nil, "read these `COLUMNS` as text, whatever they look like")
+	f.missing.register(cmd, "missing", "what to do about missing numbers", "error", "drop", "mean")
+	f.header.register(cmd, "header", "whether a table's first row holds names", "auto", "yes", "no")
+	f.decimal.register(cmd, "decimal", "a table's decimal mark", "auto", "point", "comma")
+	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHARACTER` between a table's cells, or tab or space (default detected)")
+	flags.IntVar(&f.Skip, "skip", 0, "ignore the first `N` lines of a text file")
+	flags.IntVar(&f.Threads, "threads", 0, "use at most `N` threads (default all cores)")
+	flags.IntVar(&f.Limits.Columns, "max-columns", 1<<24, "refuse a file with more than `N` features")
+	flags.Int64Var(&f.Limits.Bytes, "max-bytes", 16<<30, "refuse a file whose matrix needs more than `N` bytes")
+	flags.IntVar(&f.Limits.Line, "max-line", 32<<20, "refuse a line of more than `N` bytes")
+	flags.IntVar(&f.Limits.Expansion, "max-expansion", 250, "refuse a compressed file that grows more than `N` times, past 32 MiB")
+}
+
+var delimiterNames = map[string]string{"tab": "\t", `\t`: "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+func (f *readFlags) check(paths []string) error {
+	if named, ok := delimiterNames[f.delimiter]; ok {
+		f.delimiter = named
+	}
+	inputs := slices.Concat(paths, f.LabelFiles)
+	switch l := f.Limits; {
+	case block.Err != nil:
+		return usageError{block.Err}
+	case min(l.Columns, l.Line, l.Expansion) < 1 || l.Bytes < 1:
+		return usagef("--max-columns, --max-bytes, --max-line and --max-expansion must be positive")
+	case f.Skip < 0 || f.Threads < 0:
+		return usagef("--skip and --threads must not be negative")
+	case len(f.delimiter) > 1 || f.delimiter == `"`:
+		return usagef("--delimiter is %q; it must be one character but a quote, or tab or space", f.delimiter)
+	case f.LabelFiles != nil && (f.Label != "" || len(f.LabelFiles) != len(paths)):
+		return usagef("give --labels once for each data file, and not together with --label")
+	case slices.Contains(inputs[slices.Index(inputs, "-")+1:], "-"):
+		return usagef("standard input can be read only once")
+	}
+	return nil
+}
+
+func (f *readFlags) options(cmd *cobra.Command) data.Options {
+	opts := f.Options
+	opts.Header = map[string]data.Header{"yes": data.HeaderYes, "no": data.HeaderNo}[f.header.value]
+	opts.Missing = map[string]data.Missing{"drop": data.MissingDrop, "mean": data.MissingMean}[f.missing.value]
+	opts.Decimal = map[string]byte{"point": '.', "comma": ','}[f.decimal.value]
+	if f.delimiter != "" {
+		opts.Delimiter = f.delimiter[0]
+	}
+	opts.Stdin, opts.Warn = cmd.InOrStdin(), func(message string) { warn(cmd, message) }
+	return opts
+}
+
+func warn(cmd *cobra.Command, message string) {
+	fmt.Fprintln(cmd.ErrOrStderr(), "asmop: warning:", message)
+}
+
+// checkOutputs fails before any work is done if an output cannot be written, or
+// would replace an input or another output.
+func checkOutputs(inputs []string, outputs ...string) error {
+	for _, out := range outputs {
+		if out == "" {
+			continue
+		}
+		info, statErr := os.Stat(out)
+		for _, in := range inputs {
+			other, err := os.Stat(in)
+			if statErr == nil && err == nil && info.Mode().IsRegular() && os.SameFile(info, other) || statErr != nil && filepath.Clean(in) == filepath.Clean(out) {
+				return usagef("writing %s would replace %s", out, in)
+			}
+		}
+		if err := safefile.Check(out); err != nil {
+			return err
+		}
+		inputs = append(inputs, out)
+	}
+	return nil
+}

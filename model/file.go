@@ -1,0 +1,114 @@
+package model
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+// Every version of the file stays readable. docs/model.md describes it.
+const (
+	formatName    = "asmop-model"
+	formatVersion = 1
+)
+
+type header struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+}
+
+type file struct {
+	header
+	*Model
+	Coefficients []coefficient `json:"coefficients"`
+}
+
+type coefficient struct {
+	Name  string  `json:"name"`
+	Value float64 `json:"value"`
+}
+
+// Write writes the model as JSON.
+func (m *Model) Write(w io.Writer) error {
+	if err := m.check(); err != nil {
+		return err
+	}
+	f := file{header: header{formatName, formatVersion}, Model: m}
+	for j, name := range m.Features() {
+		f.Coefficients = append(f.Coefficients, coefficient{name, m.Coefficients[j]})
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", " ")
+	return encoder.Encode(f)
+}
+
+// Save writes the model to a file, which is replaced whole or not at all.
+func (m *Model) Save(path string) error { return safefile.Write(path, m.Write) }
+
+// Read reads a model that any release has written.
+func Read(r io.Reader) (*Model, error) {
+	var text json.RawMessage
+	var h header
+	if err := json.NewDecoder(r).Decode(&text); errors.Is(err, io.ErrUnexpectedEOF) {
+		return nil, errors.New("the model is truncated")
+	} else if err != nil {
+		return nil, fmt.Errorf("it is not a model: %w", err)
+	}
+	switch err := json.Unmarshal(text, &h); {
+	case err != nil || h.Format != formatName || h.Version < 1:
+		return nil, fmt.Errorf("it is not a model: it lacks the format %q or a version; asmop fit --out writes one", formatName)
+	case h.Version > formatVersion:
+		return nil, fmt.Errorf("the model has format version %d, and this release reads up to %d; upgrade asmop", h.Version, formatVersion)
+	}
+	f := file{Model: &Model{}}
+	if err := json.Unmarshal(text, &f); err != nil {
+		return nil, fmt.Errorf("the model is damaged: %w", err)
+	}
+	names := make([]string, len(f.Coefficients))
+	for j, c := range f.Coefficients {
+		names[j], f.Model.Coefficients = c.Name, append(f.Model.Coefficients, c.Value)
+	}
+	if err := f.check(); err != nil {
+		return nil, err
+	}
+	if !slices.Equal(names, f.Features()) {
+		return nil, errors.New("the model is damaged: its coefficients' names are not those of its encoding")
+	}
+	return f.Model, nil
+}
+
+// Load reads a model from a file.
+func Load(path string) (*Model, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	m, err := Read(f)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return m, nil
+}
+
+func (m *Model) check() error {
+	n := len(m.Coefficients)
+	switch s := m.Schema; {
+	case n == 0:
+		return errors.New("the model has no coefficients")
+	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+2 || len(m.Features()) != n):
+		return fmt.Errorf("the model's %d coefficients do not fit its encoding", n)
+	case m.Deviations != nil && (len(m.Deviations) != n || !(slices.Min(m.Deviations) > 0)):
+		return fmt.Errorf("the model needs %d positive deviations or none", n)
+	case vec.FirstNonFinite(m.Coefficients) >= 0 || !vec.Finite(m.Intercept):
+		return errors.New("the model's coefficients are not finite")
+	}
+	return nil
+}
