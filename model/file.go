@@ -1,12 +1,17 @@
 package model
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -26,12 +31,14 @@ type header struct {
 type file struct {
 	header
 	*Model
+	// Pointers tell an absent or null number from zero.
+	Intercept    *float64      `json:"intercept"`
 	Coefficients []coefficient `json:"coefficients"`
 }
 
 type coefficient struct {
-	Name  string  `json:"name"`
-	Value float64 `json:"value"`
+	Name  string   `json:"name"`
+	Value *float64 `json:"value"`
 }
 
 // Write writes the model as JSON.
@@ -39,9 +46,9 @@ func (m *Model) Write(w io.Writer) error {
 	if err := m.check(); err != nil {
 		return err
 	}
-	f := file{header: header{formatName, formatVersion}, Model: m}
+	f := file{header: header{formatName, formatVersion}, Model: m, Intercept: &m.Intercept}
 	for j, name := range m.Features() {
-		f.Coefficients = append(f.Coefficients, coefficient{name, m.Coefficients[j]})
+		f.Coefficients = append(f.Coefficients, coefficient{name, &m.Coefficients[j]})
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
@@ -56,9 +63,13 @@ func (m *Model) Save(path string) error { return safefile.Write(path, m.Write) }
 func Read(r io.Reader) (*Model, error) {
 	var text json.RawMessage
 	var h header
-	if err := json.NewDecoder(r).Decode(&text); errors.Is(err, io.ErrUnexpectedEOF) {
+	decoder := json.NewDecoder(transform.NewReader(r, unicode.BOMOverride(transform.Nop))) // as editors and shells save text
+	switch err := decoder.Decode(&text); {
+	case errors.Is(err, io.EOF):
+		return nil, errors.New("it is not a model: it is empty")
+	case errors.Is(err, io.ErrUnexpectedEOF):
 		return nil, errors.New("the model is truncated")
-	} else if err != nil {
+	case err != nil:
 		return nil, fmt.Errorf("it is not a model: %w", err)
 	}
 	switch err := json.Unmarshal(text, &h); {
@@ -67,13 +78,30 @@ func Read(r io.Reader) (*Model, error) {
 	case h.Version > formatVersion:
 		return nil, fmt.Errorf("the model has format version %d, and this release reads up to %d; upgrade asmop", h.Version, formatVersion)
 	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return nil, errors.New("the model is damaged: something follows its end")
+	}
+	return decode(text)
+}
+
+// decode is strict, since a misspelt or absent field would change the scores.
+func decode(text []byte) (*Model, error) {
 	f := file{Model: &Model{}}
-	if err := json.Unmarshal(text, &f); err != nil {
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&f); err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w", err)
 	}
+	if f.Intercept == nil {
+		return nil, errors.New("the model is damaged: it has no intercept")
+	}
+	f.Model.Intercept = *f.Intercept
 	names := make([]string, len(f.Coefficients))
 	for j, c := range f.Coefficients {
-		names[j], f.Model.Coefficients = c.Name, append(f.Model.Coefficients, c.Value)
+		if c.Value == nil {
+			return nil, fmt.Errorf("the model is damaged: the coefficient %q has no value", c.Name)
+		}
+		names[j], f.Model.Coefficients = c.Name, append(f.Model.Coefficients, *c.Value)
 	}
 	if err := f.check(); err != nil {
 		return nil, err
@@ -109,6 +137,10 @@ func (m *Model) check() error {
 		return fmt.Errorf("the model needs %d positive deviations or none", n)
 	case vec.FirstNonFinite(m.Coefficients) >= 0 || !vec.Finite(m.Intercept):
 		return errors.New("the model's coefficients are not finite")
+	case !vec.Finite(m.DivideBy) || !vec.Finite(1/cmp.Or(m.DivideBy, 1)):
+		return fmt.Errorf("the model cannot divide its features by %v", m.DivideBy)
+	case slices.ContainsFunc(m.Objectives, func(o Objective) bool { return o.Lambda < 0 }):
+		return errors.New("the model has a negative lambda")
 	}
 	return nil
 }
