@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -86,11 +87,12 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		if out == "" {
 			continue
 		}
-		info, statErr := os.Stat(out)
+		if out == "-" {
+			return usagef("an output cannot be -; give a file's name")
+		}
 		for _, in := range inputs {
-			other, err := os.Stat(in)
-			if statErr == nil && err == nil && info.Mode().IsRegular() && os.SameFile(info, other) || statErr != nil && filepath.Clean(in) == filepath.Clean(out) {
-				return usagef("writing %s would replace %s", out, in)
+			if replaces(out, in) {
+				return usagef("writing %s would replace %s", out, cmp.Or(map[string]string{"-": "standard input"}[in], in))
 			}
 		}
 		if err := safefile.Check(out); err != nil {
@@ -99,4 +101,24 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		inputs = append(inputs, out)
 	}
 	return nil
+}
+
+// replaces reports whether writing out would destroy other, which is a file, a file
+// yet to be written, or - for standard input.
+func replaces(out, other string) bool {
+	info, err := os.Stat(out)
+	if err != nil {
+		return filepath.Base(out) == filepath.Base(other) && sameFolder(out, other)
+	}
+	otherInfo, err := os.Stat(other)
+	if other == "-" {
+		otherInfo, err = os.Stdin.Stat()
+	}
+	return err == nil && info.Mode().IsRegular() && os.SameFile(info, otherInfo)
+}
+
+func sameFolder(a, b string) bool {
+	infoA, errA := os.Stat(filepath.Dir(a))
+	infoB, errB := os.Stat(filepath.Dir(b))
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
