@@ -1,7 +1,6 @@
 package model
 
 import (
-	"math"
 	"path/filepath"
 	"slices"
 
@@ -14,7 +13,9 @@ import (
 // towards it.
 type Metrics struct {
 	Name string `json:"name"`
-	Rows int    `json:"rows"`
+	// Objective names the objective whose loss and penalty were applied.
+	Objective string `json:"objective"`
+	Rows      int    `json:"rows"`
 	// Loss is the mean loss. Value adds the penalty, as the solver's values do.
 	Loss  float64 `json:"loss"`
 	Value float64 `json:"value"`
@@ -43,7 +44,7 @@ func (m *Model) ObjectiveFor(part data.Part) Objective {
 // Measure returns the metrics of a part under the loss o. Rows without a label are
 // left out.
 func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
-	part, err := labelled(part)
+	part, err := rowsWhere(part, isLabel, 0)
 	if err != nil {
 		return Metrics{}, err
 	}
@@ -64,7 +65,7 @@ func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
 	if err != nil {
 		return Metrics{}, err
 	}
-	r := Metrics{Name: part.Name, Rows: len(scores), Loss: f.Value([]float64{1}, nil)}
+	r := Metrics{Name: part.Name, Objective: o.Name, Rows: len(scores), Loss: f.Value([]float64{1}, nil)}
 	r.Value = r.Loss
 	for _, w := range m.Variables()[:len(m.Coefficients)] {
 		r.Value += o.Lambda / 2 * w * w
@@ -73,24 +74,6 @@ func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
 		r.countRates(scores, labels)
 	}
 	return r, nil
-}
-
-// labelled returns the part's rows that have a label.
-func labelled(part data.Part) (data.Part, error) {
-	if part.Labels == nil || !slices.ContainsFunc(part.Labels.Values, math.IsNaN) {
-		return part, nil
-	}
-	var rows []int
-	kept := &data.Column{Levels: part.Labels.Levels}
-	for i, v := range part.Labels.Values {
-		if !math.IsNaN(v) {
-			rows, kept.Values = append(rows, i), append(kept.Values, v)
-		}
-	}
-	var err error
-	part.X, err = part.X.Select(rows)
-	part.Labels = kept
-	return part, err
 }
 
 func (r *Metrics) countRates(scores, labels []float64) {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -83,6 +84,9 @@ func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
 	scores := make([]float64, rows)
 	x.MulVec(scores, floats.ScaleTo(make([]float64, cols), 1/cmp.Or(m.DivideBy, 1), m.Coefficients))
 	floats.AddConst(m.Intercept, scores)
+	if i := vec.FirstNonFinite(scores); i >= 0 {
+		return nil, fmt.Errorf("the score of row %d overflows: its features are too large", i+1)
+	}
 	return scores, nil
 }
 

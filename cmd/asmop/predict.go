@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -63,7 +62,9 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	opts := f.options(cmd)
-	opts.Schema = m.Schema
+	if opts.Schema = m.Schema; m.Schema != nil && cmd.Flags().Changed("missing") {
+		m.Schema.Missing = opts.Missing // or --missing error would read as no choice
+	}
 	sets, err := data.Load(paths, opts)
 	if err != nil {
 		return err
@@ -77,61 +78,40 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	metrics, err := measure(cmd, m, sets, f.limit)
+	return f.measure(cmd, m, sets)
+}
+
+// measure prints the metrics. Labels that the model does not know are a failure only
+// if the metrics are what was asked for: test files often hold placeholders.
+func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.Set) error {
+	metrics, err := m.Report(sets, f.limit)
 	switch {
+	case err != nil && f.json:
+		return fmt.Errorf("cannot measure the model: %w", err)
 	case err != nil:
-		return fmt.Errorf("cannot measure the model on %s: %w", sets[0].Name, err)
-	case f.json:
+		warn(cmd, "no metrics: "+err.Error())
+		return nil
+	case len(metrics) == 0 && f.json:
+		warn(cmd, "no metrics: there are no labels; name their column with --label, or their file with --labels")
+	}
+	differ := slices.ContainsFunc(m.Objectives, func(o model.Objective) bool {
+		return o.Loss != m.Objectives[0].Loss || o.Lambda != m.Objectives[0].Lambda
+	})
+	for _, r := range metrics {
+		if differ && r.Name != r.Objective {
+			warn(cmd, fmt.Sprintf("%q is measured by the loss and λ of the objective %q", r.Name, r.Objective))
+		}
+	}
+	if f.json {
 		return printJSON(cmd.OutOrStdout(), map[string][]model.Metrics{"groups": metrics})
 	}
 	return printMetrics(cmd.ErrOrStderr(), metrics)
 }
 
-// measure returns the metrics of every group that has labels.
-func measure(cmd *cobra.Command, m *model.Model, sets []*data.Set, limit int) ([]model.Metrics, error) {
-	metrics := []model.Metrics{}
-	sets = slices.DeleteFunc(slices.Clone(sets), func(s *data.Set) bool { return !hasLabels(s.Labels) })
-	if len(sets) == 0 {
-		return metrics, nil
-	}
-	parts, err := data.Split(sets, nil, limit)
-	if pairs := pairsOf(m); len(pairs) > 0 {
-		parts = nil
-		for _, pair := range pairs {
-			ofPair, err := data.Split(sets, []data.Pair{pair}, limit)
-			if parts = append(parts, ofPair...); err != nil {
-				warn(cmd, "no metrics: "+err.Error())
-			}
-		}
-	}
-	for _, part := range parts {
-		if err == nil && hasLabels(part.Labels) {
-			var r model.Metrics
-			r, err = m.Measure(m.ObjectiveFor(part), part)
-			metrics = append(metrics, r)
-		}
-	}
-	return metrics, err
-}
-
-func hasLabels(c *data.Column) bool {
-	return c != nil && slices.ContainsFunc(c.Values, func(v float64) bool { return !math.IsNaN(v) })
-}
-
-// pairsOf returns the different pairs of the model's objectives.
-func pairsOf(m *model.Model) (pairs []data.Pair) {
-	for _, o := range m.Objectives {
-		if o.Pair != (data.Pair{}) && !slices.Contains(pairs, o.Pair) {
-			pairs = append(pairs, o.Pair)
-		}
-	}
-	return pairs
-}
-
 // writePredictions writes one line for each row. A model of several pairs gets a
 // label column for each.
 func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
-	header, pairs := []string{"score"}, pairsOf(m)
+	header, pairs := []string{"score"}, m.Pairs()
 	probability := len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o model.Objective) bool { return o.Loss != kernels.LeastSquares })
 	if probability {
 		header = append(header, "probability")
@@ -186,7 +166,7 @@ func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
 
 // asText puts an apostrophe before text that a spreadsheet would run as a formula.
 func asText(cell string) string {
-	if cell == "" || !strings.ContainsAny(cell[:1], "=+-@\t\r") {
+	if cell == "" || !strings.ContainsAny(cell[:1], "=+-@\t\r\n") {
 		return cell
 	}
 	if _, err := strconv.ParseFloat(cell, 64); err == nil && strings.Trim(cell, "+-.e0123456789") == "" {
