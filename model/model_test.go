@@ -1,0 +1,85 @@
+package model_test
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/model"
+)
+
+func TestStandardizePoolsThePartsAndCountsZeros(t *testing.T) {
+	// The columns: 2, 4, 4, 4, 5, 5, 7, 9; one half ones; constant; zero; far from zero.
+	const far = 1e9
+	parts := []data.Part{
+		{X: check.Must(kernels.NewDense(3, 5, []float64{2, 0, 0.1, 0, far + 3, 4, 0, 0.1, 0, far + 3, 4, 0, 0.1, 0, far + 3}))},
+		{X: check.Must(kernels.NewDense(5, 5, []float64{
+			4, 0, 0.1, 0, far + 3, 5, 1, 0.1, 0, far - 3, 5, 1, 0.1, 0, far - 3, 7, 1, 0.1, 0, far - 3, 9, 1, 0.1, 0, far - 3,
+		}))},
+	}
+	m := &model.Model{DivideBy: -10}
+	m.Standardize(parts)
+	check.AllClose(t, "deviations", m.Deviations, []float64{0.2, 0.05, 1, 1, 0.3}, 1e-7)
+}
+
+func TestVariablesCarryTheDeviations(t *testing.T) {
+	m := &model.Model{Coefficients: []float64{1, 2}, Intercept: 3, Deviations: []float64{4, 0.5}}
+	moved := m.WithVariables([]float64{2, 2, 7})
+	check.AllClose(t, "moved", append(moved.Coefficients, moved.Intercept), []float64{0.5, 4, 7}, 0)
+	check.AllClose(t, "variables", m.Variables(), []float64{4, 1, 3}, 0)
+}
+
+func TestAdoptMatchesNamesAndKeepsScores(t *testing.T) {
+	fields := func(a, b string) *data.Schema { return &data.Schema{Fields: []data.Field{{Name: a}, {Name: b}}} }
+	m := &model.Model{Schema: fields("b", "c"), DivideBy: 10}
+	shared := m.Adopt(&model.Model{Schema: fields("a", "b"), DivideBy: 2, Coefficients: []float64{1, 3}, Intercept: 4})
+	check.AllClose(t, "variables, shared", append(m.Variables(), float64(shared)), []float64{15, 0, 4, 1}, 0)
+}
+
+func TestScoresRefuseWhatTheyCannotScore(t *testing.T) {
+	m := &model.Model{Coefficients: []float64{1e10}}
+	_, err := m.Scores(check.Must(kernels.NewDense(1, 2, []float64{1, 2})))
+	check.Error(t, err, "2 features, but the model has 1")
+	_, err = m.Scores(check.Must(kernels.NewDense(2, 1, []float64{1, 1e300})))
+	check.Error(t, err, "row 2 overflows")
+}
+
+func TestProbabilityIsTheSigmoid(t *testing.T) {
+	for score, want := range map[float64]float64{-1e4: 0, 0: 0.5, math.Log(3): 0.75, 1e4: 1} {
+		check.Close(t, "probability", model.Probability(score), want, 1e-15)
+	}
+}
+
+func TestReportPassesOverEmptyGroupsAndAbsentClasses(t *testing.T) {
+	m := &model.Model{Coefficients: []float64{1}}
+	for _, pair := range []data.Pair{{Positive: "1", Negative: "2"}, {Positive: "3", Negative: "4"}} {
+		m.Objectives = append(m.Objectives, model.Objective{Pair: pair, Signed: true})
+	}
+	read := func(rows string) []*data.Set {
+		return []*data.Set{check.Must(data.Read(strings.NewReader("x,g,y\n"+rows), "new", data.Options{Label: "y", Group: "g"}))}
+	}
+	var got []string
+	for _, r := range check.Must(m.Report(read("1,b,3\n1,a,9\n1,a,1\n1,a,2\n1,a,1\n-1,a,3\n"), 2)) {
+		got = append(got, fmt.Sprint(r.Name, " ", r.Rows, *r.Accuracy))
+	}
+	if want := "a 1:2 2 0.5, a 3:4 1 0, b 3:4 1 1"; strings.Join(got, ", ") != want {
+		t.Errorf("got %q; want %s", got, want)
+	}
+	_, err := m.Report(read("1,a,9\n"), 0)
+	check.Error(t, err, "no label is a class")
+}
+
+func ExampleModel_Report() {
+	m := check.Must(model.Load("testdata/v1.json"))
+	set := check.Must(data.Read(strings.NewReader("x,town,g,y\n30,a,f,yes\n10,b,f,yes\n10,b,m,no\n"), "new", data.Options{Schema: m.Schema}))
+	for _, group := range check.Must(m.Report([]*data.Set{set}, 0)) {
+		fmt.Println(group.Name, group.Rows, *group.Accuracy)
+	}
+	// Output:
+	// f 2 0.5
+	// m 1 1
+}
