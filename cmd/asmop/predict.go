@@ -133,13 +133,14 @@ func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
 	}
 	out := csv.NewWriter(w)
 	_ = out.Write(header) // Error reports every failure, below
+	var record []string
 	for _, set := range sets {
 		scores, err := m.Scores(set.X)
 		if err != nil {
 			return fmt.Errorf("%s: %w", set.Name, err)
 		}
 		for i, score := range scores {
-			record := append(header[:0], strconv.FormatFloat(score, 'g', -1, 64))
+			record = append(record[:0], strconv.FormatFloat(score, 'g', -1, 64))
 			if probability {
 				record = append(record, strconv.FormatFloat(model.Probability(score), 'g', -1, 64))
 			}
