@@ -142,5 +142,10 @@ func (m *Model) check() error {
 	case slices.ContainsFunc(m.Objectives, func(o Objective) bool { return o.Lambda < 0 }):
 		return errors.New("the model has a negative lambda")
 	}
+	for i, p := range m.Front {
+		if len(p.Coefficients) != n || len(p.Values) != len(m.Objectives) || len(p.Weights) != len(m.Objectives) {
+			return fmt.Errorf("point %d of the model's front does not fit its features and objectives", i+1)
+		}
+	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
@@ -33,6 +34,9 @@ type Model struct {
 	Classes    data.Pair   `json:"classes,omitzero"`
 	Objectives []Objective `json:"objectives,omitempty"`
 	Settings   Settings    `json:"settings"`
+	// Front, if not nil, holds every point of a traced front. The model itself is
+	// the knee, and [Model.AtPoint] gives the others.
+	Front []Point `json:"front,omitempty"`
 	// Stop is why the solver ended.
 	Stop string `json:"stop,omitempty"`
 }
@@ -49,6 +53,32 @@ type Objective struct {
 	Rows   int     `json:"rows"`
 	Value  float64 `json:"value"`
 	Weight float64 `json:"weight"`
+}
+
+// A Point is one model on a front. Its slices follow the order of the model's
+// features and objectives.
+type Point struct {
+	Knee         bool      `json:"knee,omitempty"`
+	Values       []float64 `json:"values"`
+	Weights      []float64 `json:"weights"`
+	Intercept    float64   `json:"intercept"`
+	Coefficients []float64 `json:"coefficients"`
+}
+
+// AtPoint returns the model at Front[i].
+func (m *Model) AtPoint(i int) (*Model, error) {
+	if err := m.check(); err != nil {
+		return nil, err
+	}
+	if i < 0 || i >= len(m.Front) {
+		return nil, fmt.Errorf("the model has a front of %d points", len(m.Front))
+	}
+	at, p := *m, m.Front[i]
+	at.Front, at.Coefficients, at.Intercept, at.Objectives = nil, p.Coefficients, p.Intercept, slices.Clone(m.Objectives)
+	for k := range at.Objectives {
+		at.Objectives[k].Value, at.Objectives[k].Weight = p.Values[k], p.Weights[k]
+	}
+	return &at, nil
 }
 
 // Settings records how the solver was run.

@@ -60,7 +60,7 @@ func newASMOP(r *run) (method, goal, error) {
 	}
 	var g goal
 	if r.Preset == Fast {
-		f := newFast(a, r.Threads)
+		f := newFast(a, r.Threads, r.Start != nil)
 		a.preset, g = f, newMinMax(f, r.Tol)
 	} else {
 		a.preset, g = newPaper(a), newCritical(r)

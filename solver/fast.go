@@ -25,9 +25,11 @@ type fast struct {
 	subspace *step.Subspace
 	solved   []float64
 
+	warm      bool    // whether the user gave the first point
 	prepared  bool    // whether theta and size describe the current point
 	theta     float64 // the decrease that the first-order model promises
 	size      float64 // of the terms that carry weight; what errors are relative to
+	noise     float64 // the rounding error of φ
 	firstSize float64
 	unit      float64 // the length, in the metric, of a radius of 1
 	last      trial
@@ -36,8 +38,8 @@ type fast struct {
 	lastTheta float64 // theta where the last step began
 }
 
-func newFast(a *asmop, threads int) *fast {
-	f := &fast{asmop: a, metric: precond.New(a.Problem, threads), solved: make([]float64, a.Vars)}
+func newFast(a *asmop, threads int, warm bool) *fast {
+	f := &fast{asmop: a, warm: warm, metric: precond.New(a.Problem, threads), solved: make([]float64, a.Vars)}
 	f.subspace = step.NewSubspace(len(a.Terms), a.Vars, f.metric)
 	f.last.failed, f.Rough = -1, true
 	return f
@@ -47,6 +49,9 @@ func newFast(a *asmop, threads int) *fast {
 // as Newton's method spends far from the solution. Every sample has enough rows to
 // determine the variables.
 func (f *fast) firstSample(rows int) int {
+	if f.warm {
+		return rows // a small sample would lead away from a good start
+	}
 	size := rows
 	for range 4 {
 		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= max(600, f.Vars/2) {
@@ -66,9 +71,11 @@ func (f *fast) prepare() {
 		f.metric.Update(f.subspace.Weights)
 	}
 	f.theta = f.subspace.Prepare(f.aim())
-	f.size = 1e-15 * f.firstSize // a minimum of 0 has no relative error
+	f.size, f.noise = 1e-15*f.firstSize, 0 // a minimum of 0 has no relative error
 	for i, u := range f.subspace.Weights {
-		f.size += u * f.Terms[i].Weight * math.Abs(f.Here.Plain[i])
+		if size := f.Terms[i].Weight * math.Abs(f.Here.Plain[i]); u > 0 {
+			f.size, f.noise = f.size+u*size, max(f.noise, rounding*size)
+		}
 	}
 	if f.unit == 0 {
 		f.firstSize, f.unit = f.size, max(1, floats.Norm(f.Here.X, 2))
@@ -96,7 +103,7 @@ func (f *fast) accuracy() float64 {
 
 // slacks leaves ρ_N just enough room that rounding cannot reject a step.
 func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
-	return f.size * max(t, rounding), f.firstSize * tBar
+	return max(f.size*max(t, rounding), f.noise), f.firstSize * tBar
 }
 
 // gradientNorm is the most that a step of radius 1 changes a linear function.

@@ -101,16 +101,17 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 	if err := s.check(len(objectives), vars); err != nil {
 		return nil, err
 	}
-	if s.Start == nil {
-		if s.Start = make([]float64, vars); s.Preset == Paper {
-			vec.Fill(s.Start, 0.1)
+	start := s.Start
+	if start == nil {
+		if start = make([]float64, vars); s.Preset == Paper {
+			vec.Fill(start, 0.1)
 		}
 	}
 	terms := make([]problem.Objective, len(objectives))
 	for i, f := range objectives {
 		terms[i] = f
 	}
-	p := problem.New(terms, s.Preferences, s.Offsets, s.Start, s.Seed)
+	p := problem.New(terms, s.Preferences, s.Offsets, start, s.Seed)
 	r := &run{Problem: p, Settings: s, ctx: ctx, measure: problem.NewMeasure(p), started: started, samples: make([]int, len(terms))}
 	if s.MaxFEV == 0 && s.MaxIterations == 0 && s.MaxTime == 0 {
 		if s.Preset == Fast {

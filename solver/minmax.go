@@ -28,8 +28,9 @@ type minMax struct {
 	best    []float64 // the lowest point seen on the full data
 	bestPhi float64
 
-	// remaining estimates the decrease still to be had, as stretch·θ. The
-	// stretch is how much more than θ the last whole step predicted.
+	// remaining estimates the decrease still to be had: the part of θ that is the
+	// gap, plus stretch times the rest. The stretch is how much more than θ the
+	// last whole step predicted.
 	stretch, remaining float64
 	// idle counts the steps that changed nothing since θ last halved, to mark.
 	idle     int
@@ -78,9 +79,7 @@ func (m *minMax) reached() verdict {
 		m.learn()
 	}
 	m.examined = true
-	if m.remaining = 0; m.theta > 0 {
-		m.remaining = m.stretch * m.theta
-	}
+	m.estimate()
 
 	omega, gap := m.measure.Balance(m.subspace.Weights)
 	tol, relative := cmp.Or(m.tol, defaultTol), m.remaining/(m.size+1e-300)
@@ -105,6 +104,17 @@ func (m *minMax) reached() verdict {
 
 func convergedInItsUnits(relative, threshold, omega float64) verdict {
 	return stop(Converged, "the relative decrease left is about %.3g, within %.3g; ω ≤ %.3g in the data's units", relative, threshold, omega)
+}
+
+// estimate sets remaining. A gap within φ's rounding error cannot be closed.
+func (m *minMax) estimate() {
+	gap, phi := 0.0, m.Here.Phi()
+	for i, u := range m.subspace.Weights {
+		gap += u * (phi - m.Here.Values[i])
+	}
+	if m.remaining = max(0, gap-m.noise); m.theta > gap {
+		m.remaining += m.stretch * (m.theta - gap)
+	}
 }
 
 // learn updates the estimates from the step just taken.

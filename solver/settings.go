@@ -26,6 +26,7 @@ const (
 type Settings struct {
 	Preset Preset
 	// Start is the first point. Nil means all 0, or all 0.1 under Paper.
+	// Given one, Fast begins on the full data.
 	Start []float64
 
 	// Preferences W and Offsets r change the goal to minimising

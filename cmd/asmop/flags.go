@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
@@ -26,6 +27,9 @@ type fitFlags struct {
 	losses      lossesFlag
 	lambdas     []float64
 
+	preferences []float64
+	balance     choice
+
 	preset  choice
 	tol     float64
 	maxFEV  float64 // so that 1e6 is accepted
@@ -33,8 +37,8 @@ type fitFlags struct {
 	seed    uint64
 	initial string
 
-	out, trace, cpuProfile string
-	json                   bool
+	out, trace, plot, cpuProfile string
+	json                         bool
 }
 
 func (f *fitFlags) register(cmd *cobra.Command) {
@@ -48,6 +52,8 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&f.standardize, "standardize", false, "divide each feature by its deviation over all groups; this changes what λ penalises")
 	flags.Var(&f.losses, "loss", "logistic (default), sigmoid-squared or least-squares; one for all objectives or one each")
 	flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalty `X,...`; one for all objectives or one each (default 0.001)")
+	flags.Float64SliceVar(&f.preferences, "preference", nil, "positive weights `W,...`, one each: minimise the largest of weight × loss")
+	f.balance.register(cmd, "balance", "balance the losses, or their excess over each objective's own minimum", "loss", "excess")
 	f.preset.register(cmd, "preset", "fast minimises the largest loss; paper follows the paper to the letter", "fast", "paper")
 	flags.Float64Var(&f.tol, "tol", 0, "stop when ω and the gap are within `X` (default: the optimum to 1e-6 relative)")
 	flags.Float64Var(&f.maxFEV, "max-fev", 0, "stop after `N` evaluations of a row")
@@ -56,6 +62,7 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.initial, "init", "", "start from this saved `MODEL`")
 	flags.StringVar(&f.out, "out", "", "save the model to `FILE`, also on Ctrl-C")
 	flags.StringVar(&f.trace, "trace", "", "write one CSV line per iteration to `FILE`")
+	flags.StringVar(&f.plot, "plot", "", "draw the result to a PNG or SVG `FILE`")
 	flags.StringVar(&f.cpuProfile, "cpuprofile", "", "write a pprof profile to `FILE`")
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
 }
@@ -70,6 +77,14 @@ func (f *fitFlags) check(paths []string) error {
 	if !vec.Finite(f.divideBy) || !vec.Finite(1/f.divideBy) {
 		return usagef("--divide-by is %v; it must be finite and not zero", f.divideBy)
 	}
+	for _, w := range f.preferences {
+		if !(w > 0) || !vec.Finite(w) {
+			return usagef("--preference has %v; every weight must be positive and finite", w)
+		}
+	}
+	if err := chart.CheckPath(f.plot); f.plot != "" && err != nil {
+		return usagef("--plot: %w", err)
+	}
 	if f.positive != "" && len(f.pairs) > 0 {
 		return usagef("--positive and --pair both say which class is +1; give one of them")
 	}
@@ -77,10 +92,10 @@ func (f *fitFlags) check(paths []string) error {
 		return err
 	}
 	inputs := slices.Concat(paths, f.LabelFiles)
-	if err := checkOutputs(inputs, f.out, f.trace, f.cpuProfile); err != nil {
+	if err := checkOutputs(inputs, f.out, f.trace, f.plot, f.cpuProfile); err != nil {
 		return err
 	}
-	return checkOutputs([]string{f.initial}, f.trace, f.cpuProfile) // only --out may replace the model
+	return checkOutputs([]string{f.initial}, f.trace, f.plot, f.cpuProfile) // only --out may replace the model
 }
 
 func (f *fitFlags) settings() solver.Settings {

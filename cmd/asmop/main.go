@@ -41,7 +41,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 		RunE:             func(*cobra.Command, []string) error { return usagef("name a command, such as fit") },
 	}
-	root.AddCommand(fitCommand(), predictCommand(), infoCommand())
+	root.AddCommand(fitCommand(), frontCommand(), predictCommand(), infoCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)
 	root.SetOut(stdout)

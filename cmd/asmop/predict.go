@@ -20,9 +20,9 @@ import (
 
 type predictFlags struct {
 	readFlags
-	model, out string
-	limit      int
-	json       bool
+	model, out   string
+	limit, point int
+	json         bool
 }
 
 func predictCommand() *cobra.Command {
@@ -43,6 +43,7 @@ func predictCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.model, "model", "", "the `MODEL` file that --out saved")
+	flags.IntVar(&f.point, "point", 0, "use point `N` of a saved front, from 1 (default the knee)")
 	flags.StringVar(&f.out, "out", "", "write the CSV to `FILE` instead of standard output")
 	flags.BoolVar(&f.json, "json", false, "print the metrics as JSON, and the CSV only to --out")
 	flags.IntVar(&f.limit, "limit", 0, "measure only the first `N` rows of each group")
@@ -60,6 +61,11 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 	m, err := model.Load(f.model)
 	if err != nil {
 		return err
+	}
+	if cmd.Flags().Changed("point") {
+		if m, err = m.AtPoint(f.point - 1); err != nil {
+			return usagef("--point is %d, but %w", f.point, err)
+		}
 	}
 	opts := f.options(cmd)
 	if opts.Schema = m.Schema; m.Schema != nil && cmd.Flags().Changed("missing") {

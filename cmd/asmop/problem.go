@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"time"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
+	"github.com/asmop-go/asmop/solver/front"
 )
 
 // A problem is the objectives that the flags make of the files.
@@ -50,8 +52,10 @@ func (f *fitFlags) load(cmd *cobra.Command, paths []string) (*problem, error) {
 	}
 	for i, part := range p.parts {
 		objective, err := p.template.NewObjective(p.template.Objectives[i], part, f.Threads)
-		if err != nil {
+		if err != nil && (sets[0].Groups != nil || len(f.pairs) > 0) { // else the part's name is the file's
 			return nil, fmt.Errorf("%s: %w", sets[0].Name, err)
+		} else if err != nil {
+			return nil, err
 		}
 		p.objectives = append(p.objectives, objective)
 	}
@@ -97,8 +101,12 @@ func (p *problem) startFrom(cmd *cobra.Command, initial *model.Model, path strin
 func (f *fitFlags) describe(p *problem) error {
 	losses, lossErr := oneEach("loss", f.losses, kernels.Logistic, p.parts)
 	lambdas, lambdaErr := oneEach("lambda", f.lambdas, 1e-3, p.parts)
-	if err := cmp.Or(lossErr, lambdaErr); err != nil {
+	preferences, preferenceErr := oneEach("preference", f.preferences, 1, p.parts)
+	if err := cmp.Or(lossErr, lambdaErr, preferenceErr); err != nil {
 		return err
+	}
+	if f.preferences != nil {
+		p.settings.Preferences = preferences
 	}
 	m := p.template
 	var unpaired []data.Part
@@ -114,10 +122,28 @@ func (f *fitFlags) describe(p *problem) error {
 		m.Standardize(p.parts)
 	}
 	s := &p.settings
-	m.Settings = model.Settings{Preset: f.preset.value, Seed: s.Seed, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxSeconds: s.MaxTime.Seconds(), Limit: f.limit}
+	m.Settings = model.Settings{Preset: f.preset.value, Seed: s.Seed, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxSeconds: s.MaxTime.Seconds(), Limit: f.limit, Preferences: s.Preferences}
 	var err error
 	if len(unpaired) > 0 {
 		m.Classes, err = data.Classes(unpaired, f.positive)
+	}
+	return err
+}
+
+// names returns the objectives' names, each after its group's column if it has one.
+func (p *problem) names() (names []string) {
+	for _, part := range p.parts {
+		if names = append(names, part.Name); p.template.Schema.Group != "" {
+			names[len(names)-1] = p.template.Schema.Group + " = " + part.Name
+		}
+	}
+	return names
+}
+
+// explain names the objective that has no minimum, if that is the error.
+func (p *problem) explain(err error) error {
+	if cause, ok := errors.AsType[*front.NoMinimumError](err); ok {
+		return fmt.Errorf("the objective %q has no minimum of its own: %s", p.parts[cause.Objective].Name, cause.Reason)
 	}
 	return err
 }

@@ -10,16 +10,18 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/solver"
 )
 
-// A watcher follows a run: progress for a terminal, and the trace file.
+// A watcher follows a run: progress for a terminal, the trace file, and the plot's data.
 type watcher struct {
 	terminal io.Writer // nil in a pipe
 	shown    time.Duration
 
 	file  *os.File
 	trace *bufio.Writer
+	run   *chart.Run // nil without --plot
 }
 
 // isTerminal is a variable so that tests can stand in for a terminal.
@@ -56,7 +58,7 @@ func newWatcher(stderr io.Writer, tracePath string, p *problem) (w *watcher, err
 
 // callback returns nil when nobody is watching, which spares the solver's work.
 func (w *watcher) callback() func(solver.Iteration) {
-	if w.terminal == nil && w.trace == nil {
+	if w.terminal == nil && w.trace == nil && w.run == nil {
 		return nil
 	}
 	return w.observe
@@ -68,6 +70,9 @@ func (w *watcher) observe(it solver.Iteration) {
 		w.shown = it.Elapsed
 		fmt.Fprintf(w.terminal, "iteration %-4d largest loss %-13.8g ω %-9.2g passes %-7.1f %.3f s\n",
 			it.Iterations, slices.Max(it.Values), it.Omega, it.Passes, it.Elapsed.Seconds())
+	}
+	if w.run != nil {
+		w.run.Observe(it)
 	}
 	if w.trace != nil {
 		fmt.Fprintf(w.trace, "%d,%g,%d,%g,%g,%g,%t", it.Iterations, it.Elapsed.Seconds(), it.FEV, it.Passes, it.Omega, it.Radius, it.Accepted)

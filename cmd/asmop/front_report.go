@@ -1,0 +1,99 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"text/tabwriter"
+	"time"
+
+	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/model"
+	"github.com/asmop-go/asmop/solver"
+	"github.com/asmop-go/asmop/solver/front"
+)
+
+// A frontReport is the result of front. Scripts depend on its JSON names.
+type frontReport struct {
+	Stop         solver.Stop   `json:"stop"`
+	Message      string        `json:"message"`
+	FEV          int64         `json:"fev"`
+	Passes       float64       `json:"passes"`
+	Tier         asmop.Tier    `json:"tier"`
+	LoadSeconds  float64       `json:"load_seconds"`
+	SolveSeconds float64       `json:"solve_seconds"`
+	Hypervolume  *float64      `json:"hypervolume"`
+	Reference    []float64     `json:"reference"`
+	Points       []pointReport `json:"points"`
+}
+
+type pointReport struct {
+	*report
+	Knee       bool            `json:"knee"`
+	Validation []model.Metrics `json:"validation,omitempty"`
+}
+
+func newFrontReport(p *problem, traced *front.Front, heldOut []*data.Set, solving time.Duration) (r *frontReport, err error) {
+	r = &frontReport{
+		Stop: traced.Stop, Message: traced.Message, FEV: traced.FEV, Passes: traced.Passes, Tier: asmop.ActiveTier(),
+		LoadSeconds: p.loading.Seconds(), SolveSeconds: solving.Seconds(), Reference: traced.Reference,
+	}
+	if !math.IsNaN(traced.Hypervolume) && !math.IsInf(traced.Hypervolume, 0) {
+		r.Hypervolume = &traced.Hypervolume
+	}
+	for i, point := range traced.Points {
+		m := p.modelAt(point)
+		entry := pointReport{report: newReport(m, point, p.loading, point.Elapsed), Knee: i == traced.Knee}
+		if heldOut != nil && err == nil {
+			entry.Validation, err = m.Report(heldOut, 0)
+		}
+		r.Points = append(r.Points, entry)
+	}
+	return r, err
+}
+
+func (r *frontReport) print(w io.Writer) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprint(table, "point")
+	for _, o := range r.Points[0].Objectives {
+		fmt.Fprintf(table, "\t%s", printable(o.Name))
+	}
+	for _, group := range r.Points[0].Validation {
+		fmt.Fprintf(table, "\theld-out %s\taccuracy", printable(group.Name))
+	}
+	for i, point := range r.Points {
+		fmt.Fprintf(table, "\n%d%s", i+1, map[bool]string{true: " knee"}[point.Knee])
+		for _, o := range point.Objectives {
+			fmt.Fprintf(table, "\t%#.7g", o.Value)
+		}
+		for _, group := range point.Validation {
+			fmt.Fprintf(table, "\t%#.5g\t%s", group.Loss, percent(group.Accuracy))
+		}
+	}
+	fmt.Fprintf(table, "\n\n%s: %s, in %.0f passes\n", r.Stop, r.Message, r.Passes)
+	if r.Hypervolume != nil {
+		fmt.Fprintf(table, "hypervolume %.6g against the reference point %.6g\n", *r.Hypervolume, r.Reference)
+	}
+	fmt.Fprintf(table, "tier %s: loaded in %.3f s, solved in %.3f s\n", r.Tier, r.LoadSeconds, r.SolveSeconds)
+	return table.Flush()
+}
+
+// writePoints is front's trace: a CSV line for each point.
+func writePoints(path string, traced *front.Front) error {
+	return safefile.Write(path, func(w io.Writer) error {
+		fmt.Fprint(w, "point,iterations,seconds,fev,passes,omega")
+		for i := range traced.Reference {
+			fmt.Fprintf(w, ",value_%d", i+1)
+		}
+		for k, p := range traced.Points {
+			fmt.Fprintf(w, "\n%d,%d,%g,%d,%g,%g", k+1, p.Iterations, p.Elapsed.Seconds(), p.FEV, p.Passes, p.Omega)
+			for _, v := range p.Values {
+				fmt.Fprintf(w, ",%g", v)
+			}
+		}
+		_, err := fmt.Fprintln(w)
+		return err
+	})
+}

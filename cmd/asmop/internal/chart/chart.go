@@ -1,0 +1,115 @@
+// Package chart draws the command's figures.
+package chart
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/asmop-go/asmop/internal/safefile"
+)
+
+// palette stays distinct for readers with colour blindness (Okabe and Ito).
+var palette = []color.RGBA{
+	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+	{230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
+}
+
+var circle = draw.CircleGlyph{}
+
+// CheckPath returns an error unless path names a format that can be drawn.
+func CheckPath(path string) error {
+	if ext := strings.ToLower(filepath.Ext(path)); ext != ".png" && ext != ".svg" {
+		return fmt.Errorf("%s must end in .png or .svg", path)
+	}
+	return nil
+}
+
+func newPanel(xLabel, yLabel string) *plot.Plot {
+	p := plot.New()
+	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font.Size, axis.Tick.Label.Font.Size, axis.Label.Padding = 11, 9.5, 3
+		axis.Tick.Marker, axis.Tick.Length, axis.Padding = roundTicks{}, 4, 0
+	}
+	p.Legend.Top, p.Legend.TextStyle.Font.Size, p.Legend.Padding, p.Legend.XOffs = true, 10, 4, -4
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{230}, color.Gray{230}
+	p.Add(grid)
+	return p
+}
+
+// roundTicks marks about five multiples of 1, 2 or 5 times a power of ten.
+type roundTicks struct{}
+
+func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+	power := math.Floor(math.Log10((high - low) / 4))
+	step := math.Pow(10, power)
+	for _, factor := range []float64{5, 2} {
+		if (high-low)/(factor*step) >= 3.5 {
+			step *= factor
+			break
+		}
+	}
+	for k := math.Ceil(low / step); k*step <= high && len(ticks) < 20; k++ {
+		label := strconv.FormatFloat(k*step+0, 'f', max(0, -int(power)), 64)
+		if len(label) > 8 {
+			label = strconv.FormatFloat(k*step, 'g', 8, 64)
+		}
+		ticks = append(ticks, plot.Tick{Value: k * step, Label: label})
+	}
+	return ticks
+}
+
+// decadeTicks marks about five powers of ten on an axis of logarithms.
+type decadeTicks struct{}
+
+func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+	for power := math.Ceil(low); power <= high; power += math.Ceil((high - low) / 6) {
+		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'g', 1, 64)})
+	}
+	return ticks
+}
+
+// widen leaves room around the data, and gives an axis without a range one.
+func widen(axis *plot.Axis) {
+	margin := max(0.05*(axis.Max-axis.Min), 1e-7*math.Abs(axis.Max))
+	if margin == 0 {
+		margin = 1
+	}
+	axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
+}
+
+// save draws a grid of panels, of which some may be nil.
+func save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
+	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
+	if strings.EqualFold(filepath.Ext(path), ".png") {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
+	}
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Rectangle.Path())
+	tiles := draw.Tiles{Rows: len(panels), Cols: len(panels[0]), PadX: 12, PadY: 10, PadTop: 8, PadRight: 10, PadBottom: 6, PadLeft: 6}
+	for i, row := range plot.Align(panels, tiles, page) {
+		for j, area := range row {
+			if panels[i][j] != nil {
+				panels[i][j].Draw(area)
+			}
+		}
+	}
+	return safefile.Write(path, func(w io.Writer) error {
+		_, err := canvas.WriteTo(w)
+		return err
+	})
+}

@@ -1,0 +1,84 @@
+package chart
+
+import (
+	"errors"
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// MostInFront is the most objectives whose pairwise panels stay legible.
+const MostInFront = 8
+
+// A Front is the losses at each of a front's points, and at the min-max point.
+type Front struct {
+	Names  []string
+	Points [][]float64
+	Knee   int
+	MinMax []float64 // may be nil
+}
+
+// Save draws the curve of two objectives, or a panel for each pair of more.
+func (f Front) Save(path string) error {
+	q := len(f.Names)
+	if q < 2 {
+		return errors.New("a front's plot needs two objectives or more")
+	}
+	panels := make([][]*plot.Plot, q-1)
+	for row := range panels {
+		panels[row] = make([]*plot.Plot, q-1)
+		for col := range row + 1 {
+			p := newPanel("loss, "+f.Names[col], "loss, "+f.Names[row+1])
+			legend := &p.Legend
+			if q > 2 { // the empty corner has room for it
+				legend = new(plot.NewLegend())
+			}
+			if err := f.draw(p, legend, col, row+1); err != nil {
+				return err
+			}
+			if panels[row][col] = p; q > 2 {
+				corner := plot.New()
+				corner.HideAxes()
+				corner.Legend, panels[0][1] = *legend, corner
+				corner.Legend.Top, corner.Legend.Left = true, true
+			}
+		}
+	}
+	if q == 2 {
+		return save(path, panels, 5*vg.Inch, 3.8*vg.Inch)
+	}
+	return save(path, panels, vg.Length(q-1)*2.9*vg.Inch, vg.Length(q-1)*2.5*vg.Inch)
+}
+
+func (f Front) draw(p *plot.Plot, legend *plot.Legend, x, y int) error {
+	var faults error
+	project := func(points ...[]float64) (xy plotter.XYs) {
+		for _, values := range points {
+			xy = append(xy, plotter.XY{X: values[x], Y: values[y]})
+		}
+		return xy
+	}
+	mark := func(name string, c color.Color, radius vg.Length, shape draw.GlyphDrawer, points ...[]float64) {
+		marks, err := plotter.NewScatter(project(points...))
+		if faults = errors.Join(faults, err); err == nil {
+			marks.GlyphStyle = draw.GlyphStyle{Color: c, Radius: radius, Shape: shape}
+			p.Add(marks)
+			legend.Add(name, marks)
+		}
+	}
+	if curve, err := plotter.NewLine(project(f.Points...)); err == nil && len(f.Names) == 2 {
+		curve.Color, curve.Width = palette[0], 1.2
+		p.Add(curve)
+	}
+	mark("Pareto front", palette[0], 2.2, circle, f.Points...)
+	mark("knee", palette[1], 4.2, circle, f.Points[f.Knee])
+	if f.MinMax != nil {
+		mark("min-max", color.Black, 5.5, draw.SquareGlyph{}, f.MinMax)
+	}
+	widen(&p.X)
+	widen(&p.Y)
+	return faults
+}

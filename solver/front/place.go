@@ -1,0 +1,158 @@
+package front
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/solver"
+)
+
+// fill adds the points between the ends.
+func (t *tracer) fill() error {
+	switch {
+	case t.harmony():
+		return nil
+	case len(t.objectives) == 2:
+		return t.fillCurve()
+	}
+	return t.fillSurface()
+}
+
+// A pair is two points that a new one may go between.
+type pair struct{ a, b *solver.Result }
+
+// gaps returns the scaled distances between neighbours. A gap that held no point
+// when tried is a break in the front, and counts as zero.
+func (t *tracer) gaps(barren map[pair]bool) []float64 {
+	gaps := make([]float64, len(t.points)-1)
+	for k := range gaps {
+		if a, b := t.points[k], t.points[k+1]; !barren[pair{a, b}] {
+			gaps[k] = floats.Distance(t.scaled(a), t.scaled(b), 2)
+		}
+	}
+	return gaps
+}
+
+// across looks for the front at right angles to the chord from a to b.
+func (t *tracer) across(a, b *solver.Result, share float64) (*solver.Result, error) {
+	from, to := t.scaled(a), t.scaled(b)
+	return t.between(a, b, share, []float64{from[1] - to[1], to[0] - from[0]})
+}
+
+// fillCurve places the points of two objectives. Before each solve it shares out
+// the points still to come among the gaps, so as to make all gaps alike, and splits
+// the gap that gets the most accordingly.
+func (t *tracer) fillCurve() error {
+	barren := map[pair]bool{}
+	for tries := 0; len(t.points) < t.Points && tries < 3*t.Points && !t.harmony(); tries++ {
+		gaps := t.gaps(barren)
+		if len(gaps) == 0 || floats.Max(gaps) == 0 {
+			return nil
+		}
+		parts, each := slices.Repeat([]float64{1}, len(gaps)), slices.Clone(gaps)
+		for range t.Points - len(t.points) {
+			k := floats.MaxIdx(each)
+			parts[k]++
+			each[k] = gaps[k] / parts[k]
+		}
+		k := floats.MaxIdx(parts)
+		a, b := t.points[k], t.points[k+1]
+		p, err := t.across(a, b, math.Floor(parts[k]/2)/parts[k])
+		if err != nil {
+			return err
+		}
+		barren[pair{a, b}] = p == nil || !t.add(p)
+	}
+	return t.even(barren)
+}
+
+// even moves points while a gap is well above the mean. That happens where the
+// front bends more than its first few points showed.
+func (t *tracer) even(barren map[pair]bool) error {
+	const tolerated = 1.4
+	for range 2 * t.Points {
+		gaps := t.gaps(barren)
+		if len(gaps) < 2 || floats.Max(gaps) <= tolerated*floats.Sum(gaps)/float64(len(gaps)) {
+			return nil
+		}
+		// Move the point between the two gaps that are smallest together into the
+		// widest. If that would open as wide a gap, centre a point beside it instead.
+		widest, sums := floats.MaxIdx(gaps), floats.AddTo(make([]float64, len(gaps)-1), gaps[1:], gaps[:len(gaps)-1])
+		moved, a, b := floats.MinIdx(sums)+1, widest, widest+1
+		if floats.Min(sums) > 0.95*gaps[widest] {
+			if moved = widest; widest == 0 || widest+1 < len(gaps) && gaps[widest+1] < gaps[widest-1] {
+				moved++
+			}
+			a, b = moved-1, moved+1
+		}
+		old := t.points[moved]
+		p, err := t.across(t.points[a], t.points[b], 0.5)
+		if p == nil || !t.add(p) {
+			return err
+		}
+		t.points = slices.DeleteFunc(t.points, func(p *solver.Result) bool { return p == old })
+	}
+	return nil
+}
+
+// A candidate is the midpoint of a pair, and its distance from the nearest point.
+type candidate struct {
+	pair
+	at       []float64
+	distance float64
+}
+
+// fillSurface places the points of three or more objectives. Each solve starts at
+// the midpoint of two points that is farthest from all, as seen along the diagonal.
+func (t *tracer) fillSurface() error {
+	diagonal := slices.Repeat([]float64{1}, len(t.objectives))
+	var candidates []*candidate
+	var known []*solver.Result
+	var places [][]float64
+	occupy := func(at []float64) {
+		places = append(places, at)
+		for _, c := range candidates {
+			c.distance = min(c.distance, floats.Distance(c.at, at, 2))
+		}
+	}
+	flat := func(p *solver.Result) []float64 {
+		v := t.scaled(p)
+		floats.AddConst(-floats.Sum(v)/float64(len(v)), v)
+		return v
+	}
+	admit := func(p *solver.Result) {
+		occupy(flat(p))
+		for _, other := range known {
+			c := &candidate{pair{other, p}, flat(other), math.Inf(1)}
+			floats.Scale(0.5, floats.AddTo(c.at, c.at, flat(p)))
+			for _, at := range places {
+				c.distance = min(c.distance, floats.Distance(c.at, at, 2))
+			}
+			candidates = append(candidates, c)
+		}
+		known = append(known, p)
+	}
+	for _, p := range t.points {
+		admit(p)
+	}
+	for tries := 0; len(t.points) < t.Points && tries < 3*t.Points && len(candidates) > 0 && !t.harmony(); tries++ {
+		c := slices.MaxFunc(candidates, func(a, b *candidate) int { return int(math.Copysign(1, a.distance-b.distance)) })
+		if c.distance < 1e-9 {
+			return nil
+		}
+		p, err := t.between(c.a, c.b, 0.5, diagonal)
+		if err != nil {
+			return err
+		}
+		// A line that misses the front ends on its edge, perhaps beside a known point.
+		fresh := p != nil && !slices.ContainsFunc(known, func(k *solver.Result) bool {
+			return floats.Distance(t.scaled(k), t.scaled(p), 2) < c.distance/4
+		})
+		if occupy(c.at); fresh && t.add(p) {
+			admit(p)
+		}
+	}
+	return nil
+}
