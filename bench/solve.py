@@ -103,6 +103,28 @@ def compare(problem: Problem) -> str:
     return f"| {problem.name} | {median:.3f} | {fits[0]['passes']:.0f} | {' | '.join(cells)} | {best / median:.1f} | {gonum} |"
 
 
+def sweep(problem: Problem, points: int = 20) -> str:
+    """Times a front beside a warm-started sweep over evenly spaced weights, both to a gradient of 1e-5."""
+    command = ["bin/asmop", "front", "--json", "--tol=1e-5", f"--points={points}", f"--threads={THREADS}", f"--divide-by={problem.divide_by}"]
+    fronts = [json.loads(subprocess.run(command + problem.files(), stdout=subprocess.PIPE, check=True).stdout) for _ in range(5)]
+    if len(fronts[0]["points"]) != points or max(p["omega"] for p in fronts[0]["points"]) > 1e-5:
+        sys.exit(f"{problem.name}: the front is incomplete or inaccurate")
+    rival, times = WeightedSum(problem, [1, 1]), []
+    first = np.arange(len(rival.y)) < len(np.load(problem.files()[0])["y"])
+    for solver in SOLVERS[:3]:  # liblinear has no warm start
+        print(problem.name, "sweep", solver, file=sys.stderr)
+        model, seconds = LogisticRegression(C=1 / LAMBDA, solver=solver, tol=1e-5, max_iter=100_000, warm_start=True), 0.0
+        for u in np.linspace(0, 1, points):
+            weights = rival.weights * np.where(first, u, 1 - u)
+            start = time.perf_counter()
+            model.fit(rival.x, rival.y, sample_weight=weights)
+            seconds += time.perf_counter() - start
+        times.append(seconds)
+    median = statistics.median(f["solve_seconds"] for f in fronts)
+    cells = " | ".join(f"{t:.1f}" for t in times)
+    return f"| {problem.name} | {median:.2f} | {fronts[0]['passes'] / points:.0f} | {cells} | {min(times) / median:.1f} |"
+
+
 def main(mnist: str, fashion: str, *names: str) -> None:
     warnings.simplefilter("ignore")  # loose tolerances do not converge
     problems = [p for p in all_problems(mnist, fashion) if not names or p.name in names]
@@ -110,6 +132,10 @@ def main(mnist: str, fashion: str, *names: str) -> None:
     with threadpool_limits(THREADS):
         for problem in problems:
             print(compare(problem), flush=True)
+        print(f"\n| front | asmop, s | passes a point | {' | '.join(SOLVERS[:3])} | × the fastest |\n{'| --- ' * 7}|")
+        for problem in problems:
+            if problem.name == "fashion":
+                print(sweep(problem), flush=True)
     print("\n| mixed | asmop, s | passes |\n| --- | --- | --- |")
     for problem in problems:
         if problem.mixed:

@@ -29,7 +29,8 @@ type preset interface {
 	firstSample(rows int) int
 	// step sets d to a step within the radius that meets the Cauchy condition.
 	step(d []float64, radius float64) step.Step
-	// slacks returns δₖtₖ and δₖt̄ₖ, given the two sequences before scaling.
+	// slacks returns δₖtₖ and δₖt̄ₖ, given the two sequences before scaling,
+	// once the trial point is evaluated.
 	slacks(radius, t, tBar float64) (sample, check float64)
 	// gradientNorm measures a gradient for ρ_D.
 	gradientNorm(grad []float64) float64
@@ -86,8 +87,9 @@ func (a *asmop) Iterate(k int) bool {
 	// Step 1: candidate point.
 	a.aim()
 	t := trial{Step: a.preset.step(a.d, a.radius)}
+	t.failed = a.Try(a.d)
 	slack, checkSlack := a.preset.slacks(a.radius, a.Slack*decay, a.CheckSlack*decay)
-	t.rhoN, t.failed = a.sampleRatio(t.Decrease, slack)
+	t.rhoN = a.sampleRatio(t, slack)
 
 	// Step 2: sample update.
 	if miniBatch {
@@ -115,19 +117,19 @@ func (a *asmop) aim() *step.Model {
 	return &a.model
 }
 
-// sampleRatio evaluates the trial point and returns ρ_N. If an objective is not
-// finite there, it returns that objective and a ratio that shrinks the step.
-func (a *asmop) sampleRatio(predicted, slack float64) (rho float64, failed int) {
+// sampleRatio returns ρ_N, or a ratio that shrinks the step if an objective is not
+// finite at the trial point.
+func (a *asmop) sampleRatio(t trial, slack float64) float64 {
 	const patience = 60
-	if failed = a.Try(a.d); failed < 0 {
+	if t.failed < 0 {
 		a.nonFinite = 0
-		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, predicted), failed
+		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, t.Decrease)
 	}
 	if a.nonFinite++; a.nonFinite == patience {
 		a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %d trial points in a row, down to a radius of %.3g",
-			failed, patience, a.radius)
+			t.failed, patience, a.radius)
 	}
-	return math.Inf(-1), failed
+	return math.Inf(-1)
 }
 
 // checkRatio draws the additional samples and returns ρ_D. An objective on its

@@ -12,7 +12,7 @@ import (
 // fastConstants has an ε so large that the samples grow at every iteration.
 var fastConstants = Constants{
 	Radius: 1, MaxRadius: 1e30, Shrink: 0.25, Grow: 3, Eta: 0.1, Nu: 1e-4, Epsilon: math.MaxFloat64,
-	Slack: 1e-13, CheckSlack: 100, CheckRows: 2, SampleFactor: 4,
+	Slack: 0.3, CheckSlack: 100, CheckRows: 2, SampleFactor: 4,
 }
 
 // rounding is the error of a computed objective, relative to its size.
@@ -36,6 +36,9 @@ type fast struct {
 	// enough is a reduction of the residual that would end the run, or 0.
 	enough    float64
 	lastTheta float64 // theta where the last step began
+	// lull counts the steps since theta last halved, to mark.
+	lull int
+	mark float64
 }
 
 func newFast(a *asmop, threads int, warm bool) *fast {
@@ -68,7 +71,9 @@ func (f *fast) prepare() {
 	}
 	f.prepared = true
 	if f.unit == 0 {
-		f.metric.Update(f.subspace.Weights)
+		if f.metric.Update(f.subspace.Weights); f.warm {
+			f.metric.Hurry()
+		}
 	}
 	f.theta = f.subspace.Prepare(f.aim())
 	f.size, f.noise = 1e-15*f.firstSize, 0 // a minimum of 0 has no relative error
@@ -76,6 +81,9 @@ func (f *fast) prepare() {
 		if size := f.Terms[i].Weight * math.Abs(f.Here.Plain[i]); u > 0 {
 			f.size, f.noise = f.size+u*size, max(f.noise, rounding*size)
 		}
+	}
+	if f.lull++; f.theta < f.mark/2 || !f.Full() || f.unit == 0 {
+		f.lull, f.mark = 0, f.theta
 	}
 	if f.unit == 0 {
 		f.firstSize, f.unit = f.size, max(1, floats.Norm(f.Here.X, 2))
@@ -101,9 +109,15 @@ func (f *fast) accuracy() float64 {
 	return min(max(math.Sqrt(f.theta/(f.size+1e-300)), f.enough, 0.03), 0.3)
 }
 
-// slacks leaves ρ_N just enough room that rounding cannot reject a step.
+// slacks lets ρ_N overlook rounding and, up to tₖ, the terms' imbalance at the trial
+// point. A small error in the model of a term with little weight unbalances them
+// and would reject a good step, yet the next step mends that almost for free.
 func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
-	return max(f.size*max(t, rounding), f.noise), f.firstSize * tBar
+	imbalance := f.Trial.Phi() - floats.Dot(f.subspace.Multipliers(), f.Trial.Values)
+	if !(imbalance > 0) || f.lull >= 3 { // without progress, rises could cycle
+		imbalance = 0
+	}
+	return min(imbalance, t*f.size) + max(rounding*f.size, f.noise), f.firstSize * tBar
 }
 
 // gradientNorm is the most that a step of radius 1 changes a linear function.

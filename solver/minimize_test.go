@@ -155,22 +155,26 @@ func TestBudgetsStopTheRunAndAreQuoted(t *testing.T) {
 }
 
 func TestCancellationReturnsTheBestPoint(t *testing.T) {
-	// On the hyperbola Newton overshoots, and a large slack lets it: from 2 it goes to −8.
-	hyperbola := function{1, func(grad, x []float64) float64 {
-		grad[0] = x[0] / math.Hypot(1, x[0])
-		return math.Hypot(1, x[0])
-	}}
+	// Both are 1 at the start. After the step one is far lower and one a little
+	// higher, which the slack accepts.
+	jumping := func(after float64) solver.Objective {
+		return function{1, func(grad, x []float64) float64 {
+			if grad[0] = 1; x[0] != 0 {
+				return after
+			}
+			return 1
+		}}
+	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var last float64
-	res, err := solver.Minimize(ctx, []solver.Objective{hyperbola}, solver.Settings{
-		Start: []float64{2}, Constants: solver.Constants{Radius: 5, Slack: 100},
-		Callback: func(it solver.Iteration) { last = it.X[0]; cancel() },
+	res, err := solver.Minimize(ctx, []solver.Objective{jumping(-9), jumping(1.01)}, solver.Settings{
+		Callback: func(it solver.Iteration) { last = floats.Max(it.Values); cancel() },
 	})
-	if !errors.Is(err, context.Canceled) || res.Stop != solver.Canceled || math.Abs(last) <= 2 || res.X[0] != 2 {
-		t.Errorf("error %v, stop %s, last point %v, returned point %v", err, res.Stop, last, res.X)
+	if !errors.Is(err, context.Canceled) || res.Stop != solver.Canceled || last != 1.01 {
+		t.Errorf("error %v, stop %s, last value %v", err, res.Stop, last)
 	}
-	check.Close(t, "value", res.Values[0], math.Sqrt(5), 1e-15)
+	check.AllClose(t, "x and values", append(res.X, res.Values...), []float64{0, 1, 1}, 0)
 }
 
 func TestInvalidInputIsNamed(t *testing.T) {

@@ -32,15 +32,14 @@ type minMax struct {
 	// gap, plus stretch times the rest. The stretch is how much more than θ the
 	// last whole step predicted.
 	stretch, remaining float64
-	// idle counts the steps that changed nothing since θ last halved, to mark.
+	// idle counts the steps that changed nothing since θ last halved.
 	idle     int
-	mark     float64
 	examined bool // whether the last step began on the full data
 }
 
 func newMinMax(f *fast, tol float64) *minMax {
 	inf := math.Inf(1)
-	m := &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf, mark: inf}
+	m := &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf}
 	for i := range f.Terms {
 		floor := math.Inf(-1)
 		if s, ok := f.Terms[i].Objective.(separable); ok {
@@ -142,8 +141,8 @@ func (m *minMax) learn() {
 		m.Rough = false // with the true Hessian, θ falls much faster
 	}
 	negligible := t.Decrease <= nearOptimum*m.size && !t.accepted || t.Decrease <= 1e-13*m.size && !t.Boundary
-	if m.theta < m.mark/2 {
-		m.idle, m.mark = 0, m.theta
+	if m.lull == 0 {
+		m.idle = 0
 	} else if negligible || m.radius < 1e-100 {
 		m.idle++
 	}

@@ -138,5 +138,8 @@ func (s *study) certify(t *testing.T, res *solver.Result) {
 		largest = max(largest, value)
 	}
 	t.Logf("%d iterations, %.0f passes", res.Iterations, res.Passes)
+	if res.Iterations > 200 {
+		t.Error("that is a crawl")
+	}
 	check.Close(t, "largest value against its lower bound", largest, s.lowerBound(t, res.Weights), 1e-6*largest)
 }

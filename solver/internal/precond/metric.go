@@ -75,6 +75,14 @@ func (m *Metric) Spent(products int, rows int64) {
 	}
 }
 
+// Hurry makes the next Update build a sketch that was put off. After a warm start
+// there are no easy first steps to wait out.
+func (m *Metric) Hurry() {
+	if m.sketch != nil && m.sketch.waiting {
+		m.spent = m.buildCost()
+	}
+}
+
 // Patience returns how many products a step may take before the metric had
 // better be rebuilt.
 func (m *Metric) Patience() int {

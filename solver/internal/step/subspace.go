@@ -136,6 +136,9 @@ func (s *Subspace) Solve(d []float64, radius, accuracy float64, limit int) Step 
 	return Step{Decrease: -r.value, Length: length, Boundary: length > 0.99*radius, Cut: s.cut, Products: products}
 }
 
+// Multipliers returns the weights of the models in the latest solution.
+func (s *Subspace) Multipliers() []float64 { return s.small.dual.u }
+
 // searchAlong adds the direction −P⁻¹ Σ uᵢgᵢ and solves again from the best
 // point along it. It reports whether the basis grew.
 func (s *Subspace) searchAlong(u []float64) bool {
