@@ -83,6 +83,11 @@ func (m *Model) AtPoint(i int) (*Model, error) {
 
 // Settings records how the solver was run.
 type Settings struct {
+	// Method names a baseline, and Step and Theta are its setting. It is empty for ASMOP.
+	Method string  `json:"method,omitempty"`
+	Step   float64 `json:"smg_step,omitempty"`
+	Theta  float64 `json:"smop_theta,omitempty"`
+
 	Preset      string    `json:"preset,omitempty"`
 	Seed        uint64    `json:"seed"`
 	Tol         float64   `json:"tol,omitempty"`

@@ -48,7 +48,7 @@ type trial struct {
 }
 
 // newASMOP is Step 0.
-func newASMOP(r *run) (method, goal, error) {
+func newASMOP(r *run) (problem.Iterator, goal, error) {
 	base := map[Preset]Constants{Fast: fastConstants, Paper: paperConstants}[r.Preset]
 	constants, err := r.Constants.over(base)
 	if err != nil {

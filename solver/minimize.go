@@ -65,21 +65,13 @@ type run struct {
 	*problem.Problem
 	Settings
 	ctx     context.Context
-	method  method
+	method  problem.Iterator
 	goal    goal
 	measure *problem.Measure
 
 	iterations int
 	started    time.Time // moved on by the time spent in the callback
 	samples    []int
-}
-
-// A method moves from one point to the next.
-type method interface {
-	// Iterate performs iteration k from the current point, which is up to date
-	// on its samples, and reports whether it moved.
-	Iterate(k int) (accepted bool)
-	Radius() float64
 }
 
 // A goal is what a run is looking for.
@@ -101,6 +93,10 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 	if err := s.check(len(objectives), vars); err != nil {
 		return nil, err
 	}
+	other := problem.Starter(s.Method)
+	if other != nil {
+		s.Preset = Paper // for its first point and its budget
+	}
 	start := s.Start
 	if start == nil {
 		if start = make([]float64, vars); s.Preset == Paper {
@@ -120,7 +116,12 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 			r.MaxFEV = max(1e6, 50*p.TotalRows())
 		}
 	}
-	r.method, r.goal, err = newASMOP(r)
+	if other == nil {
+		r.method, r.goal, err = newASMOP(r)
+	} else {
+		r.goal = newCritical(r)
+		r.method, err = other(p)
+	}
 	return r, err
 }
 

@@ -11,7 +11,7 @@ const (
 	// weight are the largest ones.
 	Converged Stop = "converged"
 	// Critical: on the full data ω is small, so the point is Pareto-critical.
-	// This is the goal of the Paper preset.
+	// This is the goal of the Paper preset and of the baselines.
 	Critical Stop = "critical"
 	// Separable: the model classifies every row correctly and nothing holds
 	// its coefficients back, so the loss falls for ever and has no minimum.
@@ -72,7 +72,7 @@ type Iteration struct {
 	Samples   []int
 	// Omega is ω on those samples.
 	Omega float64
-	// Radius is the trust region's radius for the next step.
+	// Radius is the trust region's radius for the next step, or SMG's step size.
 	Radius float64
 	// Accepted reports whether the iteration moved to its trial point.
 	Accepted bool

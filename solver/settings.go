@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
 // A Preset is a way of using the freedom that Algorithm 1 leaves.
@@ -22,8 +23,14 @@ const (
 	Paper
 )
 
+// A Method is an algorithm. The zero value is ASMOP, and package baseline has others.
+type Method = problem.Method
+
 // Settings adjusts [Minimize]. The zero value is the right default.
 type Settings struct {
+	// Method is the algorithm. Any but ASMOP has the Paper preset's goal, first
+	// point and budget, whatever Preset says, and takes no Constants.
+	Method Method
 	Preset Preset
 	// Start is the first point. Nil means all 0, or all 0.1 under Paper.
 	// Given one, Fast begins on the full data.
@@ -142,6 +149,8 @@ func (s *Settings) check(objectives, vars int) error {
 	switch {
 	case s.Preset != Fast && s.Preset != Paper:
 		return fmt.Errorf("unknown Preset %d", s.Preset)
+	case problem.Starter(s.Method) != nil && s.Constants != Constants{}:
+		return errors.New("the Constants belong to ASMOP, and another Method is set")
 	case s.Tol < 0 || !vec.Finite(s.Tol):
 		return fmt.Errorf("the tolerance Tol is %v; it must be finite and not negative", s.Tol)
 	case s.Threads < 0:

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/internal/chart"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -133,7 +133,7 @@ func (f *fitFlags) save(cmd *cobra.Command, m *model.Model, stop solver.Stop) er
 }
 
 // outcome returns an error unless the run reached its goal, or a budget that
-// the user chose, by a flag or with the paper preset.
+// the user chose, by a flag or with the paper preset or a baseline.
 func outcome(stop solver.Stop, message string) error {
 	switch stop {
 	case solver.Converged, solver.Critical, solver.FEVLimit, solver.TimeLimit:

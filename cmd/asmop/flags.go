@@ -9,11 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/chart"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver"
+	"github.com/asmop-go/asmop/solver/baseline"
 )
 
 // fitFlags describe a problem and how to solve it.
@@ -30,12 +31,14 @@ type fitFlags struct {
 	preferences []float64
 	balance     choice
 
-	preset  choice
-	tol     float64
-	maxFEV  float64 // so that 1e6 is accepted
-	maxTime durationFlag
-	seed    uint64
-	initial string
+	method      choice
+	step, theta float64
+	preset      choice
+	tol         float64
+	maxFEV      float64 // so that 1e6 is accepted
+	maxTime     durationFlag
+	seed        uint64
+	initial     string
 
 	out, trace, plot, cpuProfile string
 	json                         bool
@@ -54,6 +57,9 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 	flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalty `X,...`; one for all objectives or one each (default 0.001)")
 	flags.Float64SliceVar(&f.preferences, "preference", nil, "positive weights `W,...`, one each: minimise the largest of weight × loss")
 	f.balance.register(cmd, "balance", "balance the losses, or their excess over each objective's own minimum", "loss", "excess")
+	f.method.register(cmd, "method", "ASMOP, or one of the baselines that its paper compares with", "asmop", "smop", "smg")
+	flags.Float64Var(&f.step, "smg-step", 0, "SMG's first step size `X` (default 0.3)")
+	flags.Float64Var(&f.theta, "smop-theta", 0, "SMOP accepts a step only where ω is above `X` times the radius (default 0.01)")
 	f.preset.register(cmd, "preset", "fast minimises the largest loss; paper follows the paper to the letter", "fast", "paper")
 	flags.Float64Var(&f.tol, "tol", 0, "stop when ω and the gap are within `X` (default: the optimum to 1e-6 relative)")
 	flags.Float64Var(&f.maxFEV, "max-fev", 0, "stop after `N` evaluations of a row")
@@ -68,14 +74,17 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 }
 
 func (f *fitFlags) check(paths []string) error {
-	names := []string{"limit", "tol", "max-fev"}
-	for i, v := range append([]float64{float64(f.limit), f.tol, f.maxFEV}, f.lambdas...) {
+	names := []string{"limit", "tol", "max-fev", "smg-step", "smop-theta"}
+	for i, v := range append([]float64{float64(f.limit), f.tol, f.maxFEV, f.step, f.theta}, f.lambdas...) {
 		if names = append(names, "lambda"); v < 0 || !vec.Finite(v) {
 			return usagef("--%s is %v; it must be finite and not negative", names[i], v)
 		}
 	}
 	if !vec.Finite(f.divideBy) || !vec.Finite(1/f.divideBy) {
 		return usagef("--divide-by is %v; it must be finite and not zero", f.divideBy)
+	}
+	if f.step != 0 && f.method.value != "smg" || f.theta != 0 && f.method.value != "smop" {
+		return usagef("--smg-step goes with --method smg, and --smop-theta with --method smop")
 	}
 	for _, w := range f.preferences {
 		if !(w > 0) || !vec.Finite(w) {
@@ -103,7 +112,12 @@ func (f *fitFlags) settings() solver.Settings {
 	if f.maxFEV > 0 {
 		s.MaxFEV = int64(min(max(f.maxFEV, 1), 1e18))
 	}
-	if f.preset.value == "paper" {
+	switch {
+	case f.method.value == "smg":
+		s.Method = baseline.SMG(baseline.SMGSettings{Step: f.step})
+	case f.method.value == "smop":
+		s.Method = baseline.SMOP(baseline.SMOPSettings{Theta: f.theta})
+	case f.preset.value == "paper":
 		s.Preset = solver.Paper
 	}
 	return s

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/chart"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -57,8 +57,8 @@ func (f *frontFlags) check(paths []string) error {
 	switch {
 	case f.points < 0:
 		return usagef("--points is %d; it must be positive", f.points)
-	case f.preset.value != "fast":
-		return usagef("a front needs --preset fast, which alone can aim at a point")
+	case f.preset.value != "fast" || f.method.value != "asmop":
+		return usagef("a front needs --preset fast and --method asmop, which alone can aim at a point")
 	case f.validateLabels != nil && len(f.validateLabels) != len(f.validate):
 		return usagef("give --validate-labels once for each --validate")
 	}

@@ -121,6 +121,18 @@ func TestPaperPresetOnMNIST(t *testing.T) {
 	check.Close(t, "passes", f.Passes, 75, 3)
 }
 
+// Every intercept from 1 to 3 is Pareto-critical. From 0.1, SMG creeps up to 1, and
+// SMOP stops after one step as long as its radius.
+func TestBaselinesReachAParetoPoint(t *testing.T) {
+	for method, stop := range map[string]string{"smop": "critical", "smg": "max-fev"} {
+		f := fit(t, "--method", method, "--max-fev", "5000", "--loss", "least-squares", "--lambda", "0",
+			npz(t, []float64{0, 0}, []float64{1, 1}), npz(t, []float64{0, 0}, []float64{3, 3}))
+		check.Contains(t, f.Stop, stop)
+		check.Close(t, method+"'s intercept", f.Intercept, map[string]float64{"smg": 1, "smop": 1.1}[method], 1e-6)
+	}
+	check.Contains(t, expect(t, exitUsage, "fit", "--smg-step", "1", "x").stderr, "goes with --method smg")
+}
+
 func TestProgressGoesToATerminalOnly(t *testing.T) {
 	args := append([]string{"fit"}, twoLines(t)...)
 	o := expect(t, exitOK, args...)

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop"
-	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/internal/chart"
 	"github.com/asmop-go/asmop/solver"
 )
 

@@ -19,6 +19,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver"
+	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
 // Settings adjusts [Trace]. The zero value is the right default.
@@ -139,8 +140,8 @@ func newTracer(ctx context.Context, objectives []solver.Objective, s Settings) (
 		return nil, errors.New("front: an objective is missing")
 	case s.Points < q:
 		return nil, fmt.Errorf("front: %d points are fewer than the ends of %d objectives", s.Points, q)
-	case s.Solver.Preset != solver.Fast || s.Solver.Preferences != nil || s.Solver.Offsets != nil:
-		return nil, errors.New("front: the solver's settings must have the Fast preset, and no preferences or offsets")
+	case problem.Starter(s.Solver.Method) != nil || s.Solver.Preset != solver.Fast || s.Solver.Preferences != nil || s.Solver.Offsets != nil:
+		return nil, errors.New("front: the solver's settings must have ASMOP with the Fast preset, and no preferences or offsets")
 	case s.Reference != nil && (len(s.Reference) != q || vec.FirstNonFinite(s.Reference) >= 0):
 		return nil, fmt.Errorf("front: the reference point needs %d finite values, not %v", q, s.Reference)
 	}

@@ -1,4 +1,4 @@
-// Package chart draws the command's figures.
+// Package chart draws the figures of the command and of the paper's experiments.
 package chart
 
 import (

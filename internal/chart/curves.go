@@ -1,0 +1,79 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+)
+
+// A Curve is a line, with a band around it unless Low is nil.
+type Curve struct {
+	Name            string // for the legend, unless empty
+	Style           int
+	Dashed          bool
+	X, Y, Low, High []float64
+}
+
+// A Panel is some curves on a logarithmic vertical axis.
+type Panel struct {
+	XLabel, YLabel string
+	Curves         []Curve
+}
+
+// SavePanels draws four panels under one title, with the first one's legend.
+func SavePanels(path, title string, panels [4]Panel) error {
+	var plots [4]*plot.Plot
+	for i, panel := range panels {
+		p := newPanel(panel.XLabel, panel.YLabel)
+		if plots[i] = p; i == 0 {
+			p.Title.Text, p.Title.Padding = title, 4
+		}
+		for _, c := range panel.Curves {
+			if err := c.draw(p, i == 0); err != nil {
+				return err
+			}
+		}
+		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = decadeTicks{}, math.Floor(p.Y.Min), math.Ceil(p.Y.Max)
+		if i == 0 { // room for the legend
+			p.Y.Max += 0.3 * (p.Y.Max - p.Y.Min)
+		}
+		widen(&p.X)
+		widen(&p.Y)
+	}
+	return save(path, [][]*plot.Plot{plots[:2], plots[2:]}, 7.5*vg.Inch, 5.6*vg.Inch)
+}
+
+func (c Curve) draw(p *plot.Plot, legend bool) error {
+	logs := func(y []float64) (xy plotter.XYs) {
+		for k, v := range y {
+			xy = append(xy, plotter.XY{X: c.X[k], Y: math.Log10(min(max(v, 1e-12), 1e12))})
+		}
+		return xy
+	}
+	ink := palette[c.Style%len(palette)]
+	if c.Low != nil {
+		upper := logs(c.High)
+		slices.Reverse(upper)
+		band, err := plotter.NewPolygon(append(logs(c.Low), upper...))
+		if err != nil {
+			return err
+		}
+		band.Color, band.Width = color.NRGBA{ink.R, ink.G, ink.B, 50}, 0
+		p.Add(band)
+	}
+	line, err := plotter.NewLine(logs(c.Y))
+	if err != nil {
+		return err
+	}
+	if line.Color, line.Width = ink, 1.2; c.Dashed {
+		line.Dashes = []vg.Length{3, 2}
+	}
+	if p.Add(line); legend {
+		p.Legend.Add(c.Name, line)
+	}
+	return nil
+}
