@@ -77,7 +77,7 @@ type decadeTicks struct{}
 
 func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	for power := math.Ceil(low); power <= high; power += math.Ceil((high - low) / 6) {
-		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'g', 1, 64)})
+		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'g', 6, 64)})
 	}
 	return ticks
 }

@@ -22,6 +22,8 @@ type Curve struct {
 type Panel struct {
 	XLabel, YLabel string
 	Curves         []Curve
+	// Framed is how many of the first curves must stay in view; zero means all.
+	Framed int
 }
 
 // SavePanels draws four panels under one title, with the first one's legend.
@@ -32,15 +34,17 @@ func SavePanels(path, title string, panels [4]Panel) error {
 		if plots[i] = p; i == 0 {
 			p.Title.Text, p.Title.Padding = title, 4
 		}
-		for _, c := range panel.Curves {
+		low := math.Inf(-1)
+		for k, c := range panel.Curves {
 			if err := c.draw(p, i == 0); err != nil {
 				return err
 			}
+			if k+1 == panel.Framed {
+				low = p.Y.Min - 0.5
+			}
 		}
+		p.Y.Min = max(p.Y.Min, low)
 		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = decadeTicks{}, math.Floor(p.Y.Min), math.Ceil(p.Y.Max)
-		if i == 0 { // room for the legend
-			p.Y.Max += 0.3 * (p.Y.Max - p.Y.Min)
-		}
 		widen(&p.X)
 		widen(&p.Y)
 	}

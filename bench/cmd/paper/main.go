@@ -67,6 +67,8 @@ func runAll(sets []dataset, folder string, table io.Writer) error {
 	return os.WriteFile(filepath.Join(folder, "curves.csv"), s.csv.Bytes(), 0o666)
 }
 
+const fastName = "fast preset"
+
 func paperPreset(name string, c solver.Constants) variant {
 	return variant{name, solver.Settings{Preset: solver.Paper, Constants: c}}
 }
@@ -82,7 +84,7 @@ func (s *study) compare(name string, groups [2]group, mixed bool, set setting) e
 		paperPreset("ASMOP", set.constants),
 		p.search("SMOP Θ=%g", []float64{1e-4, 1e-3, 1e-2, 0.1, 1}, func(v float64) solver.Method { return baseline.SMOP(baseline.SMOPSettings{Theta: v}) }),
 		p.search("SMG step=%g", []float64{0.1, 0.3, 1, 3, 10}, func(v float64) solver.Method { return baseline.SMG(baseline.SMGSettings{Step: v}) }),
-		variant{name: "fast preset"})
+		variant{name: fastName})
 }
 
 // vary is section 5.3.
@@ -105,6 +107,9 @@ func (s *study) figure(name string, p *problem, variants ...variant) error {
 	}
 	for style, v := range variants {
 		log.Printf("%s: %s", name, v.name)
+		if v.name == fastName { // it would squeeze the others into a line
+			panels[0].Framed, panels[1].Framed, panels[2].Framed = style, style, style
+		}
 		var all ensemble
 		for seed := range uint64(seeds) {
 			states, err := p.run(v.settings, seed+1, checkpoints)
