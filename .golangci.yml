@@ -19,6 +19,9 @@ linters:
         - fmt.Fprintln
   exclusions:
     rules:
+      # Only the assembly reads these, which the linter cannot see.
+      - linters: [unused]
+        path: ^constants\.go$
       # Closing what was only read cannot lose anything.
       - linters: [errcheck]
         source: 'defer \w+\.Close\(\)'

@@ -39,7 +39,7 @@ type constants struct {
 	exp, log                        [10]splat
 }
 
-var linkConstants = newConstants() //nolint:unused // read by the assembly
+var linkConstants = newConstants()
 
 func newConstants() *constants {
 	all := func(v float64) splat { return splat{v, v, v, v, v, v, v, v} }

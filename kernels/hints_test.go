@@ -20,8 +20,8 @@ func (f *fixture) form(u, v []float64) (sum float64) {
 	return sum
 }
 
-func unit(n, j int) []float64 {
-	e := make([]float64, n)
+func unit(j int) []float64 {
+	e := make([]float64, 12)
 	e[j] = 1
 	return e
 }
@@ -32,8 +32,8 @@ func TestMomentsMatchTheDefinition(t *testing.T) {
 		diagonal, intercept, penalty := make([]float64, 12), make([]float64, 12), make([]float64, 12)
 		f.HessianMoments(diagonal, intercept, penalty, f.x, nil)
 		for j := range diagonal {
-			check.Close(t, "diagonal", diagonal[j], f.form(unit(12, j), unit(12, j)), 1e-7)
-			check.Close(t, "intercept", intercept[j], f.form(unit(12, j), unit(12, 11)), 1e-7)
+			check.Close(t, "diagonal", diagonal[j], f.form(unit(j), unit(j)), 1e-7)
+			check.Close(t, "intercept", intercept[j], f.form(unit(j), unit(11)), 1e-7)
 		}
 		check.AllClose(t, "penalty", penalty[10:], []float64{0.3, 0}, 0)
 	})

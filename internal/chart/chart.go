@@ -99,7 +99,7 @@ func save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
 	}
 	page := draw.New(canvas)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	tiles := draw.Tiles{Rows: len(panels), Cols: len(panels[0]), PadX: 12, PadY: 10, PadTop: 8, PadRight: 10, PadBottom: 6, PadLeft: 6}
 	for i, row := range plot.Align(panels, tiles, page) {
 		for j, area := range row {
