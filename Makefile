@@ -28,7 +28,8 @@ test-cpus:
 	ASMOP_WANT_TIER=avx2 $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Haswell,check=off' $(CORE)
 	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
 	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -tags purego -race -short ./...
-	ASMOP_WANT_TIER=go GOARCH=386 $(GO) test $(TESTFLAGS) -short ./...
+	ASMOP_WANT_TIER=go GOARCH=386 $(GO) test $(TESTFLAGS) -exec qemu-i386 $(CORE)
+	GOARCH=386 $(GO) vet ./...
 
 # The paper's experiments. Fashion-MNIST and CIFAR-10 run if their folders hold them.
 paper: mnist
