@@ -44,13 +44,28 @@ func (c *chunker) more(buffer []byte) ([]byte, error) {
 			return buffer, err
 		}
 		if next := buffer[at+1]; next != '\n' && next != '\r' {
-			buffer[at] = '\n'
+			for end := at; end >= 0 && buffer[end] == '\r'; end-- {
+				buffer[end] = '\n'
+			}
 		}
 	}
 }
 
 func (c *chunker) tooLong() error {
 	return fmt.Errorf("line %d is longer than the limit of %d bytes, or opens a quote that never closes; --max-line raises it", c.line, c.limit)
+}
+
+// checkLengths applies the limit to whole lines that begin at the current one.
+func (c *chunker) checkLengths(text []byte) error {
+	for line := c.line; len(text) > c.limit; line++ {
+		length := bytes.IndexByte(text, '\n')
+		if length > c.limit {
+			c.line = line
+			return c.tooLong()
+		}
+		text = text[length+1:]
+	}
+	return nil
 }
 
 // start skips some lines and returns a sample of those that follow, without
@@ -105,6 +120,9 @@ func (c *chunker) next(buffer []byte) (text []byte, line int, err error) {
 	if c.ended {
 		end = len(text)
 	}
+	if err := c.checkLengths(text[:end]); err != nil {
+		return nil, line, err
+	}
 	c.pending = append(c.pending[:0], text[end:]...)
 	c.line += bytes.Count(text[:end], []byte{'\n'})
 	return text[:end], line, nil
@@ -124,6 +142,7 @@ func (f *frame) parseAll(c *chunker, newParser func() parser) error {
 		issued, stored   int
 		stopped          bool // under reading
 		failure          error
+		seen             encodings
 	)
 	work := func() {
 		parse := newParser()
@@ -142,6 +161,7 @@ func (f *frame) parseAll(c *chunker, newParser func() parser) error {
 			reading.Unlock()
 
 			var t tally
+			found := surveyEncodings(text, line)
 			if p.rows = 0; len(text) > 0 {
 				err = parse(&p, text, line)
 			}
@@ -154,6 +174,7 @@ func (f *frame) parseAll(c *chunker, newParser func() parser) error {
 				turn.Wait()
 			}
 			var place *block
+			seen.add(found)
 			if failure == nil && err == nil && p.rows > 0 {
 				place, err = f.store(&p, t, expected)
 			}
@@ -178,6 +199,9 @@ func (f *frame) parseAll(c *chunker, newParser func() parser) error {
 	}
 	work()
 	helpers.Wait()
+	if failure == nil && seen.utf8 && seen.otherLine > 0 {
+		f.warn("line %d is not UTF-8 as the rest is, and was read as Windows-1252; check its text", seen.otherLine)
+	}
 	return failure
 }
 

@@ -181,8 +181,7 @@ func (p *csvParser) nothingAt(text []byte, at int) (end int, skip bool) {
 	if first := text[at]; first-'0' < 10 {
 		return 0, false
 	} else if first == '#' {
-		r, _ := p.record(text, at)
-		return at + bytes.IndexByte(text[at:], '\n') + 1, r.filled() < len(p.columns) && countKinds(r.cells)[numeric] < len(r.cells)/2+len(r.cells)%2
+		return at + bytes.IndexByte(text[at:], '\n') + 1, p.isComment(text, at)
 	}
 	for ; text[at] != '\n'; at++ {
 		if text[at] == '"' && text[at+1] == '"' {
@@ -192,6 +191,15 @@ func (p *csvParser) nothingAt(text []byte, at int) (end int, skip bool) {
 		}
 	}
 	return at + 1, true
+}
+
+// isComment reports whether a line that starts with '#' cannot be a row.
+func (p *csvParser) isComment(text []byte, at int) bool {
+	if first := p.columns[0]; first.text == nil && first.role != ignored && text[at+1] == ' ' {
+		return true
+	}
+	r, _ := p.record(text, at)
+	return len(r.cells) < len(p.columns) && 2*countKinds(r.cells)[numeric] < len(r.cells)
 }
 
 var errRagged = errors.New("wrong number of cells")

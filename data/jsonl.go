@@ -1,19 +1,15 @@
 package data
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{])`)
+// jsonStart also matches below a few other lines, so that they get JSON's message.
+var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{]|([#/\x60].*\s+){1,5}\{\s*")`)
 
 func isJSON(sample []byte) bool { return jsonStart.Match(sample) }
 
@@ -37,88 +33,6 @@ type jsonSink interface {
 	beginRow(line int)
 	value(key []byte, index int, v jsonValue) error
 	endRow() error
-}
-
-var (
-	errNotObject = errors.New("JSON Lines needs one object a line")
-	errNested    = errors.New("a field holds an object or a nested array; only values and arrays of values can be read")
-)
-
-// walkJSON feeds text to a sink through encoding/json.
-func walkJSON(text []byte, line int, sink jsonSink) error {
-	for content := range bytes.Lines(text) {
-		if len(bytes.Trim(content, " \t\r\n")) > 0 {
-			sink.beginRow(line)
-			if err := walkJSONRow(content, sink); err != nil {
-				if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-					err = fmt.Errorf("the object does not end; is the file truncated? %w", errNotObject)
-				}
-				return atLine(line, err)
-			}
-		}
-		line++
-	}
-	return nil
-}
-
-// atLine names the line, unless the error already does.
-func atLine(line int, err error) error {
-	if strings.HasPrefix(err.Error(), "line ") {
-		return err
-	}
-	return fmt.Errorf("line %d: %w", line, err)
-}
-
-func walkJSONRow(content []byte, sink jsonSink) error {
-	decoder := json.NewDecoder(bytes.NewReader(toUTF8(content)))
-	if token, err := decoder.Token(); err != nil || token != json.Delim('{') {
-		return errNotObject
-	}
-	for decoder.More() {
-		key, err := decoder.Token()
-		if err != nil {
-			return err
-		}
-		name, _ := key.(string) // the decoder allows nothing else here
-		if err := walkJSONField(decoder, []byte(name), sink); err != nil {
-			return err
-		}
-	}
-	if _, err := decoder.Token(); err != nil {
-		return err
-	}
-	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-		return errNotObject
-	}
-	return sink.endRow()
-}
-
-func walkJSONField(decoder *json.Decoder, key []byte, sink jsonSink) error {
-	for index := 0; ; index++ {
-		token, err := decoder.Token()
-		if err != nil {
-			return fmt.Errorf("field %q: %w", key, err)
-		}
-		var v jsonValue
-		switch token := token.(type) {
-		case json.Delim:
-			if token == ']' {
-				return nil
-			} else if token != '[' || index > 0 {
-				return fmt.Errorf("field %q: %w", key, errNested)
-			}
-			continue
-		case float64:
-			v = jsonValue{number: token, isNumber: true}
-		case string:
-			v.text = []byte(token)
-		case bool:
-			v.text = strconv.AppendBool(nil, token)
-		}
-		if err := sink.value(key, index, v); err != nil || index == 0 {
-			return err
-		}
-	}
 }
 
 // A jsonShape is the fields that the first rows have, in order of appearance. As
@@ -204,13 +118,15 @@ type jsonParser struct {
 	field   *jsonField // the one being written
 	written []bool
 	count   int // of the columns written
+	room    int // for cells in the piece, since absent fields take no text
 	fast    simdParser
 }
 
 // parse tries simdjson first. Whatever that declines, errors included, is left to
 // encoding/json, which has the last word.
 func (p *jsonParser) parse(out *piece, text []byte, line int) error {
-	if p.start(out, line); p.fast.walk(text, p) && out.firstMissing == "" {
+	p.room = 1<<20 + 16*len(text)
+	if p.start(out, line); p.fast.walk(text, line, p) {
 		return nil
 	}
 	p.start(out, line)
@@ -251,6 +167,9 @@ func (p *jsonParser) value(key []byte, index int, v jsonValue) error {
 
 // endRow takes absent fields as missing.
 func (p *jsonParser) endRow() error {
+	if p.piece.rows*len(p.written) > p.room {
+		return errors.New("nearly all fields are absent from the rows up to here; write sparse data as LIBSVM")
+	}
 	for j := 0; p.count < len(p.written) && j < len(p.written); j++ {
 		if !p.written[j] {
 			if err := p.cell(j, nil); err != nil {

@@ -5,4 +5,4 @@ package data
 // A simdParser declines everything here, since simdjson-go needs AVX2.
 type simdParser struct{}
 
-func (simdParser) walk([]byte, jsonSink) bool { return false }
+func (simdParser) walk([]byte, int, jsonSink) bool { return false }

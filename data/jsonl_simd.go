@@ -21,7 +21,7 @@ type simdParser struct {
 
 // walk reports whether it got through the text. It declines what encoding/json
 // might read differently: other encodings, and escaped surrogates.
-func (s *simdParser) walk(text []byte, sink jsonSink) bool {
+func (s *simdParser) walk(text []byte, line int, sink jsonSink) bool {
 	if !useSIMD || !utf8.Valid(text) || bytes.Contains(text, []byte(`\u`)) && bytes.Contains(bytes.ToLower(text), []byte(`\ud`)) {
 		return false
 	}
@@ -30,25 +30,29 @@ func (s *simdParser) walk(text []byte, sink jsonSink) bool {
 		return false
 	}
 	s.tape = s.parsed.Iter()
-	rows := 0
-	for ; ; rows++ {
-		tag := s.tape.AdvanceInto()
-		for tag == simdjson.TagRoot {
-			tag = s.tape.AdvanceInto()
+	line--
+	for content := range bytes.Lines(text) {
+		line++
+		if content = trimJSON(content); len(content) == 0 {
+			continue
 		}
-		if tag == simdjson.TagEnd {
-			break
+		// One object a line, and no more.
+		if content[0] != '{' || content[len(content)-1] != '}' || s.nextRoot() != simdjson.TagObjectStart {
+			return false
 		}
-		if sink.beginRow(0); tag != simdjson.TagObjectStart || !s.row(sink) || sink.endRow() != nil {
+		if sink.beginRow(line); !s.row(sink) || sink.endRow() != nil {
 			return false
 		}
 	}
-	for line := range bytes.Lines(text) { // one object a line, and no more
-		if len(bytes.TrimLeft(line, " \t\r\n")) > 0 {
-			rows--
+	return s.nextRoot() == simdjson.TagEnd
+}
+
+func (s *simdParser) nextRoot() simdjson.Tag {
+	for {
+		if tag := s.tape.AdvanceInto(); tag != simdjson.TagRoot {
+			return tag
 		}
 	}
-	return rows == 0
 }
 
 func (s *simdParser) row(sink jsonSink) bool {

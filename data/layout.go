@@ -56,7 +56,8 @@ func findDelimiter(sample []byte, from int) byte {
 			cells = append(cells, r.cells...)
 		}
 		plain := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool {
-			return kindOf(cell) == word || strings.Count(cell, ",") > 2 || strings.HasSuffix(cell, ",")
+			return kindOf(cell) == word || strings.Count(cell, ",") > 2 || strings.HasSuffix(cell, ",") ||
+				strings.Contains(cell, " ") && !groupedWithBlanks.MatchString(cell)
 		})
 		if score += float64(len(plain)) / float64(len(cells)+1) / 2; width > 1 && score > bestScore+0.02 {
 			best, bestScore = delimiter, score
@@ -203,12 +204,13 @@ func (f *frame) headerNames(cells []string) []string {
 
 // findNotation counts the cells that are numbers under only one decimal mark. Where
 // such a cell could also group thousands, as 1,234 can, it does not count; between
-// semicolons, which go with decimal commas, it does.
+// semicolons, which go with decimal commas, it does. There 1.234 alone proves no
+// decimal point, and is left to be refused as ambiguous.
 func (f *frame) findNotation(rows [][]string, delimiter byte) notation {
 	if f.Decimal != 0 {
 		return notation{decimal: f.Decimal, certain: true}
 	}
-	points, commas := 0, 0
+	points, commas, doubtful := 0, 0, false
 	for _, row := range rows {
 		for _, cell := range row {
 			hasPoint, hasComma := strings.Contains(cell, "."), strings.Contains(cell, ",")
@@ -222,10 +224,12 @@ func (f *frame) findNotation(rows [][]string, delimiter byte) notation {
 				points++
 			case asComma && (hasPoint || delimiter == ';' || !groupedWithCommas.MatchString(cell)):
 				commas++
+			case asPoint && delimiter == ';':
+				doubtful = true
 			}
 		}
 	}
-	if commas > points {
+	if commas > points || doubtful && points == 0 {
 		return notation{decimal: ','}
 	}
 	return notation{decimal: '.'}

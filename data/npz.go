@@ -3,8 +3,10 @@ package data
 import (
 	"archive/zip"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -27,6 +29,9 @@ func readNPZ(s *stream, limits Limits) (x, y *array, err error) {
 	archive, err := zip.NewReader(content, size)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the archive is truncated or damaged: %w", err)
+	}
+	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" }) {
+		return nil, nil, errors.New("it is an Excel workbook; save the sheet as CSV")
 	}
 	if x, err = readMember(archive, "X", size, limits); err == nil && x == nil {
 		var names []string

@@ -2,7 +2,9 @@ package data
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,7 +29,14 @@ func scanNumber(text []byte, decimal byte) (v float64, length int) {
 	digits := i - start
 	if i < len(text) && text[i] == decimal {
 		i++
-		for start = i; i < len(text) && text[i]-'0' < 10; i++ {
+		for start = i; i+8 <= len(text); i += 8 {
+			eight, ok := eightDigits(binary.LittleEndian.Uint64(text[i:]))
+			if !ok {
+				break
+			}
+			mantissa = 1e8*mantissa + eight
+		}
+		for ; i < len(text) && text[i]-'0' < 10; i++ {
 			mantissa = 10*mantissa + uint64(text[i]-'0')
 		}
 		digits, exponent = digits+i-start, start-i
@@ -41,8 +50,13 @@ func scanNumber(text []byte, decimal byte) (v float64, length int) {
 	}
 	// Two exact numbers give a correctly rounded product or quotient.
 	switch {
-	case digits > 19 || mantissa > 1<<53 || exponent < -22 || exponent > 22:
+	case digits > 19 && digits-leadingZeros(text[:i]) > 19:
 		return parseSlowly(text[:i], decimal)
+	case mantissa > 1<<53 || exponent < -22 || exponent > 22:
+		if exponent >= 0 || -exponent >= len(powersOfFive) || mantissa == 0 {
+			return parseSlowly(text[:i], decimal)
+		}
+		v = divideByPowerOfTen(mantissa, -exponent)
 	case exponent < 0:
 		v = float64(int64(mantissa)) / powersOfTen[-exponent]
 	default:
@@ -52,6 +66,48 @@ func scanNumber(text []byte, decimal byte) (v float64, length int) {
 		v = -v
 	}
 	return v, i
+}
+
+// eightDigits converts eight characters at once, if all are digits.
+func eightDigits(w uint64) (uint64, bool) {
+	const ones = 0x0101010101010101
+	if ((w+0x46*ones)|(w-'0'*ones))&(0x80*ones) != 0 {
+		return 0, false
+	}
+	w = (w & (0x0f * ones)) * (10<<8 + 1) >> 8
+	w = (w & 0x00ff00ff00ff00ff) * (100<<16 + 1) >> 16
+	return (w & 0x0000ffff0000ffff) * (10000<<32 + 1) >> 32, true
+}
+
+// leadingZeros counts the zeros before a number's first other digit or exponent.
+func leadingZeros(number []byte) (zeros int) {
+	for _, b := range number {
+		if b > '0' {
+			break
+		} else if b == '0' {
+			zeros++
+		}
+	}
+	return zeros
+}
+
+// powersOfFive are all that fit 63 bits.
+var powersOfFive = func() (powers [28]uint64) {
+	powers[0] = 1
+	for k := 1; k < len(powers); k++ {
+		powers[k] = 5 * powers[k-1]
+	}
+	return powers
+}()
+
+// divideByPowerOfTen returns m/10ᵏ, correctly rounded, for m > 0. It divides by 5ᵏ
+// to 62 bits or more, and lets the last bit stand for any remainder.
+func divideByPowerOfTen(m uint64, k int) float64 {
+	up, down := bits.LeadingZeros64(m), bits.LeadingZeros64(powersOfFive[k])
+	m <<= up
+	quotient, remainder := bits.Div64(m>>2, m<<62, powersOfFive[k]<<down)
+	scale := math.Float64frombits(uint64(1023+down-up-62-k) << 52)
+	return float64(int64(quotient|min(remainder, 1))) * scale
 }
 
 // scanExponent reads what follows an 'e'. The length includes that letter.

@@ -2,6 +2,7 @@ package data
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -231,7 +232,7 @@ func (w *rowWriter) level(j int, raw []byte) (float64, error) {
 	if c.role == asLabel && (level == "" || level == "?" || level == "NA" || strings.EqualFold(level, "nan")) {
 		return w.missing(c), nil
 	}
-	if v, ok := wholeNumber([]byte(level), w.decimal); ok && c.role == asGroup && !c.chosen && !strings.HasPrefix(level, "00") {
+	if v, ok := wholeNumber([]byte(level), w.decimal); ok && c.role == asGroup && !c.chosen && !strings.HasPrefix(level, "00") && math.Abs(v) < 1<<53 {
 		level = formatNumber(v)
 	}
 	number, levels := c.text.number(level)

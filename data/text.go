@@ -2,7 +2,10 @@ package data
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/binary"
 	"errors"
+	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -43,9 +46,36 @@ func toUTF8(text []byte) []byte {
 	return text
 }
 
+// encodings records how some text goes beyond ASCII.
+type encodings struct {
+	utf8      bool
+	otherLine int // the first that is not UTF-8, or 0
+}
+
+func (e *encodings) add(later encodings) {
+	e.utf8, e.otherLine = e.utf8 || later.utf8, cmp.Or(e.otherLine, later.otherLine)
+}
+
+func surveyEncodings(text []byte, line int) (e encodings) {
+	for at := 0; at < len(text); {
+		if at+8 <= len(text) && binary.LittleEndian.Uint64(text[at:])&0x8080808080808080 == 0 {
+			at += 8
+			continue
+		}
+		r, size := utf8.DecodeRune(text[at:])
+		if size > 1 {
+			e.utf8 = true
+		} else if r == utf8.RuneError && e.otherLine == 0 {
+			e.otherLine = line + bytes.Count(text[:at], []byte{'\n'})
+		}
+		at += size
+	}
+	return e
+}
+
 // decodeText returns a cell's text, trimmed and with its accents composed.
 func decodeText(cell []byte) string {
-	return norm.NFC.String(strings.Trim(string(toUTF8(cell)), " \t\r\n\u00a0\u202f\u200b\ufeff"))
+	return norm.NFC.String(strings.Trim(string(toUTF8(cell)), " \t\r\n\x00\u00a0\u202f\u200b\ufeff"))
 }
 
 // readText reads any of the text formats.
@@ -59,7 +89,9 @@ func (f *frame) readText(s *stream, head []byte) error {
 	case err != nil:
 		return err
 	case bytes.IndexByte(sample, 0) >= 0:
-		return errors.New("its format is unknown: it is not text, .npy, .npz, IDX or CIFAR-10")
+		before, _, _ := bytes.Cut(sample, []byte{0})
+		return fmt.Errorf("its format is unknown: it is not .npy, .npz, IDX or CIFAR-10, and not text, as line %d holds a NUL byte",
+			c.line+bytes.Count(before, []byte{'\n'}))
 	case len(bytes.TrimSpace(sample)) == 0:
 		return errors.New("it is empty")
 	case f.Delimiter != 0:
