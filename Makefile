@@ -73,6 +73,12 @@ bench-solve: build mnist
 	$(GO) build -o out/ ./bench/cmd/lbfgs
 	$(PEERS) $(PYTHON) -B bench/solve.py "$(MNIST)" "$(FASHION)" $(PROBLEMS)
 
+# Needs scikit-learn, and 550 MB in the temporary folder.
+.PHONY: bench-read
+bench-read:
+	$(GO) test -c -o out/bench.test ./bench
+	$(PYTHON) -B bench/read.py out/bench.test
+
 # Needs llvm-mca, as LLVM_MCA names it, and binutils for aarch64.
 bench-neon:
 	GOOS=linux GOARCH=arm64 $(GO) test -c -o out/arm64.test .

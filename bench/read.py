@@ -1,0 +1,89 @@
+"""Times asmop's text readers beside NumPy's and scikit-learn's, and measures their memory.
+
+Usage: read.py BENCHMARK_BINARY
+
+BenchmarkRead writes the files. Each of its runs here is one load on two threads in
+a new process, so it pays for fresh memory as a user does, and the process's peak
+resident size is that load's. The peers use one thread and run once.
+"""
+
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+ROUNDS = 5
+FALLBACK = "cpu.avx2=off"
+CSV = ["csv-short", "csv-17-digits", "csv-bytes"]
+JSON_LINES = ["jsonl-array", "jsonl-named"]
+
+
+@dataclass
+class Run:
+    speed: float  # MB/s
+    matrix: float  # MB
+    peak: float  # MB
+
+
+def load(binary: str, file: Path, godebug: str) -> Run:
+    command = [binary, "-test.run=^$", f"-test.bench=Read$/file={file.name}$", "-test.benchtime=1x", f"-read-folder={file.parent}"]
+    env = os.environ | {"GODEBUG": godebug, "GOMAXPROCS": "2"}
+    with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    figures = re.search(r"([\d.]+) MB/s\s+(\d+) matrix-B", output)
+    if status != 0 or figures is None:
+        sys.exit(f"the benchmark failed:\n{output}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return Run(float(figures[1]), int(figures[2]) / 1e6, usage.ru_maxrss * unit / 1e6)
+
+
+def report(binary: str, file: Path, godebug: str = "") -> None:
+    if not file.exists():
+        load(binary, file, godebug)
+    runs = [load(binary, file, godebug) for _ in range(ROUNDS)]
+    speed, matrix, peak = statistics.median(run.speed for run in runs), runs[0].matrix, max(run.peak for run in runs)
+    name = f"{file.name}, fallback" if godebug else file.name
+    print(f"| {name} | {file.stat().st_size / 1e6:.0f} | {speed:.0f} | {matrix:.0f} | {peak:.0f} | {peak / matrix:.2f} |", flush=True)
+
+
+def report_peer(file: Path, name: str, read: Callable[[str], object]) -> None:
+    start = time.perf_counter()
+    read(str(file))
+    print(f"| {file.name} | {name} | {file.stat().st_size / 1e6 / (time.perf_counter() - start):.0f} |", flush=True)
+
+
+def report_peers(folder: Path) -> None:
+    # Imported late, since a child's peak resident size starts from its parent's.
+    import numpy as np
+    from sklearn.datasets import load_svmlight_file
+
+    print("\n| file | peer | MB/s |\n| --- | --- | --- |")
+    for name in CSV:
+        dtype = np.uint8 if name == "csv-bytes" else np.float64
+        report_peer(folder / name, "numpy.loadtxt", lambda path: np.loadtxt(path, delimiter=",", dtype=dtype))
+    report_peer(folder / "libsvm", "load_svmlight_file", load_svmlight_file)
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        print("| file | MB | MB/s | matrix, MB | peak, MB | peak / matrix |\n| --- | --- | --- | --- | --- | --- |")
+        for name in [*CSV, "libsvm", *JSON_LINES]:
+            report(sys.argv[1], folder / name)
+        for name in JSON_LINES:
+            report(sys.argv[1], folder / name, FALLBACK)
+        report_peers(folder)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+package bench
+
+import (
+	"bufio"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/check"
+)
+
+var readFolder = flag.String("read-folder", "", "keep BenchmarkRead's files in this folder, and reuse those that are there")
+
+// A textFile is a recipe for a generated file.
+type textFile struct {
+	name, label string
+	rows, cols  int
+	// stored is the bytes that a row takes in the smallest storage.
+	stored int
+	row    func(line []byte, rng *rand.Rand, cols int) []byte
+}
+
+var textFiles = []textFile{
+	{"csv-short", "1", 100_000, 100, 800, csvRow(shortNumber)},
+	{"csv-17-digits", "1", 50_000, 100, 800, csvRow(longNumber)},
+	{"csv-bytes", "1", 40_000, 784, 784, csvRow(byteNumber)},
+	{"libsvm", "", 100_000, 50, 50*12 + 8, libsvmRow},
+	{"jsonl-array", "y", 80_000, 100, 800, jsonArrayRow},
+	{"jsonl-named", "y", 200_000, 25, 200, jsonNamedRow},
+}
+
+func shortNumber(line []byte, rng *rand.Rand) []byte {
+	return strconv.AppendFloat(line, math.Round(1e4*rng.NormFloat64())/1e4, 'f', 4, 64)
+}
+
+func longNumber(line []byte, rng *rand.Rand) []byte {
+	return strconv.AppendFloat(line, rng.NormFloat64(), 'g', 17, 64)
+}
+
+func byteNumber(line []byte, rng *rand.Rand) []byte {
+	return strconv.AppendInt(line, rng.Int64N(256), 10)
+}
+
+func csvRow(number func([]byte, *rand.Rand) []byte) func([]byte, *rand.Rand, int) []byte {
+	return func(line []byte, rng *rand.Rand, cols int) []byte {
+		line = strconv.AppendInt(line, rng.Int64N(2), 10)
+		for range cols {
+			line = number(append(line, ','), rng)
+		}
+		return line
+	}
+}
+
+func libsvmRow(line []byte, rng *rand.Rand, nonZeros int) []byte {
+	line = strconv.AppendInt(line, 2*rng.Int64N(2)-1, 10)
+	index := int64(0)
+	for range nonZeros {
+		index += 1 + rng.Int64N(1000)
+		line = shortNumber(append(strconv.AppendInt(append(line, ' '), index, 10), ':'), rng)
+	}
+	return line
+}
+
+func jsonArrayRow(line []byte, rng *rand.Rand, cols int) []byte {
+	line = shortNumber(fmt.Appendf(line, `{"y": %d, "features": [`, rng.IntN(2)), rng)
+	for range cols - 1 {
+		line = shortNumber(append(line, ", "...), rng)
+	}
+	return append(line, "]}"...)
+}
+
+func jsonNamedRow(line []byte, rng *rand.Rand, cols int) []byte {
+	line = fmt.Appendf(line, `{"y": %d`, rng.IntN(2))
+	for j := range int64(cols) {
+		line = shortNumber(append(strconv.AppendInt(append(line, `, "field`...), j, 10), `": `...), rng)
+	}
+	return append(line, '}')
+}
+
+// path writes the file, unless it is there.
+func (f textFile) path(b *testing.B) string {
+	folder := *readFolder
+	if folder == "" {
+		folder = b.TempDir()
+	}
+	path := filepath.Join(folder, f.name)
+	if _, err := os.Stat(path); err == nil {
+		return path
+	}
+	file, rng := check.Must(os.Create(path)), check.Rand(6)
+	w := bufio.NewWriterSize(file, 1<<20)
+	for range f.rows {
+		check.Must(w.Write(append(f.row(w.AvailableBuffer(), rng, f.cols), '\n')))
+	}
+	check.Must(w, w.Flush())
+	return check.Must(path, file.Close())
+}
+
+// BenchmarkRead loads generated text files. GODEBUG=cpu.avx2=off makes JSON Lines
+// take the parser for CPUs that simdjson does not support.
+func BenchmarkRead(b *testing.B) {
+	for _, f := range textFiles {
+		b.Run("file="+f.name, func(b *testing.B) {
+			path := f.path(b)
+			b.SetBytes(check.Must(os.Stat(path)).Size())
+			for b.Loop() {
+				if rows, _ := check.Must(data.Load([]string{path}, data.Options{Label: f.label}))[0].X.Dims(); rows != f.rows {
+					b.Fatalf("got %d rows; want %d", rows, f.rows)
+				}
+			}
+			b.ReportMetric(float64(f.rows*f.stored), "matrix-B")
+		})
+	}
+}
