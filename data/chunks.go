@@ -31,7 +31,10 @@ type chunker struct {
 // more appends to buffer what follows it in the file.
 func (c *chunker) more(buffer []byte) ([]byte, error) {
 	from := len(buffer)
-	size := max(chunkBytes, from/2)
+	size := chunkBytes
+	if from > 2*chunkBytes { // a long record: triple the buffer, up to the limit
+		size = max(size, 2*min(from, (c.limit-from)/2+1))
+	}
 	buffer = slices.Grow(buffer, size)
 	n, err := io.ReadFull(c, buffer[from:from+size])
 	buffer, c.left = buffer[:from+n], c.left-int64(n)

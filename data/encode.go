@@ -2,6 +2,7 @@ package data
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,8 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
+
+var errNoFeatures = errors.New("it has no feature columns; if it is a table, --delimiter says what separates them")
 
 // encode turns frames into sets with the same features.
 func encode(frames []*frame, opts *Options) (sets []*Set, err error) {
@@ -68,7 +71,10 @@ func newEncoder(f *frame, s *Schema) (*encoder, error) {
 		index[field.name] = int32(j)
 	}
 	for field := range s.fields() {
-		j := index[field.Name]
+		j, ok := index[field.Name]
+		if !ok {
+			return nil, errNoFeatures
+		}
 		if e.target[j] = int32(e.features); len(field.Levels) > 0 {
 			if f.fields[j].levels == nil {
 				return nil, fmt.Errorf("the model's column %q is text, and this file holds only numbers", field.Name)
@@ -193,7 +199,7 @@ func (e *encoder) translate(r *row) (missing int) {
 
 func (e *encoder) set() (*Set, error) {
 	if e.features == 0 {
-		return nil, fmt.Errorf("it has no feature columns; if it is a table, --delimiter says what separates them")
+		return nil, errNoFeatures
 	}
 	if err := e.Limits.checkColumns(uint64(e.features)); err != nil {
 		return nil, err

@@ -125,7 +125,7 @@ type jsonParser struct {
 // parse tries simdjson first. Whatever that declines, errors included, is left to
 // encoding/json, which has the last word.
 func (p *jsonParser) parse(out *piece, text []byte, line int) error {
-	p.room = 1<<20 + 16*len(text)
+	p.room = 1<<20 + 4*len(text)
 	if p.start(out, line); p.fast.walk(text, line, p) {
 		return nil
 	}

@@ -86,7 +86,7 @@ func (s *Schema) numbers() iter.Seq[int] {
 }
 
 func (s *Schema) check() error {
-	if s.First < 0 || s.First > 1 || s.Width < 1 || s.Width >= math.MaxInt32 || s.Named && s.Fields == nil {
+	if s.First < 0 || s.First > 1 || s.Width < 1 || s.Width >= math.MaxInt32 || s.Named && len(s.Fields) == 0 {
 		return errors.New("the schema is damaged: its first column, width or fields are impossible")
 	}
 	return nil

@@ -90,6 +90,9 @@ type countingReader struct {
 func (c *countingReader) Read(p []byte) (int, error) {
 	n, err := c.Reader.Read(p)
 	c.count += uint64(n)
+	if errors.Is(err, io.ErrUnexpectedEOF) { // or it would pass for io.ReadFull's report of a short file
+		err = errors.New("it is truncated: unexpected EOF")
+	}
 	return n, err
 }
 

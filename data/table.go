@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 )
@@ -212,8 +213,9 @@ func (w *rowWriter) number(c *tableColumn, cell string) (float64, error) {
 		return v, nil
 	}
 	where := fmt.Sprintf("line %d, column %q: %.60q", w.line, c.name, cell)
+	unbounded, _ := strconv.ParseFloat(cell, 64) // infinite also if it overflows
 	switch {
-	case strings.Contains(strings.ToLower(cell), "inf") && kindOf(cell) == numeric:
+	case math.IsInf(unbounded, 0):
 		return 0, fmt.Errorf("%s is not finite", where)
 	case kindOf(cell) == numeric && strings.Trim(cell, "+-0123456789.,") == "":
 		return 0, fmt.Errorf("%s is not a number, or is ambiguous, with %q as the decimal mark; --decimal point or --decimal comma settles it, or --text %q if the column is text",
