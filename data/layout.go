@@ -82,7 +82,7 @@ func (f *frame) findLayout(sample []byte, firstLine int) (*layout, error) {
 	if len(records) == 0 {
 		return nil, fmt.Errorf("it has no rows of data")
 	}
-	if first := records[0].cells; first[0] == "#" && delimiter == ' ' { // numpy.savetxt's header
+	if first := records[0].cells; first[0] == "#" && len(first) > 1 && delimiter == ' ' { // numpy.savetxt's header
 		records[0].cells = first[1:]
 	} else if rest, ok := strings.CutPrefix(first[0], "# "); ok {
 		first[0] = rest

@@ -83,6 +83,7 @@ func TestTables(t *testing.T) {
 		{"? is a level", "a,b\n1,x\n2,?\n", data.Options{}, outcome{features: "a b=? b=x", rows: "1 0 1; 2 1 0"}},
 		{"quoted text", "a,b\n1,\"x,\"\"y\"\"\nz\"\n2,5\" nail\n", data.Options{}, outcome{features: "a b=5\" nail b=x,\"y\"\nz", rows: "1 0 1; 2 1 0"}},
 		{"a row that starts with #", "c,d,e\nred,x,u\n#tan,x,\n", data.Options{}, outcome{features: "c=#tan c=red d=x e= e=u", rows: "0 1 1 0 1; 1 0 1 1 0"}},
+		{"a lone # on top", "#\n0 1\n", data.Options{}, outcome{features: "1 2", rows: "0 1", warnings: "skipped a title"}},
 		{"repeated name", "a,a\n1,2\n", data.Options{}, outcome{features: "a a.2", rows: "1 2", warnings: `column 2 repeats the name "a"`}},
 		{"skip", "1,2\n3,4\n5,6\n", data.Options{Skip: 2}, outcome{features: "1 2", rows: "5 6"}},
 		{"delimiter", "1:2\n3:4\n", data.Options{Delimiter: ':'}, outcome{features: "1 2", rows: "1 2; 3 4"}},
