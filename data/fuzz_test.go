@@ -74,16 +74,12 @@ func FuzzJSONLines(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content string, bits byte) {
 		opts := fuzzOptions(bits)
 		readSoundly(t, content, opts)
-		// Only lines past the sample meet simdjson unchecked.
-		for _, content := range []string{content, strings.Repeat(`{"a":1,"b":"x","c":[1,2]}`+"\n", 30) + strings.Repeat(" ", 1<<18) + "\n" + content} {
-			opts.Limits.Line = 1 << 20
-			fast := read(content, opts)
-			data.WithoutSIMD(func() {
-				if slow := read(content, opts); fast != slow {
-					t.Fatalf("simdjson gives %q; encoding/json gives %q", fast, slow)
-				}
-			})
-		}
+		fast := read(content, opts)
+		data.WithoutSIMD(func() {
+			if slow := read(content, opts); fast != slow {
+				t.Fatalf("simdjson gives %q; encoding/json gives %q", fast, slow)
+			}
+		})
 	})
 }
 

@@ -1,6 +1,7 @@
 package data
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"maps"
@@ -119,14 +120,22 @@ type jsonParser struct {
 	written []bool
 	count   int // of the columns written
 	room    int // for cells in the piece, since absent fields take no text
+	arrays  arrayLifter
 	fast    simdParser
 }
 
 // parse tries simdjson first. Whatever that declines, errors included, is left to
-// encoding/json, which has the last word.
+// encoding/json, which has the last word, on the text as it was written.
 func (p *jsonParser) parse(out *piece, text []byte, line int) error {
 	p.room = 1<<20 + 4*len(text)
-	if p.start(out, line); p.fast.walk(text, line, p) {
+	if bytes.IndexByte(text, '[') >= 0 && p.arrays.lift(text) {
+		if p.start(out, line); p.fast.walk(p.arrays.rest, line, p.arrays.into(p)) {
+			return nil
+		}
+		if p.start(out, line); walkJSON(p.arrays.rest, line, p.arrays.into(p)) == nil {
+			return nil
+		}
+	} else if p.start(out, line); p.fast.walk(text, line, p) {
 		return nil
 	}
 	p.start(out, line)

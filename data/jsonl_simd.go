@@ -20,9 +20,9 @@ type simdParser struct {
 }
 
 // walk reports whether it got through the text. It declines what encoding/json
-// might read differently: other encodings, and escaped surrogates.
+// might read differently: other encodings, escaped surrogates and −01.5.
 func (s *simdParser) walk(text []byte, line int, sink jsonSink) bool {
-	if !useSIMD || !utf8.Valid(text) || bytes.Contains(text, []byte(`\u`)) && bytes.Contains(bytes.ToLower(text), []byte(`\ud`)) {
+	if !useSIMD || !utf8.Valid(text) || hasPaddedNegative(text) || bytes.Contains(text, []byte(`\u`)) && bytes.Contains(bytes.ToLower(text), []byte(`\ud`)) {
 		return false
 	}
 	var err error
@@ -45,6 +45,19 @@ func (s *simdParser) walk(text []byte, line int, sink jsonSink) bool {
 		}
 	}
 	return s.nextRoot() == simdjson.TagEnd
+}
+
+// hasPaddedNegative finds a minus, a zero and a digit, other than in a date or an exponent.
+func hasPaddedNegative(text []byte) bool {
+	for at := 0; ; {
+		step := bytes.IndexByte(text[at:], '-')
+		if at += step + 1; step < 0 || at+1 >= len(text) {
+			return false
+		}
+		if text[at+1]-'0' < 10 && text[at] == '0' && (at == 1 || text[at-2]-'0' >= 10 && text[at-2]|0x20 != 'e') {
+			return true
+		}
+	}
 }
 
 func (s *simdParser) nextRoot() simdjson.Tag {
