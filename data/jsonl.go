@@ -46,6 +46,7 @@ type jsonShape struct {
 
 type jsonField struct {
 	key    string
+	place  int // among the fields
 	length int // of the longest array; 0 for a single value
 	column int // the first
 	cells  map[[2]int]string
@@ -57,7 +58,7 @@ func (s *jsonShape) endRow() error { return nil }
 func (s *jsonShape) value(key []byte, index int, v jsonValue) error {
 	f := s.byKey[string(key)]
 	if f == nil {
-		f = &jsonField{key: string(key), cells: map[[2]int]string{}}
+		f = &jsonField{key: string(key), place: len(s.fields), cells: map[[2]int]string{}}
 		s.fields, s.byKey[f.key] = append(s.fields, f), f
 	}
 	f.length = max(f.length, index)
@@ -65,6 +66,14 @@ func (s *jsonShape) value(key []byte, index int, v jsonValue) error {
 		f.cells[[2]int{s.rows - 1, max(1, index) - 1}] = decodeText(v.cell())
 	}
 	return nil
+}
+
+// find returns the field with a key, or nil. It is usually the one after the last.
+func (s *jsonShape) find(key []byte, last *jsonField) *jsonField {
+	if last != nil && last.place+1 < len(s.fields) && s.fields[last.place+1].key == string(key) {
+		return s.fields[last.place+1]
+	}
+	return s.byKey[string(key)]
 }
 
 // table returns the columns' names, such as age or features[3], and sample rows.
@@ -150,7 +159,7 @@ func (p *jsonParser) beginRow(line int) {
 
 func (p *jsonParser) value(key []byte, index int, v jsonValue) error {
 	if index <= 1 {
-		p.field = p.shape.byKey[string(key)]
+		p.field = p.shape.find(key, p.field)
 	}
 	switch f := p.field; {
 	case f == nil && p.Schema != nil:

@@ -15,8 +15,8 @@ var useSIMD = cpu.X86.HasAVX2 && simdjson.SupportedCPU()
 
 // A simdParser feeds JSON Lines to a sink through simdjson-go.
 type simdParser struct {
-	parsed *simdjson.ParsedJson
-	tape   simdjson.Iter
+	buffers *simdjson.ParsedJson
+	tape    simdjson.Iter
 }
 
 // walk reports whether it got through the text. It declines what encoding/json
@@ -25,11 +25,10 @@ func (s *simdParser) walk(text []byte, line int, sink jsonSink) bool {
 	if !useSIMD || !utf8.Valid(text) || hasPaddedNegative(text) || bytes.Contains(text, []byte(`\u`)) && bytes.Contains(bytes.ToLower(text), []byte(`\ud`)) {
 		return false
 	}
-	var err error
-	if s.parsed, err = simdjson.ParseND(text, s.parsed, simdjson.WithCopyStrings(false)); err != nil {
+	if s.parse(text) != nil {
+		s.buffers = nil
 		return false
 	}
-	s.tape = s.parsed.Iter()
 	line--
 	for content := range bytes.Lines(text) {
 		line++
@@ -45,6 +44,23 @@ func (s *simdParser) walk(text []byte, line int, sink jsonSink) bool {
 		}
 	}
 	return s.nextRoot() == simdjson.TagEnd
+}
+
+// parse fills the tape. ParseND reuses the memory of a result of Parse but not of
+// its own, so a copy of one is kept and handed the buffers as they grow.
+func (s *simdParser) parse(text []byte) error {
+	if s.buffers == nil {
+		first, err := simdjson.Parse([]byte("{}"), nil)
+		if err != nil {
+			return err
+		}
+		s.buffers = new(*first)
+	}
+	parsed, err := simdjson.ParseND(text, s.buffers, simdjson.WithCopyStrings(false))
+	if err == nil {
+		s.buffers.Tape, s.buffers.Strings, s.tape = parsed.Tape, parsed.Strings, parsed.Iter()
+	}
+	return err
 }
 
 // hasPaddedNegative finds a minus, a zero and a digit, other than in a date or an exponent.

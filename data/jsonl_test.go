@@ -27,10 +27,11 @@ func FuzzJSONParsersAgree(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
+	var parser simdParser // reused, as it is from chunk to chunk
 	f.Fuzz(func(t *testing.T, text string) {
 		var fast, slow transcript
 		err := walkJSON([]byte(text+"\n"), 1, &slow)
-		if new(simdParser).walk([]byte(text+"\n"), 1, &fast) && (err != nil || fast.String() != slow.String()) {
+		if parser.walk([]byte(text+"\n"), 1, &fast) && (err != nil || fast.String() != slow.String()) {
 			t.Fatalf("simdjson gives %q; encoding/json gives %q, %v", fast.String(), slow.String(), err)
 		}
 		var arrays arrayLifter
