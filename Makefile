@@ -73,7 +73,7 @@ bench-solve: build mnist
 	$(GO) build -o out/ ./bench/cmd/lbfgs
 	$(PEERS) $(PYTHON) -B bench/solve.py "$(MNIST)" "$(FASHION)" $(PROBLEMS)
 
-# Needs scikit-learn, and 550 MB in the temporary folder.
+# Needs scikit-learn, and 600 MB in the temporary folder.
 .PHONY: bench-read
 bench-read:
 	$(GO) test -c -o out/bench.test ./bench

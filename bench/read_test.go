@@ -30,6 +30,7 @@ var textFiles = []textFile{
 	{"csv-short", "1", 100_000, 100, 800, csvRow(shortNumber)},
 	{"csv-17-digits", "1", 50_000, 100, 800, csvRow(longNumber)},
 	{"csv-bytes", "1", 40_000, 784, 784, csvRow(byteNumber)},
+	{"csv-with-text", "1", 200_000, 40, 8 * (40 + 5), csvWithTextRow},
 	{"libsvm", "", 100_000, 50, 50*12 + 8, libsvmRow},
 	{"jsonl-array", "y", 80_000, 100, 800, jsonArrayRow},
 	{"jsonl-named", "y", 200_000, 25, 200, jsonNamedRow},
@@ -55,6 +56,11 @@ func csvRow(number func([]byte, *rand.Rand) []byte) func([]byte, *rand.Rand, int
 		}
 		return line
 	}
+}
+
+func csvWithTextRow(line []byte, rng *rand.Rand, cols int) []byte {
+	colours := []string{",red", ",green", ",blue", `,"black, matt"`, ",white"}
+	return append(csvRow(shortNumber)(line, rng, cols), colours[rng.IntN(len(colours))]...)
 }
 
 func libsvmRow(line []byte, rng *rand.Rand, nonZeros int) []byte {
