@@ -2,6 +2,7 @@ package data
 
 import (
 	"math"
+	"slices"
 
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -74,7 +75,8 @@ func (p *piece) compact() tally {
 		}
 		p.values, p.sparse = p.values[:kept], true
 	case !sparse && p.sparse:
-		dense, k := append(p.spare[:0], make([]float64, p.rows*p.cols)...), 0
+		dense, k := slices.Grow(p.spare[:0], p.rows*p.cols)[:p.rows*p.cols], 0
+		clear(dense)
 		for r, end := range p.ends {
 			for ; k < end; k++ {
 				dense[r*p.cols+int(p.columns[k])] = p.values[k]
@@ -182,10 +184,6 @@ type row struct {
 	values  []float64
 }
 
-func (r *row) add(column int32, v float64) {
-	r.columns, r.values = append(r.columns, column), append(r.values, v)
-}
-
 // each calls visit with every row of the block. visit may change the row.
 func (k *block) each(visit func(i int, r *row)) {
 	var r row
@@ -198,17 +196,17 @@ func (k *block) each(visit func(i int, r *row)) {
 		if cap(r.values) < to-from {
 			r = row{make([]int32, 2*(to-from)), make([]float64, 2*(to-from))}
 		}
-		values := r.values[:to-from]
+		columns, values, kept := r.columns[:to-from], r.values[:to-from], 0
 		k.values.get(values, from)
-		r.columns, r.values = r.columns[:0], r.values[:0]
 		for j, v := range values {
 			if k.sparse {
 				j = int(k.columns[from+j])
 			}
-			if v != 0 {
-				r.add(int32(k.first+j), v)
+			if columns[kept], values[kept] = int32(k.first+j), v; v != 0 {
+				kept++
 			}
 		}
+		r.columns, r.values = columns[:kept], values[:kept]
 		visit(i, &r)
 		from = to
 	}

@@ -107,7 +107,8 @@ func (c *chunker) consume(n int) {
 // next fills buffer with the next records, and returns it with the number of its
 // first line. It is empty at the end.
 func (c *chunker) next(buffer []byte) (text []byte, line int, err error) {
-	text, line = append(buffer[:0], c.pending...), c.line
+	text, line = buffer[:0], c.line
+	text = append(text, c.pending...)
 	end := 0
 	for end == 0 && !c.ended {
 		if len(text) > c.limit && bytes.IndexByte(text, '\n') < 0 || len(text) > c.limit+17*chunkBytes {

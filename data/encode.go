@@ -178,8 +178,7 @@ func learnMeans(encoders []*encoder, s *Schema) {
 
 // translate rewrites a row as features, and returns how many numbers it lacked.
 func (e *encoder) translate(r *row) (missing int) {
-	columns, values := r.columns, r.values
-	r.columns, r.values = columns[:0], values[:0]
+	columns, values, kept := r.columns, r.values, 0
 	for n, j := range columns {
 		if !e.uses(j) {
 			continue
@@ -191,9 +190,11 @@ func (e *encoder) translate(r *row) (missing int) {
 			feature, v = e.levels[j][int(v)-1], 1 // level numbers start at 1, to be non-zeros
 		}
 		if feature >= 0 && v != 0 {
-			r.add(feature, v)
+			columns[kept], values[kept] = feature, v
+			kept++
 		}
 	}
+	r.columns, r.values = columns[:kept], values[:kept]
 	return missing
 }
 
@@ -243,6 +244,13 @@ func (e *encoder) unchanged() bool {
 		!slices.ContainsFunc(e.blocks, func(k *block) bool { return k.first != first || k.cols > e.features })
 }
 
+// keepsTallies reports whether every non-zero of a table becomes one feature of the
+// same width. A level's number is such a non-zero if it fits a byte.
+func (e *encoder) keepsTallies() bool {
+	return e.fields != nil && e.missing == 0 && e.unseen == nil && !slices.Contains(e.target, -1) &&
+		!slices.ContainsFunc(e.fields, func(f field) bool { return len(f.levels) > math.MaxUint8 })
+}
+
 // eachBlock runs do on the blocks side by side, with each one's first row.
 func (e *encoder) eachBlock(do func(b int, k *block, firstRow int)) {
 	starts := make([]int, len(e.blocks)+1)
@@ -262,7 +270,7 @@ func (e *encoder) survey() (keep []bool, total tally, err error) {
 			e.firstMissing = cmp.Or(e.firstMissing, fmt.Sprint("the NaN label of row ", i+1))
 		}
 	}
-	if unlabelled > 0 || !e.unchanged() {
+	if unlabelled > 0 || !e.unchanged() && !e.keepsTallies() {
 		e.eachBlock(func(_ int, k *block, first int) {
 			k.tally = tally{width: byteWide}
 			k.each(func(i int, r *row) {

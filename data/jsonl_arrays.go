@@ -37,21 +37,25 @@ func (l *arrayLifter) lift(text []byte) bool {
 // scanArray returns the offset of the bracket that closes the one at an offset, or −1.
 func (l *arrayLifter) scanArray(text []byte, at int) int {
 	for {
-		for at++; text[at] == ' '; at++ {
-		}
+		at = skipSpaces(text, at+1)
 		v, n := scanNumber(text[at:], '.')
 		if n == 0 || !jsonAllows(text[at:]) {
 			return -1
 		}
 		l.numbers = append(l.numbers, v)
-		for at += n; text[at] == ' '; at++ {
-		}
-		if text[at] == ']' {
+		if at = skipSpaces(text, at+n); text[at] == ']' {
 			return at
 		} else if text[at] != ',' {
 			return -1
 		}
 	}
+}
+
+func skipSpaces(text []byte, at int) int {
+	for text[at] == ' ' {
+		at++
+	}
+	return at
 }
 
 // jsonAllows rules out the numbers that only scanNumber takes: +1, .5, 1. and 01.

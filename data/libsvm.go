@@ -112,7 +112,8 @@ func scanValue(p *piece, text []byte, line int) (v float64, rest []byte, ok bool
 
 // parseLIBSVMRow returns the lowest and the highest index in the row.
 func (f *frame) parseLIBSVMRow(p *piece, text []byte, line int) (low, high int32, err error) {
-	label, group, ok := missingNumber, missingNumber, true
+	label, group := missingNumber, missingNumber
+	var ok bool
 	if first := token(text); bytes.IndexByte(first, ':') >= 0 {
 		p.firstMissing = cmp.Or(p.firstMissing, fmt.Sprint("the label on line ", line))
 	} else if label, text, ok = scanValue(p, text, line); !ok {

@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"errors"
 	"io"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -86,11 +88,19 @@ func TestHostileFilesAreRefusedInLittleMemory(t *testing.T) {
 			var err error
 			used := bytesAllocated(func() { _, err = data.Load([]string{path}, data.Options{Threads: 2}) })
 			check.Error(t, err, c.phrase)
+			if raceDetector() { // it empties the pools that regular expressions reuse
+				c.most += 128
+			}
 			if used > c.most*mib {
 				t.Errorf("allocated %d MiB; want at most %d", used/mib, c.most)
 			}
 		})
 	}
+}
+
+func raceDetector() bool {
+	info, ok := debug.ReadBuildInfo()
+	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
 func workbook() []byte {
