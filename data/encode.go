@@ -2,6 +2,7 @@ package data
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,8 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
+
+var errNoFeatures = errors.New("it has no feature columns; if it is a table, --delimiter says what separates them")
 
 // encode turns frames into sets with the same features.
 func encode(frames []*frame, opts *Options) (sets []*Set, err error) {
@@ -68,7 +71,10 @@ func newEncoder(f *frame, s *Schema) (*encoder, error) {
 		index[field.name] = int32(j)
 	}
 	for field := range s.fields() {
-		j := index[field.Name]
+		j, ok := index[field.Name]
+		if !ok {
+			return nil, errNoFeatures
+		}
 		if e.target[j] = int32(e.features); len(field.Levels) > 0 {
 			if f.fields[j].levels == nil {
 				return nil, fmt.Errorf("the model's column %q is text, and this file holds only numbers", field.Name)
@@ -172,8 +178,7 @@ func learnMeans(encoders []*encoder, s *Schema) {
 
 // translate rewrites a row as features, and returns how many numbers it lacked.
 func (e *encoder) translate(r *row) (missing int) {
-	columns, values := r.columns, r.values
-	r.columns, r.values = columns[:0], values[:0]
+	columns, values, kept := r.columns, r.values, 0
 	for n, j := range columns {
 		if !e.uses(j) {
 			continue
@@ -185,15 +190,17 @@ func (e *encoder) translate(r *row) (missing int) {
 			feature, v = e.levels[j][int(v)-1], 1 // level numbers start at 1, to be non-zeros
 		}
 		if feature >= 0 && v != 0 {
-			r.add(feature, v)
+			columns[kept], values[kept] = feature, v
+			kept++
 		}
 	}
+	r.columns, r.values = columns[:kept], values[:kept]
 	return missing
 }
 
 func (e *encoder) set() (*Set, error) {
 	if e.features == 0 {
-		return nil, fmt.Errorf("it has no feature columns; if it is a table, --delimiter says what separates them")
+		return nil, errNoFeatures
 	}
 	if err := e.Limits.checkColumns(uint64(e.features)); err != nil {
 		return nil, err
@@ -237,6 +244,13 @@ func (e *encoder) unchanged() bool {
 		!slices.ContainsFunc(e.blocks, func(k *block) bool { return k.first != first || k.cols > e.features })
 }
 
+// keepsTallies reports whether every non-zero of a table becomes one feature of the
+// same width. A level's number is such a non-zero if it fits a byte.
+func (e *encoder) keepsTallies() bool {
+	return e.fields != nil && e.missing == 0 && e.unseen == nil && !slices.Contains(e.target, -1) &&
+		!slices.ContainsFunc(e.fields, func(f field) bool { return len(f.levels) > math.MaxUint8 })
+}
+
 // eachBlock runs do on the blocks side by side, with each one's first row.
 func (e *encoder) eachBlock(do func(b int, k *block, firstRow int)) {
 	starts := make([]int, len(e.blocks)+1)
@@ -256,7 +270,7 @@ func (e *encoder) survey() (keep []bool, total tally, err error) {
 			e.firstMissing = cmp.Or(e.firstMissing, fmt.Sprint("the NaN label of row ", i+1))
 		}
 	}
-	if unlabelled > 0 || !e.unchanged() {
+	if unlabelled > 0 || !e.unchanged() && !e.keepsTallies() {
 		e.eachBlock(func(_ int, k *block, first int) {
 			k.tally = tally{width: byteWide}
 			k.each(func(i int, r *row) {

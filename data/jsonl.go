@@ -2,18 +2,15 @@ package data
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{])`)
+// jsonStart also matches below a few other lines, so that they get JSON's message.
+var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{]|([#/\x60].*\s+){1,5}\{\s*")`)
 
 func isJSON(sample []byte) bool { return jsonStart.Match(sample) }
 
@@ -39,88 +36,6 @@ type jsonSink interface {
 	endRow() error
 }
 
-var (
-	errNotObject = errors.New("JSON Lines needs one object a line")
-	errNested    = errors.New("a field holds an object or a nested array; only values and arrays of values can be read")
-)
-
-// walkJSON feeds text to a sink through encoding/json.
-func walkJSON(text []byte, line int, sink jsonSink) error {
-	for content := range bytes.Lines(text) {
-		if len(bytes.Trim(content, " \t\r\n")) > 0 {
-			sink.beginRow(line)
-			if err := walkJSONRow(content, sink); err != nil {
-				if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-					err = fmt.Errorf("the object does not end; is the file truncated? %w", errNotObject)
-				}
-				return atLine(line, err)
-			}
-		}
-		line++
-	}
-	return nil
-}
-
-// atLine names the line, unless the error already does.
-func atLine(line int, err error) error {
-	if strings.HasPrefix(err.Error(), "line ") {
-		return err
-	}
-	return fmt.Errorf("line %d: %w", line, err)
-}
-
-func walkJSONRow(content []byte, sink jsonSink) error {
-	decoder := json.NewDecoder(bytes.NewReader(toUTF8(content)))
-	if token, err := decoder.Token(); err != nil || token != json.Delim('{') {
-		return errNotObject
-	}
-	for decoder.More() {
-		key, err := decoder.Token()
-		if err != nil {
-			return err
-		}
-		name, _ := key.(string) // the decoder allows nothing else here
-		if err := walkJSONField(decoder, []byte(name), sink); err != nil {
-			return err
-		}
-	}
-	if _, err := decoder.Token(); err != nil {
-		return err
-	}
-	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
-		return errNotObject
-	}
-	return sink.endRow()
-}
-
-func walkJSONField(decoder *json.Decoder, key []byte, sink jsonSink) error {
-	for index := 0; ; index++ {
-		token, err := decoder.Token()
-		if err != nil {
-			return fmt.Errorf("field %q: %w", key, err)
-		}
-		var v jsonValue
-		switch token := token.(type) {
-		case json.Delim:
-			if token == ']' {
-				return nil
-			} else if token != '[' || index > 0 {
-				return fmt.Errorf("field %q: %w", key, errNested)
-			}
-			continue
-		case float64:
-			v = jsonValue{number: token, isNumber: true}
-		case string:
-			v.text = []byte(token)
-		case bool:
-			v.text = strconv.AppendBool(nil, token)
-		}
-		if err := sink.value(key, index, v); err != nil || index == 0 {
-			return err
-		}
-	}
-}
-
 // A jsonShape is the fields that the first rows have, in order of appearance. As
 // a sink, it learns them and keeps those rows.
 type jsonShape struct {
@@ -131,6 +46,7 @@ type jsonShape struct {
 
 type jsonField struct {
 	key    string
+	place  int // among the fields
 	length int // of the longest array; 0 for a single value
 	column int // the first
 	cells  map[[2]int]string
@@ -142,7 +58,7 @@ func (s *jsonShape) endRow() error { return nil }
 func (s *jsonShape) value(key []byte, index int, v jsonValue) error {
 	f := s.byKey[string(key)]
 	if f == nil {
-		f = &jsonField{key: string(key), cells: map[[2]int]string{}}
+		f = &jsonField{key: string(key), place: len(s.fields), cells: map[[2]int]string{}}
 		s.fields, s.byKey[f.key] = append(s.fields, f), f
 	}
 	f.length = max(f.length, index)
@@ -150,6 +66,14 @@ func (s *jsonShape) value(key []byte, index int, v jsonValue) error {
 		f.cells[[2]int{s.rows - 1, max(1, index) - 1}] = decodeText(v.cell())
 	}
 	return nil
+}
+
+// find returns the field with a key, or nil. It is usually the one after the last.
+func (s *jsonShape) find(key []byte, last *jsonField) *jsonField {
+	if last != nil && last.place+1 < len(s.fields) && s.fields[last.place+1].key == string(key) {
+		return s.fields[last.place+1]
+	}
+	return s.byKey[string(key)]
 }
 
 // table returns the columns' names, such as age or features[3], and sample rows.
@@ -204,13 +128,23 @@ type jsonParser struct {
 	field   *jsonField // the one being written
 	written []bool
 	count   int // of the columns written
+	room    int // for cells in the piece, since absent fields take no text
+	arrays  arrayLifter
 	fast    simdParser
 }
 
 // parse tries simdjson first. Whatever that declines, errors included, is left to
-// encoding/json, which has the last word.
+// encoding/json, which has the last word, on the text as it was written.
 func (p *jsonParser) parse(out *piece, text []byte, line int) error {
-	if p.start(out, line); p.fast.walk(text, p) && out.firstMissing == "" {
+	p.room = 1<<20 + 4*len(text)
+	if bytes.IndexByte(text, '[') >= 0 && p.arrays.lift(text) {
+		if p.start(out, line); p.fast.walk(p.arrays.rest, line, p.arrays.into(p)) {
+			return nil
+		}
+		if p.start(out, line); walkJSON(p.arrays.rest, line, p.arrays.into(p)) == nil {
+			return nil
+		}
+	} else if p.start(out, line); p.fast.walk(text, line, p) {
 		return nil
 	}
 	p.start(out, line)
@@ -225,7 +159,7 @@ func (p *jsonParser) beginRow(line int) {
 
 func (p *jsonParser) value(key []byte, index int, v jsonValue) error {
 	if index <= 1 {
-		p.field = p.shape.byKey[string(key)]
+		p.field = p.shape.find(key, p.field)
 	}
 	switch f := p.field; {
 	case f == nil && p.Schema != nil:
@@ -251,6 +185,9 @@ func (p *jsonParser) value(key []byte, index int, v jsonValue) error {
 
 // endRow takes absent fields as missing.
 func (p *jsonParser) endRow() error {
+	if p.piece.rows*len(p.written) > p.room {
+		return errors.New("nearly all fields are absent from the rows up to here; write sparse data as LIBSVM")
+	}
 	for j := 0; p.count < len(p.written) && j < len(p.written); j++ {
 		if !p.written[j] {
 			if err := p.cell(j, nil); err != nil {

@@ -15,40 +15,73 @@ var useSIMD = cpu.X86.HasAVX2 && simdjson.SupportedCPU()
 
 // A simdParser feeds JSON Lines to a sink through simdjson-go.
 type simdParser struct {
-	parsed *simdjson.ParsedJson
-	tape   simdjson.Iter
+	buffers *simdjson.ParsedJson
+	tape    simdjson.Iter
 }
 
 // walk reports whether it got through the text. It declines what encoding/json
-// might read differently: other encodings, and escaped surrogates.
-func (s *simdParser) walk(text []byte, sink jsonSink) bool {
-	if !useSIMD || !utf8.Valid(text) || bytes.Contains(text, []byte(`\u`)) && bytes.Contains(bytes.ToLower(text), []byte(`\ud`)) {
+// might read differently: other encodings, escaped surrogates and −01.5.
+func (s *simdParser) walk(text []byte, line int, sink jsonSink) bool {
+	if !useSIMD || !utf8.Valid(text) || hasPaddedNegative(text) || bytes.Contains(text, []byte(`\u`)) && bytes.Contains(bytes.ToLower(text), []byte(`\ud`)) {
 		return false
 	}
-	var err error
-	if s.parsed, err = simdjson.ParseND(text, s.parsed, simdjson.WithCopyStrings(false)); err != nil {
+	if s.parse(text) != nil {
+		s.buffers = nil
 		return false
 	}
-	s.tape = s.parsed.Iter()
-	rows := 0
-	for ; ; rows++ {
-		tag := s.tape.AdvanceInto()
-		for tag == simdjson.TagRoot {
-			tag = s.tape.AdvanceInto()
+	line--
+	for content := range bytes.Lines(text) {
+		line++
+		if content = trimJSON(content); len(content) == 0 {
+			continue
 		}
-		if tag == simdjson.TagEnd {
-			break
+		// One object a line, and no more.
+		if content[0] != '{' || content[len(content)-1] != '}' || s.nextRoot() != simdjson.TagObjectStart {
+			return false
 		}
-		if sink.beginRow(0); tag != simdjson.TagObjectStart || !s.row(sink) || sink.endRow() != nil {
+		if sink.beginRow(line); !s.row(sink) || sink.endRow() != nil {
 			return false
 		}
 	}
-	for line := range bytes.Lines(text) { // one object a line, and no more
-		if len(bytes.TrimLeft(line, " \t\r\n")) > 0 {
-			rows--
+	return s.nextRoot() == simdjson.TagEnd
+}
+
+// parse fills the tape. ParseND reuses the memory of a result of Parse but not of
+// its own, so a copy of one is kept and handed the buffers as they grow.
+func (s *simdParser) parse(text []byte) error {
+	if s.buffers == nil {
+		first, err := simdjson.Parse([]byte("{}"), nil)
+		if err != nil {
+			return err
+		}
+		s.buffers = new(*first)
+	}
+	parsed, err := simdjson.ParseND(text, s.buffers, simdjson.WithCopyStrings(false))
+	if err == nil {
+		s.buffers.Tape, s.buffers.Strings, s.tape = parsed.Tape, parsed.Strings, parsed.Iter()
+	}
+	return err
+}
+
+// hasPaddedNegative finds a minus, a zero and a digit, other than in a date or an exponent.
+func hasPaddedNegative(text []byte) bool {
+	for at := 0; ; {
+		step := bytes.IndexByte(text[at:], '-')
+		if at += step + 1; step < 0 || at+1 >= len(text) {
+			return false
+		}
+		if text[at+1]-'0' < 10 && text[at] == '0' && (at == 1 || text[at-2]-'0' >= 10 && text[at-2]|0x20 != 'e') {
+			return true
 		}
 	}
-	return rows == 0
+}
+
+func (s *simdParser) nextRoot() simdjson.Tag {
+	for {
+		if tag := s.tape.AdvanceInto(); tag != simdjson.TagRoot {
+			return tag
+		}
+	}
 }
 
 func (s *simdParser) row(sink jsonSink) bool {
