@@ -21,14 +21,14 @@ test: mnist
 	ASMOP_MNIST="$(MNIST)" $(GO) test $(TESTFLAGS) ./...
 
 # The kernel and solver tests on other CPUs, each asserting the tier it got. Needs
-# Linux on amd64, a C compiler and qemu-user.
+# Linux on amd64, a C compiler, qemu-user, and what .ci/exec-386 says.
 CORE = -short . ./internal/... ./kernels ./solver/...
 test-cpus:
 	ASMOP_WANT_TIER=neon GOARCH=arm64 $(GO) test $(TESTFLAGS) -exec qemu-aarch64 $(CORE)
 	ASMOP_WANT_TIER=avx2 $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Haswell,check=off' $(CORE)
 	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
 	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -tags purego -race -short ./...
-	ASMOP_WANT_TIER=go GOARCH=386 $(GO) test $(TESTFLAGS) -exec qemu-i386 $(CORE)
+	ASMOP_WANT_TIER=go GOARCH=386 $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-386" $(CORE)
 	GOARCH=386 $(GO) vet ./...
 
 # The paper's experiments. Fashion-MNIST and CIFAR-10 run if their folders hold them.

@@ -103,7 +103,7 @@ func (e *encoder) mapLevels(j int32, field Field) {
 // mapIndices maps a LIBSVM file, which may be narrower or wider than the schema.
 func (e *encoder) mapIndices() error {
 	s := e.schema
-	if s.Named || slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Levels != nil }) {
+	if s.Named || !s.LIBSVM && s.Label != "" || slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Levels != nil }) {
 		return fmt.Errorf("it is a LIBSVM file, but the model was fitted on a table")
 	}
 	if err := e.Limits.checkColumns(uint64(s.Width)); err != nil {

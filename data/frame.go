@@ -101,6 +101,9 @@ func (f *frame) assignRoles(names []string) ([]role, error) {
 		if err := s.selectFeatures(names, roles); err != nil {
 			return nil, err
 		}
+		if !s.Named && len(names) < s.Width {
+			f.warn("it has one column fewer than the model was fitted on; taking that to be the label, column %s", s.Label)
+		}
 		if label == "" && f.LabelFiles == nil && slices.Contains(names, s.Label) {
 			label = s.Label
 		}

@@ -107,6 +107,8 @@ func (f *frame) findLayout(sample []byte, firstLine int) (*layout, error) {
 		l.rows, l.bodyStart = append([][]string{first.cells}, l.rows...), first.start
 	} else if f.Schema == nil || f.Schema.Named {
 		l.names, f.named = f.headerNames(first.cells[:width]), true
+	} else {
+		f.warn("the model has no column names, so the header is ignored and columns are matched by position")
 	}
 	l.notation = f.findNotation(l.rows, delimiter)
 	return l, nil

@@ -248,3 +248,13 @@ func TestFormulasStayText(t *testing.T) {
 	check.Must(0, os.WriteFile("=A1", []byte("age,town\n1,a\n"), 0o600))
 	hasColumn(t, predictByHand(t, exitOK, "age,town\n1,a\n", "=A1").stdout, "file", "standard input '=A1")
 }
+
+func TestPredictSaysWhenItGuessesAtUnnamedColumns(t *testing.T) {
+	_, saved := fitAndSave(t, "--label", "1", check.File(t, "train.csv", "0,5,2\n1,7,9\n0,8,3\n1,4,6\n"))
+	predict := func(code int, content string) string {
+		return expect(t, code, "predict", "--model", saved, check.File(t, "new", content)).stderr
+	}
+	check.Contains(t, predict(exitOK, "5,2\n7,9\n"), "one column fewer", "the label, column 1")
+	check.Contains(t, predict(exitOK, "y,a,b\n0,5,2\n"), "matched by position")
+	check.Contains(t, predict(exitFailure, "0 1:5 2:2\n"), "LIBSVM file, but the model was fitted on a table")
+}
