@@ -57,7 +57,7 @@ func TestASchemaEncodesLaterFiles(t *testing.T) {
 		{"index 0", "1 0:4 1:2\n", sparse, outcome{features: "1 2 3", rows: "2 0 0", labels: "1", warnings: "index 0"}},
 		{"only labels", "1\n0\n", sparse, outcome{features: "1 2 3", rows: "0 0 0; 0 0 0", labels: "1 0"}},
 		{"numbered", "1,3,4\n", numbered, outcome{features: "2 3", rows: "3 4", labels: "1"}},
-		{"numbered, no label", "3,4\n", numbered, outcome{features: "2 3", rows: "3 4"}},
+		{"numbered, no label", "3,4\n", numbered, outcome{features: "2 3", rows: "3 4", warnings: "one column fewer"}},
 		{"the training mean", "a,y\n,0\n9,1\n", means, outcome{features: "a", rows: "3; 9", labels: "0 1", warnings: "1 missing"}},
 	})
 	expectRefusals(t, []refusal{
