@@ -8,6 +8,7 @@
 //     Hessian-vector products on a matrix.
 //   - [github.com/asmop-go/asmop/solver] minimises the largest of several
 //     objectives with ASMOP, a stochastic trust-region method.
+//   - [github.com/asmop-go/asmop/solver/front] traces the trade-off between them.
 //   - [github.com/asmop-go/asmop/data] reads files into matrices and labels.
 //   - [github.com/asmop-go/asmop/model] saves, loads and measures a fitted model.
 //
