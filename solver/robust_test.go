@@ -109,8 +109,9 @@ func TestDefaultsConvergeOnMixturesOfHardships(t *testing.T) {
 func TestMoreColumnsThanRows(t *testing.T) {
 	for _, loss := range convexLosses {
 		for _, h := range hardships {
-			if h.name == "all columns near 1e6" || testing.Short() && h.name != "sparse" {
-				continue // the rows are then fitted exactly, to within rounding
+			// Least squares then has a condition number of 1e15, which is beyond the oracle.
+			if h.name == "all columns near 1e6" && loss == kernels.LeastSquares || testing.Short() && h.name != "sparse" {
+				continue
 			}
 			t.Run(fmt.Sprintf("%v/%s", loss, h.name), func(t *testing.T) {
 				s := newStudy(1, loss, 120, 40, 30)
