@@ -92,7 +92,7 @@ func (f *frontFlags) front(cmd *cobra.Command, paths []string) error {
 	ctx, release := catchInterrupt(cmd.Context())
 	defer release()
 	traced, err := f.traceFront(ctx, cmd, p)
-	if traced == nil {
+	if traced == nil { // otherwise an error is the interruption, which outcome reports
 		return p.explain(err)
 	}
 	solving := time.Since(p.loaded)
@@ -101,6 +101,9 @@ func (f *frontFlags) front(cmd *cobra.Command, paths []string) error {
 	}
 	r, reportErr := newFrontReport(p, traced, heldOut, solving)
 	saveErr := f.save(cmd, p.frontModel(traced), traced.Stop)
+	if f.trace != "" {
+		saveErr = errors.Join(saveErr, writePoints(f.trace, traced))
+	}
 	if f.plot != "" {
 		saveErr = errors.Join(saveErr, f.drawFront(ctx, p, traced))
 	}
@@ -113,10 +116,7 @@ func (f *frontFlags) front(cmd *cobra.Command, paths []string) error {
 	} else {
 		printErr = r.print(cmd.OutOrStdout())
 	}
-	if traced.Stop == solver.Canceled {
-		err = nil // outcome says so
-	}
-	return errors.Join(err, reportErr, printErr, saveErr, outcome(traced.Stop, traced.Message))
+	return errors.Join(reportErr, printErr, saveErr, outcome(traced.Stop, traced.Message))
 }
 
 // loadHeldOut reads the validation files, and fails now if they cannot be measured.
@@ -153,9 +153,6 @@ func (f *frontFlags) traceFront(ctx context.Context, cmd *cobra.Command, p *prob
 		}
 	}
 	traced, err := front.Trace(ctx, p.objectives, s)
-	if traced != nil && f.trace != "" {
-		err = errors.Join(err, writePoints(f.trace, traced))
-	}
 	return traced, errors.Join(err, watch.close())
 }
 

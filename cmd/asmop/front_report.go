@@ -3,13 +3,13 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"text/tabwriter"
 	"time"
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -40,7 +40,7 @@ func newFrontReport(p *problem, traced *front.Front, heldOut []*data.Set, solvin
 		Stop: traced.Stop, Message: traced.Message, FEV: traced.FEV, Passes: traced.Passes, Tier: asmop.ActiveTier(),
 		LoadSeconds: p.loading.Seconds(), SolveSeconds: solving.Seconds(), Reference: traced.Reference,
 	}
-	if !math.IsNaN(traced.Hypervolume) && !math.IsInf(traced.Hypervolume, 0) {
+	if vec.Finite(traced.Hypervolume) {
 		r.Hypervolume = &traced.Hypervolume
 	}
 	for i, point := range traced.Points {

@@ -112,6 +112,31 @@ func TestAnInterruptedFrontKeepsItsPoints(t *testing.T) {
 	}
 }
 
+// A remover is a terminal whose user deletes a folder, and then presses Ctrl-C.
+type remover struct {
+	strings.Builder
+	folder string
+	cancel context.CancelFunc
+}
+
+func (r *remover) Write(line []byte) (int, error) {
+	if strings.HasPrefix(string(line), "point 3 ") {
+		check.Must(0, os.Remove(r.folder))
+		r.cancel()
+	}
+	return r.Builder.Write(line)
+}
+
+func TestAnInterruptionDoesNotHideAFailedTrace(t *testing.T) {
+	defer func(original func(io.Writer) bool) { isTerminal = original }(isTerminal)
+	isTerminal = func(io.Writer) bool { return true }
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	stderr := &remover{folder: t.TempDir(), cancel: cancel}
+	run(ctx, levels(t, "front", "--trace", filepath.Join(stderr.folder, "trace.csv")), nil, io.Discard, stderr)
+	check.Contains(t, stderr.String(), "cannot write", "trace.csv", "canceled")
+}
+
 func TestPlotsAreDrawn(t *testing.T) {
 	three := []string{"--label", "y", "--group", "g", "--loss", "least-squares", check.File(t, "t.csv", twoLevels+"mid,1,5\nmid,-1,-1\n")}
 	for _, c := range []struct{ args, texts []string }{
