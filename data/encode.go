@@ -266,8 +266,9 @@ func (e *encoder) survey() (keep []bool, total tally, err error) {
 	keep, unlabelled := slices.Repeat([]bool{true}, e.rows), 0
 	for i := 0; e.labels != nil && e.Schema == nil && i < e.rows; i++ {
 		if math.IsNaN(e.labels.Values[i]) {
-			keep[i], unlabelled = false, unlabelled+1
-			e.firstMissing = cmp.Or(e.firstMissing, fmt.Sprint("the NaN label of row ", i+1))
+			if keep[i], unlabelled = false, unlabelled+1; e.firstMissing == "" {
+				e.firstMissing = fmt.Sprint("the NaN label of row ", i+1)
+			}
 		}
 	}
 	if unlabelled > 0 || !e.unchanged() && !e.keepsTallies() {

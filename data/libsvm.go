@@ -95,6 +95,12 @@ func token(text []byte) []byte {
 	return text
 }
 
+func (p *piece) noteMissing(where string, line int) {
+	if p.firstMissing == "" {
+		p.firstMissing = fmt.Sprint(where, " ", line)
+	}
+}
+
 // scanValue reads a number or NaN that ends at a blank, and returns what follows it.
 func scanValue(p *piece, text []byte, line int) (v float64, rest []byte, ok bool) {
 	v, n := scanNumber(text, '.')
@@ -102,7 +108,8 @@ func scanValue(p *piece, text []byte, line int) (v float64, rest []byte, ok bool
 		if n = len(token(text)); n == 0 || !isMissing(string(text[:n])) || text[0] == '-' && n == 1 {
 			return 0, nil, false
 		}
-		v, p.firstMissing = missingNumber, cmp.Or(p.firstMissing, fmt.Sprint("on line ", line))
+		v = missingNumber
+		p.noteMissing("on line", line)
 	}
 	for n < len(text) && isBlank(text[n]) {
 		n++
@@ -115,7 +122,7 @@ func (f *frame) parseLIBSVMRow(p *piece, text []byte, line int) (low, high int32
 	label, group := missingNumber, missingNumber
 	var ok bool
 	if first := token(text); bytes.IndexByte(first, ':') >= 0 {
-		p.firstMissing = cmp.Or(p.firstMissing, fmt.Sprint("the label on line ", line))
+		p.noteMissing("the label on line", line)
 	} else if label, text, ok = scanValue(p, text, line); !ok {
 		return 0, 0, fmt.Errorf("the label %.40q is not one finite number", first)
 	}

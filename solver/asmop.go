@@ -26,7 +26,7 @@ type asmop struct {
 // A preset makes the choices that Algorithm 1 leaves open.
 type preset interface {
 	// firstSample returns N₀ for an objective, unless FirstSample is set.
-	firstSample(rows int) int
+	firstSample(t *problem.Term) int
 	// step sets d to a step within the radius that meets the Cauchy condition.
 	step(d []float64, radius float64) step.Step
 	// slacks returns δₖtₖ and δₖt̄ₖ, given the two sequences before scaling,
@@ -67,11 +67,10 @@ func newASMOP(r *run) (problem.Iterator, goal, error) {
 		a.preset, g = newPaper(a), newCritical(r)
 	}
 	for i := range a.Terms {
-		rows := a.Terms[i].Rows
-		if a.FirstSample > 0 {
-			a.Draw(i, share(a.FirstSample, rows))
+		if term := &a.Terms[i]; a.FirstSample > 0 {
+			a.Draw(i, term.Share(a.FirstSample))
 		} else {
-			a.Draw(i, a.preset.firstSample(rows))
+			a.Draw(i, a.preset.firstSample(term))
 		}
 	}
 	return a, g, nil
@@ -171,15 +170,10 @@ func (a *asmop) updateSamples(t trial) {
 		switch unseen := float64(rows-size) / float64(rows); {
 		case size == rows:
 		case t.omega < a.Epsilon*unseen, t.rhoD < a.Nu:
-			a.Draw(i, max(size+1, share(a.SampleFactor*(1-unseen)+a.SampleStep, rows)))
+			a.Draw(i, max(size+1, a.Terms[i].Share(a.SampleFactor*(1-unseen)+a.SampleStep)))
 		case t.rhoN < a.Eta: // keep the sample, and try a shorter step on it
 		default:
 			a.Draw(i, size)
 		}
 	}
-}
-
-// share returns a fraction of the rows, and at most all.
-func share(fraction float64, rows int) int {
-	return int(math.Round(min(fraction, 1) * float64(rows)))
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/solver/internal/precond"
+	"github.com/asmop-go/asmop/solver/internal/problem"
 	"github.com/asmop-go/asmop/solver/internal/step"
 )
 
@@ -51,11 +52,11 @@ func newFast(a *asmop, threads int, warm bool) *fast {
 // firstSample leaves up to four iterations before the full sample, about as many
 // as Newton's method spends far from the solution. Every sample has enough rows to
 // determine the variables.
-func (f *fast) firstSample(rows int) int {
+func (f *fast) firstSample(t *problem.Term) int {
 	if f.warm {
-		return rows // a small sample would lead away from a good start
+		return t.Rows // a small sample would lead away from a good start
 	}
-	size := rows
+	size := t.Rows
 	for range 4 {
 		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= max(600, f.Vars/2) {
 			size = min(size, smaller)

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/solver/internal/problem"
 	"github.com/asmop-go/asmop/solver/internal/step"
 )
 
@@ -22,7 +23,7 @@ type paper struct {
 
 func newPaper(a *asmop) paper { return paper{a, step.NewCauchy(len(a.Terms), a.Vars)} }
 
-func (paper) firstSample(rows int) int { return share(0.01, rows) }
+func (paper) firstSample(t *problem.Term) int { return t.Share(0.01) }
 
 func (p paper) step(d []float64, radius float64) step.Step {
 	p.measure.Omega()

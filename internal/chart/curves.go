@@ -12,7 +12,7 @@ import (
 
 // A Curve is a line, with a band around it unless Low is nil.
 type Curve struct {
-	Name            string // for the legend, unless empty
+	Name            string // for the legend
 	Style           int
 	Dashed          bool
 	X, Y, Low, High []float64

@@ -67,8 +67,5 @@ func (m *smg) Iterate(k int) bool {
 }
 
 func (m *smg) drawFor(k int) {
-	share := min(1.0/3, firstShare*math.Pow(1.01, float64(k)))
-	for i := range m.Terms {
-		m.Draw(i, int(math.Round(share*float64(m.Terms[i].Rows))))
-	}
+	m.DrawShare(min(1.0/3, firstShare*math.Pow(1.01, float64(k))))
 }

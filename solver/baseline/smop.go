@@ -63,9 +63,4 @@ func (m *smop) Iterate(int) (accepted bool) {
 	return accepted
 }
 
-func (m *smop) draw() {
-	share := min(1, firstShare*max(1, math.Pow(m.radius, -m.Power)))
-	for i := range m.Terms {
-		m.Draw(i, int(math.Round(share*float64(m.Terms[i].Rows))))
-	}
-}
+func (m *smop) draw() { m.DrawShare(firstShare * max(1, math.Pow(m.radius, -m.Power))) }

@@ -249,20 +249,16 @@ func (t *tracer) add(p *solver.Result) bool {
 // keeps only that one.
 func (t *tracer) harmony() bool {
 	for _, p := range t.points {
-		if !slices.ContainsFunc(indices(len(t.ideal)), func(i int) bool { return p.Values[i]-t.ideal[i] > 100*t.slack[i] }) {
+		ideal := true
+		for i, least := range t.ideal {
+			ideal = ideal && p.Values[i]-least <= 100*t.slack[i]
+		}
+		if ideal {
 			t.points = []*solver.Result{p}
 			return true
 		}
 	}
 	return false
-}
-
-func indices(n int) []int {
-	s := make([]int, n)
-	for i := range s {
-		s[i] = i
-	}
-	return s
 }
 
 // scaled returns a point's values with each objective running from 0 to 1.

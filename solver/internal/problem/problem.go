@@ -4,6 +4,7 @@ package problem
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
@@ -37,6 +38,11 @@ type Term struct {
 	hessian hessian
 	rough   roughHessian
 	secant  *secant.Matrix // if hessian is nil
+}
+
+// Share returns a fraction of the term's rows, and at most all.
+func (t *Term) Share(fraction float64) int {
+	return int(math.Round(min(fraction, 1) * float64(t.Rows)))
 }
 
 // A Point holds the terms at X, each on its own sample.
@@ -136,6 +142,13 @@ func (p *Problem) Draw(i, size int) {
 	wasFull := s.Full()
 	if s.draw(p.Rand, size); !wasFull || !s.Full() {
 		p.Here.known[i], p.Trial.known[i] = false, false
+	}
+}
+
+// DrawShare gives every term a new sample of that share of its rows.
+func (p *Problem) DrawShare(share float64) {
+	for i := range p.Terms {
+		p.Draw(i, p.Terms[i].Share(share))
 	}
 }
 

@@ -35,7 +35,7 @@ type Subspace struct {
 
 	basis   []vector // the first small.k are in use
 	spare   [2]vector
-	bent    [][]float64 // Hᵢd
+	bent    [][]float64 // gᵢ + Hᵢd
 	earlier []float64   // the solution before the last extension
 	coords  []float64
 
