@@ -7,10 +7,16 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/kernels"
 )
 
-// form returns u·Mv for the matrix M of HessianMoments.
+func hintsOf(f *kernels.Objective) hint.Source {
+	source, _ := hint.Of(f)
+	return source
+}
+
+// form returns u·Mv for the matrix M of hint.Source.
 func (f *fixture) form(u, v []float64) (sum float64) {
 	for i, y := range f.labels {
 		row := f.features(i)
@@ -30,7 +36,7 @@ func TestMomentsMatchTheDefinition(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		f := k.fixture(check.Rand(1), 75, 11, kernels.Options{Lambda: 0.3, Scale: 0.5})
 		diagonal, intercept, penalty := make([]float64, 12), make([]float64, 12), make([]float64, 12)
-		f.HessianMoments(diagonal, intercept, penalty, f.x, nil)
+		hintsOf(f.Objective).Moments(diagonal, intercept, penalty, f.x, nil)
 		for j := range diagonal {
 			check.Close(t, "diagonal", diagonal[j], f.form(unit(j), unit(j)), 1e-7)
 			check.Close(t, "intercept", intercept[j], f.form(unit(j), unit(11)), 1e-7)
@@ -47,7 +53,7 @@ func TestSketchesApproximateTheHessian(t *testing.T) {
 		direction := []float64{0.01, 0, 0.02, -0.01, -floats.Dot(centre, scale)}
 		for count, tol := range map[int]float64{3000: 1e-6, 1000: 0.15} {
 			buffer, rows := make([]float32, 3*count), 0
-			share := f.HessianSketch(func(n int) ([]float32, int, int, int) {
+			share := hintsOf(f.Objective).Sketch(func(n int) ([]float32, int, int, int) {
 				n = min(n, 301)
 				rows += n
 				return buffer[rows-n:], n, 1, count
@@ -72,7 +78,7 @@ func TestRoughProductsAreCloseAndReadFewerRows(t *testing.T) {
 		floats.Scale(10, f.x) // most rows saturate
 		for _, batch := range [][]int{nil, draw(rng, 3500, 4000)} {
 			exact, rough, again := make([]float64, 276), make([]float64, 276), make([]float64, 276)
-			rows := f.RoughHessVec(rough, f.v, f.x, batch)
+			rows := hintsOf(f.Objective).RoughHessVec(rough, f.v, f.x, batch)
 			f.HessVec(exact, f.v, f.x, batch)
 			tol, most := 0.35, 3000
 			if k.loss == kernels.LeastSquares { // every row counts, so only rounding differs
@@ -83,7 +89,7 @@ func TestRoughProductsAreCloseAndReadFewerRows(t *testing.T) {
 			}
 			check.Close(t, "relative error", floats.Distance(rough, exact, 2)/floats.Norm(exact, 2), 0, tol)
 			f.opts.Threads = 1
-			check.Must(kernels.NewObjective(f.matrix, f.labels, k.loss, f.opts)).RoughHessVec(again, f.v, f.x, batch)
+			hintsOf(check.Must(kernels.NewObjective(f.matrix, f.labels, k.loss, f.opts))).RoughHessVec(again, f.v, f.x, batch)
 			check.AllClose(t, "on one thread", again, rough, 0)
 		}
 	})

@@ -16,6 +16,7 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
@@ -51,6 +52,7 @@ type Options struct {
 // calls panic. Use [Objective.Clone] for each further goroutine.
 type Objective struct {
 	definition
+	carrier
 	busy atomic.Bool
 	pass pass
 
@@ -124,6 +126,7 @@ func (d *definition) instantiate() *Objective {
 	o := &Objective{definition: *d, at: vec.Aligned(d.vars), direction: vec.Aligned(d.vars)}
 	o.pass.init(&o.definition)
 	o.sketch.init(o)
+	o.carrier = hint.Carry(o, hints{o})
 	return o
 }
 

@@ -4,22 +4,11 @@ import (
 	"math"
 
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/team"
 )
 
-// HessianSketch draws up to count rows by their curvature, weighted so that their
-// outer products sum to about the M of [Objective.HessianMoments], and returns
-// their share of all curvature. Each row holds (aⱼ − centre)·scale for the columns
-// whose scale is not zero.
-//
-// Rows are delivered in pieces. next(n) returns room for the next 1 to n of them,
-// with element k of row r at dst[r·rowStride + k·columnStride]; it is filled by the
-// time of the following call or the return.
-//
-// The solver builds its preconditioner from this; other callers have no need of it.
-func (o *Objective) HessianSketch(
-	next func(n int) (dst []float32, rows, rowStride, columnStride int), count int, centre, scale, x []float64, batch []int,
-) (share float64) {
+func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int) (share float64) {
 	checkLength("centre", centre, o.vars)
 	checkLength("scale", scale, o.vars)
 	o.enter(x, batch)
@@ -40,7 +29,7 @@ func (o *Objective) HessianSketch(
 	return share
 }
 
-// A sketch is the workspace of HessianSketch.
+// A sketch is the workspace of Sketch.
 type sketch struct {
 	*Objective
 	job team.Job

@@ -6,11 +6,7 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
-// RoughHessVec is [Objective.HessVec] on the rows that carry the curvature, and
-// returns how many it read. A sample stands in for the rows with little, and bytes
-// may be multiplied in float32, so the product can be off by some percent. For one x
-// and batch it is still that of one symmetric matrix, to float32's precision.
-func (o *Objective) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
+func (o hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 	o.enterProduct(dst, v, x, batch)
 	defer o.busy.Store(false)
 	p, w := &o.pass, multiply

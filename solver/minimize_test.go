@@ -209,3 +209,29 @@ func TestInvalidInputIsNamed(t *testing.T) {
 		check.Error(t, err, phrase)
 	}
 }
+
+// A tethered objective adds ‖x‖²/2000 to the one that it embeds.
+type tethered struct{ *kernels.Objective }
+
+func (f tethered) Value(x []float64, batch []int) float64 {
+	return f.Objective.Value(x, batch) + 1e-3*floats.Dot(x, x)/2
+}
+
+func (f tethered) Gradient(grad, x []float64, batch []int) float64 {
+	value := f.Objective.Gradient(grad, x, batch)
+	floats.AddScaled(grad, 1e-3, x)
+	return value + 1e-3*floats.Dot(x, x)/2
+}
+
+func (f tethered) HessVec(dst, v, x []float64, batch []int) {
+	f.Objective.HessVec(dst, v, x, batch)
+	floats.AddScaled(dst, 1e-3, v)
+}
+
+// The embedded loss is separable and has no minimum, but the whole has one, where
+// σ(−w) = w/1000.
+func TestAWrapperIsNotMistakenForWhatItEmbeds(t *testing.T) {
+	f := table{cols: 1, a: []float64{1, -1}, labels: []float64{1, -1}}.objective(kernels.Logistic, kernels.Options{})
+	w := converge(t, []solver.Objective{tethered{f.(*kernels.Objective)}}, solver.Settings{}).X[0]
+	check.Close(t, "σ(−w)", 1/(1+math.Exp(w)), w/1000, 1e-6)
+}

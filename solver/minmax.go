@@ -42,16 +42,14 @@ func newMinMax(f *fast, tol float64) *minMax {
 	m := &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf}
 	for i := range f.Terms {
 		floor := math.Inf(-1)
-		if s, ok := f.Terms[i].Objective.(separable); ok {
-			floor = s.SeparatedBelow()
+		if hints := f.Terms[i].Hints; hints != nil {
+			floors := hints.Floors()
+			floor = floats.Max(floors[:])
 		}
 		m.floors = append(m.floors, floor)
 	}
 	return m
 }
-
-// separable is offered by an objective that can lack a minimum.
-type separable interface{ SeparatedBelow() float64 }
 
 // separated stops a run once every objective is below its floor.
 func (m *minMax) separated() verdict {

@@ -7,10 +7,8 @@ package solver
 // may repeat. The methods must not change or keep x or the batch. The solver
 // calls them from one goroutine.
 //
-// The solver also looks for four methods of *kernels.Objective, which an
-// objective that wraps one should pass on. HessianMoments and HessianSketch feed
-// the preconditioner; it is used if every objective has both. RoughHessVec
-// makes steps cheaper, and SeparatedBelow lets a run stop as Separable.
+// If every objective is a *kernels.Objective, or embeds one, the solver builds a
+// preconditioner from their rows. Otherwise scale the variables alike.
 type Objective interface {
 	// Dims returns the number of rows and the length of x.
 	Dims() (rows, vars int)

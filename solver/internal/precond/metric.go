@@ -10,24 +10,15 @@ package precond
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
-// A source is an objective that describes its curvature; *kernels.Objective
-// documents the methods. Moments of shards add, and their sketches stack.
-type source interface {
-	HessianMoments(diagonal, intercept, penalty, x []float64, batch []int) (rowBytes int)
-	HessianSketch(next destination, count int, centre, scale, x []float64, batch []int) (share float64)
-}
-
-// A destination gives a source room for rows of a sketch.
-type destination = func(n int) (dst []float32, rows, rowStride, columnStride int)
-
 // A Metric is P.
 type Metric struct {
 	problem *problem.Problem
-	sources []source
+	sources []hint.Source
 	threads int
 
 	weights []float64 // of the plain objectives in P
@@ -53,8 +44,8 @@ type moments struct {
 func New(p *problem.Problem, threads int) *Metric {
 	m := &Metric{problem: p, threads: threads, weights: make([]float64, len(p.Terms))}
 	for i := range p.Terms {
-		s, ok := p.Terms[i].Objective.(source)
-		if !ok {
+		s, _ := hint.Of(p.Terms[i].Objective)
+		if s == nil {
 			return &Metric{}
 		}
 		m.sources = append(m.sources, s)
@@ -148,7 +139,7 @@ func (m *Metric) measure() {
 	m.rowBytes = 0
 	for i, s := range m.sources {
 		t := &p.Terms[i]
-		bytes := s.HessianMoments(diagonal, intercept, penalty, p.Here.X, t.Sample.Batch())
+		bytes := s.Moments(diagonal, intercept, penalty, p.Here.X, t.Sample.Batch())
 		p.Read += int64(t.Sample.Size())
 		m.rowBytes += float64(bytes) * float64(t.Rows) / float64(p.TotalRows())
 		floats.AddScaled(m.variance, m.weights[i], diagonal)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
@@ -31,10 +32,10 @@ type sketch struct {
 	ready   bool
 	waiting bool // whether the first build was put off
 
-	room    int         // rows to draw
-	s       []float32   // all of a flat sketch, or one slab of a tall one
-	rows    int         // in s
-	buffer  destination // next, bound once
+	room    int              // rows to draw
+	s       []float32        // all of a flat sketch, or one slab of a tall one
+	rows    int              // in s
+	buffer  hint.Destination // next, bound once
 	stride  int
 	columns []int     // the variables in the sketch
 	scale   []float64 // of each variable; zero for those left out
@@ -51,9 +52,6 @@ type sketch struct {
 // newSketch chooses the kind of sketch from a model of their costs in cycles. It
 // returns nil if neither pays.
 func newSketch(m *Metric) *sketch {
-	if len(block.Tables) == 0 {
-		return nil // the program does not link the kernels
-	}
 	s := &sketch{Metric: m, damping: 0.02}
 	n := 0
 	for j := range m.variance {
@@ -136,7 +134,7 @@ func (s *sketch) draw(kept float64) (share float64) {
 			room = t.Rows
 		}
 		floats.ScaleTo(scaled, math.Sqrt(weight), s.scale)
-		share += weight / total * s.sources[i].HessianSketch(s.buffer, room, s.centre, scaled, p.Here.X, t.Sample.Batch())
+		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.centre, scaled, p.Here.X, t.Sample.Batch())
 		left -= weight
 	}
 	return share

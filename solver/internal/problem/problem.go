@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/secant"
 )
@@ -24,19 +25,16 @@ type hessian interface {
 	HessVec(dst, v, x []float64, batch []int)
 }
 
-type roughHessian interface {
-	RoughHessVec(dst, v, x []float64, batch []int) (rows int)
-}
-
 // A Term is one objective with its preference, offset and sample.
 type Term struct {
 	Objective
 	Rows           int
 	Weight, Offset float64
 	Sample         Sample
+	// Hints are the objective's own, or nil.
+	Hints hint.Source
 
 	hessian hessian
-	rough   roughHessian
 	secant  *secant.Matrix // if hessian is nil
 }
 
@@ -100,7 +98,9 @@ func New(objectives []Objective, weights, offsets, x []float64, seed uint64) *Pr
 		if offsets != nil {
 			t.Offset = offsets[i]
 		}
-		t.rough, _ = f.(roughHessian)
+		if source, own := hint.Of(f); own {
+			t.Hints = source
+		}
 		if t.hessian, _ = f.(hessian); t.hessian == nil {
 			t.secant = secant.New(n)
 		}
@@ -230,8 +230,8 @@ func (p *Problem) Multiply(dst [][]float64, v []float64) bool {
 			t.secant.Multiply(dst[i], v)
 			continue
 		}
-		if p.Rough && t.rough != nil {
-			p.Read += int64(t.rough.RoughHessVec(dst[i], v, p.Here.X, t.Sample.Batch()))
+		if p.Rough && t.Hints != nil {
+			p.Read += int64(t.Hints.RoughHessVec(dst[i], v, p.Here.X, t.Sample.Batch()))
 		} else {
 			t.hessian.HessVec(dst[i], v, p.Here.X, t.Sample.Batch())
 			p.Read += int64(t.Sample.Size())
