@@ -91,18 +91,26 @@ func flatten(shape []uint64, limits Limits) (rows, cols int, err error) {
 	return int(shape[0]), int(columns), nil
 }
 
-// readArray reads the numbers that follow a header, which must be all that r
-// holds. available is their size in bytes, or negative if unknown.
-func readArray(r io.Reader, shape []uint64, e element, available int64, limits Limits) (*array, error) {
+// checkSize compares a header's claim with the number of bytes that follow it.
+func checkSize(shape []uint64, e element, held int64) error {
 	claimed := float64(e.size)
 	for _, n := range shape {
 		claimed *= float64(n)
 	}
-	truncated := func(held int64) error {
+	switch {
+	case claimed > float64(held):
 		return fmt.Errorf("it is truncated: the header's shape %v needs %.0f bytes, but only %d follow", shape, claimed, held)
+	case claimed < float64(held):
+		return fmt.Errorf("more data follows the %.0f bytes that the header's shape %v needs", claimed, shape)
 	}
-	if available >= 0 && claimed > float64(available) {
-		return nil, truncated(available)
+	return nil
+}
+
+// readArray reads the numbers that follow a header, which must be all that r
+// holds. available is their size in bytes, or negative if unknown.
+func readArray(r io.Reader, shape []uint64, e element, available int64, limits Limits) (*array, error) {
+	if err := checkSize(shape, e, available); available >= 0 && err != nil {
+		return nil, err
 	}
 	rows, cols, err := flatten(shape, limits)
 	if err != nil {
@@ -115,7 +123,7 @@ func readArray(r io.Reader, shape []uint64, e element, available int64, limits L
 		n := min(piece, w.total-w.filled)
 		got, err := io.ReadFull(r, buffer[:n*e.size])
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-			return nil, truncated(int64(w.filled)*int64(e.size) + int64(got))
+			return nil, checkSize(shape, e, int64(w.filled)*int64(e.size)+int64(got))
 		}
 		if err == nil {
 			err = w.writeElements(e, buffer[:got], values[:n])
@@ -126,7 +134,7 @@ func readArray(r io.Reader, shape []uint64, e element, available int64, limits L
 	}
 	// Reading on to the end also makes a decompressor verify its checksum.
 	if n, err := io.ReadFull(r, buffer[:1]); n > 0 {
-		return nil, fmt.Errorf("more data follows the %.0f bytes that the header's shape %v needs", claimed, shape)
+		return nil, checkSize(shape, e, math.MaxInt64)
 	} else if !errors.Is(err, io.EOF) {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
@@ -153,16 +154,22 @@ func (k *block) fill(p *piece) {
 
 // adopt makes an array the body. It returns the offsets of the first NaN and the
 // first infinity, or −1.
-func (b *body) adopt(a *array) (missing, infinite int) {
-	missing, infinite = -1, -1
-	b.rows, b.values, b.used, b.segments = a.rows, a.cells, a.cells.len(), 1
-	for step, r := 1+(1<<18)/a.cols, 0; r < a.rows; r += step {
-		k := &block{rows: min(step, a.rows-r), cols: a.cols}
-		k.values = a.cells.slice(r*a.cols, (r+k.rows)*a.cols)
-		var finite bool
-		k.width = k.values.width()
-		k.nonZeros, finite = k.values.survey()
-		for at := r * a.cols; !finite && at < (r+k.rows)*a.cols; at++ {
+func (f *frame) adopt(a *array) (missing, infinite int) {
+	f.rows, f.values, f.used, f.segments = a.rows, a.cells, a.cells.len(), 1
+	step := 1 + (1<<18)/a.cols
+	for r := 0; r < a.rows; r += step {
+		end := min(r+step, a.rows)
+		f.blocks = append(f.blocks, &block{rows: end - r, cols: a.cols, values: a.cells.slice(r*a.cols, end*a.cols)})
+	}
+	finite := make([]bool, len(f.blocks))
+	f.eachBlock(func(b int, k *block, _ int) {
+		if k.width, finite[b] = k.values.width(), k.values.finite(); !f.isMapped() { // a mapped array stays dense
+			k.nonZeros = k.values.nonZeros()
+		}
+	})
+	missing = -1
+	for b, k := range f.blocks {
+		for at := b * step * a.cols; !finite[b] && at < (b*step+k.rows)*a.cols; at++ {
 			switch v := a.at(at); {
 			case math.IsInf(v, 0):
 				return missing, at
@@ -172,10 +179,19 @@ func (b *body) adopt(a *array) (missing, infinite int) {
 				}
 			}
 		}
-		b.add(k.tally)
-		b.blocks = append(b.blocks, k)
+		f.add(k.tally)
 	}
-	return missing, infinite
+	return missing, -1
+}
+
+// eachBlock runs do on the blocks side by side, with each one's first row.
+func (f *frame) eachBlock(do func(b int, k *block, firstRow int)) {
+	starts := make([]int, len(f.blocks)+1)
+	for b, k := range f.blocks {
+		starts[b+1] = starts[b] + k.rows
+	}
+	job := team.Job{Do: func(b int) { do(b, f.blocks[b], starts[b]) }}
+	job.Run(len(f.blocks), f.Threads)
 }
 
 // A row is the non-zeros of one row.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 
+	"github.com/asmop-go/asmop/internal/mapped"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -50,8 +51,8 @@ type cells interface {
 	copyTo(dst cells)
 	// scatter puts a row's non-zeros into the zeros from offset at on.
 	scatter(at int, r *row)
-	// survey counts the non-zeros, and reports whether all are finite.
-	survey() (nonZeros int, finite bool)
+	nonZeros() int
+	finite() bool
 	populate()
 	discard()
 	matrix(rows, cols int) (*kernels.Matrix, error)
@@ -66,6 +67,18 @@ func makeCells(w width, n int) cells {
 		return make(typedCells[float32], n)
 	default:
 		return make(typedCells[float64], n)
+	}
+}
+
+// castCells returns a mapped file's numbers as cells, which must not be written to.
+func castCells(w width, memory []byte) cells {
+	switch w {
+	case byteWide:
+		return typedCells[uint8](memory)
+	case singleWide:
+		return typedCells[float32](mapped.Cast[float32](memory))
+	default:
+		return typedCells[float64](mapped.Cast[float64](memory))
 	}
 }
 
@@ -114,16 +127,18 @@ func (c typedCells[T]) scatter(at int, r *row) {
 	}
 }
 
-func (c typedCells[T]) survey() (nonZeros int, finite bool) {
+func (c typedCells[T]) finite() bool { return c.width() == byteWide || vec.FirstNonFinite(c) < 0 }
+
+func (c typedCells[T]) nonZeros() (n int) {
 	if b, ok := cells(c).(typedCells[uint8]); ok {
-		return len(b) - bytes.Count(b, []byte{0}), true
+		return len(b) - bytes.Count(b, []byte{0})
 	}
 	for _, v := range c {
 		if v != 0 {
-			nonZeros++
+			n++
 		}
 	}
-	return nonZeros, vec.FirstNonFinite(c) < 0
+	return n
 }
 
 func convert[D, S kernels.Element](dst []D, src []S) {

@@ -44,6 +44,11 @@ type Options struct {
 	// group columns may be absent.
 	Schema *Schema
 
+	// NoMmap reads every file into memory (--no-mmap). Otherwise [Load] maps a large
+	// .npy file and uses it in place until its matrices are unreachable. Such a file
+	// must not change meanwhile; see [kernels.Matrix.Err].
+	NoMmap bool
+
 	Limits Limits
 	// Threads is the most goroutines that parse text. Zero means GOMAXPROCS.
 	Threads int
@@ -77,8 +82,8 @@ const (
 // A Set is the content of one file.
 type Set struct {
 	Name string
-	// X holds the features, in the smallest storage that loses nothing. It is
-	// sparse if that takes less than half the memory.
+	// X holds the features. Unless it is mapped, it has the smallest storage that
+	// loses nothing, and is sparse if that takes less than half the memory.
 	X *kernels.Matrix
 	// Labels and Groups are nil if the file has none. Under Options.Schema a row
 	// may lack its label, which is then NaN.
@@ -127,7 +132,15 @@ func load(names []string, opts Options, open func(string) (io.ReadCloser, error)
 		}
 		frames[i] = f
 	}
-	return encode(frames, &opts)
+	var sets []*Set
+	err := guarded(frames, func() (err error) {
+		sets, err = encode(frames, &opts)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sets, nil
 }
 
 func open(path string, stdin io.Reader) (io.ReadCloser, error) {
@@ -182,7 +195,7 @@ func (f *frame) read(r io.Reader) error {
 	case bytes.HasPrefix(head, []byte(zipMagic)):
 		x, y, err = readNPZ(s, f.Limits)
 	case bytes.HasPrefix(head, []byte(npyMagic)):
-		x, err = readNPY(s, s.size, f.Limits)
+		x, err = f.readOrMapNPY(s)
 	case isCIFAR(head):
 		return f.readCIFAR(s)
 	case isIDX(head):
@@ -193,7 +206,7 @@ func (f *frame) read(r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	return f.takeArrays(x, y)
+	return guarded([]*frame{f}, func() error { return f.takeArrays(x, y) })
 }
 
 // readLabelFile replaces the frame's labels by those in another file.
@@ -203,7 +216,7 @@ func (f *frame) readLabelFile(path string) error {
 		return err
 	}
 	defer r.Close()
-	other := &frame{Options: &Options{Label: "1", Limits: f.Limits, Threads: f.Threads, Warn: f.Warn}, name: path}
+	other := &frame{Options: &Options{Label: "1", NoMmap: true, Limits: f.Limits, Threads: f.Threads, Warn: f.Warn}, name: path}
 	if err := other.read(r); err != nil {
 		return fmt.Errorf("its label file %s: %w", path, err)
 	}

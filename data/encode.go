@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -224,9 +223,12 @@ func (e *encoder) set() (*Set, error) {
 		set.Labels, set.Groups = e.labels.pick(set.Rows), e.groups.pick(set.Rows)
 	}
 	sparse := preferSparse(rows, e.features, total.nonZeros, total.width)
-	if rows == e.rows && e.inPlace(sparse) {
+	switch {
+	case e.isMapped() && (total.missing == 0 || e.policy == MissingDrop):
+		set.X, err = e.mappedMatrix(set.Rows)
+	case rows == e.rows && e.inPlace(sparse):
 		set.X, err = e.wrap(sparse)
-	} else {
+	default:
 		set.X, err = e.assemble(keep, rows, total, sparse)
 	}
 	return set, err
@@ -251,16 +253,6 @@ func (e *encoder) keepsTallies() bool {
 		!slices.ContainsFunc(e.fields, func(f field) bool { return len(f.levels) > math.MaxUint8 })
 }
 
-// eachBlock runs do on the blocks side by side, with each one's first row.
-func (e *encoder) eachBlock(do func(b int, k *block, firstRow int)) {
-	starts := make([]int, len(e.blocks)+1)
-	for b, k := range e.blocks {
-		starts[b+1] = starts[b] + k.rows
-	}
-	job := team.Job{Do: func(b int) { do(b, e.blocks[b], starts[b]) }}
-	job.Run(len(e.blocks), e.Threads)
-}
-
 // survey decides which rows to keep, and retallies each block by its features.
 func (e *encoder) survey() (keep []bool, total tally, err error) {
 	keep, unlabelled := slices.Repeat([]bool{true}, e.rows), 0
@@ -271,7 +263,11 @@ func (e *encoder) survey() (keep []bool, total tally, err error) {
 			}
 		}
 	}
-	if unlabelled > 0 || !e.unchanged() && !e.keepsTallies() {
+	tallied := unlabelled == 0 && (e.unchanged() || e.keepsTallies())
+	if e.isMapped() {
+		tallied = e.missing == 0 // only a copy needs the rest
+	}
+	if !tallied {
 		e.eachBlock(func(_ int, k *block, first int) {
 			k.tally = tally{width: byteWide}
 			k.each(func(i int, r *row) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/asmop-go/asmop/internal/mapped"
 )
 
 // A frame is a file that has been read but not yet encoded: text columns still
@@ -15,6 +17,7 @@ type frame struct {
 	*Options
 	name string
 	body
+	view mapped.View // of the body, if that is a mapped file
 
 	// fields describes the body's columns; a LIBSVM file has none, since its
 	// columns are known by their index alone.

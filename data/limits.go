@@ -11,7 +11,7 @@ import (
 type Limits struct {
 	// Columns bounds the number of features. The default is 16,777,216.
 	Columns int
-	// Bytes bounds the size of one file's matrix. The default is 16 GiB.
+	// Bytes bounds the size of one file's matrix, unless it is mapped. The default is 16 GiB.
 	Bytes int64
 	// Line bounds the bytes in a line of text. The default is 32 MiB.
 	Line int

@@ -27,6 +27,10 @@ func readNPY(r io.Reader, size int64, limits Limits) (*array, error) {
 	if err != nil {
 		return nil, err
 	}
+	return h.readBody(r, size, limits)
+}
+
+func (h *npyHeader) readBody(r io.Reader, size int64, limits Limits) (*array, error) {
 	a, err := readArray(r, h.shape, h.element, size-h.length, limits)
 	if err == nil && h.fortran && a.cols > 1 {
 		a.fromFortran(h.shape[1:])

@@ -141,11 +141,8 @@ func (s *csr[T]) expand(dst []float64, position int) {
 	}
 }
 
-func (s *csr[T]) sketchRows(sk *sketch, from, to int, scratch []float64) {
-	for r := from; r < to; r++ {
-		s.expand(scratch, sk.piece[r].position)
-		sketchOne(sk, r, scratch)
-	}
+func (*csr[T]) sketchRows(s *sketch, from, to int, scratch []float64) {
+	sketchExpanded(s, from, to, scratch)
 }
 
 func (s *csr[T]) nonZeros(position int, visit func(int, float64)) {

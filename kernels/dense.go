@@ -115,8 +115,12 @@ func (d dense[T]) blockRows() int {
 const maxDenseBlock = 256
 
 func (d dense[T]) bind(t *block.Table) rowKernels {
-	return &denseKernels[T]{Rows: block.RowsOf[T](t), values: d.values}
+	return newDenseKernels(t, d.values, []run{{to: d.cols}})
 }
+
+// A run is the columns from one up to another, which lie side by side in a stored
+// row from its element stored on.
+type run struct{ stored, from, to int }
 
 // panel is the most columns that one assembly call covers. Assembly cannot be
 // preempted, so this bounds how long the garbage collector waits for it.
@@ -125,16 +129,27 @@ const panel = 1 << 14
 type denseKernels[T Element] struct {
 	block.Rows[T]
 	values []T
+	panels []run // if there is one, it is the whole row
+}
+
+func newDenseKernels[T Element](t *block.Table, values []T, runs []run) *denseKernels[T] {
+	k := &denseKernels[T]{Rows: block.RowsOf[T](t), values: values}
+	for _, r := range runs {
+		for j := r.from; j < r.to; j += panel {
+			k.panels = append(k.panels, run{r.stored + j - r.from, j, min(j+panel, r.to)})
+		}
+	}
+	return k
 }
 
 func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) {
-	if len(x) <= panel {
+	if len(k.panels) == 1 {
 		k.Dot(z, k.values, positions, ahead, x)
 		return
 	}
 	var sums [maxDenseBlock]float64
-	for j := 0; j < len(x); j += panel {
-		k.onPanel(k.Dot, j, z, positions, ahead, x)
+	for _, p := range k.panels {
+		k.onPanel(k.Dot, p, z, positions, ahead, x)
 		for r := range positions {
 			sums[r] += z[r]
 		}
@@ -143,21 +158,21 @@ func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) 
 }
 
 func (k *denseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
-	for j := 0; j < len(g); j += panel {
-		k.onPanel(k.Axpy, j, c, positions, ahead, g)
+	for _, p := range k.panels {
+		k.onPanel(k.Axpy, p, c, positions, ahead, g)
 	}
 }
 
 func (k *denseKernels[T]) squares(c []float64, positions []int, g []float64) {
-	for j := 0; j < len(g); j += panel {
-		k.onPanel(k.Squares, j, c, positions, nil, g)
+	for _, p := range k.panels {
+		k.onPanel(k.Squares, p, c, positions, nil, g)
 	}
 }
 
-// onPanel runs a kernel on the panel of columns that starts at first. It is not
-// inlined, because a function's entry is where a goroutine can be stopped.
+// onPanel runs a kernel on a panel. It is not inlined, because a function's entry
+// is where a goroutine can be stopped.
 //
 //go:noinline
-func (k *denseKernels[T]) onPanel(kernel block.Dense[T], first int, perRow []float64, positions, ahead []int, vector []float64) {
-	kernel(perRow, k.values[first:], positions, ahead, vector[first:min(first+panel, len(vector))])
+func (k *denseKernels[T]) onPanel(kernel block.Dense[T], p run, perRow []float64, positions, ahead []int, vector []float64) {
+	kernel(perRow, k.values[p.stored:], positions, ahead, vector[p.from:p.to])
 }

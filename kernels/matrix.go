@@ -2,9 +2,12 @@ package kernels
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Element is a type that a matrix can be stored in. Arithmetic is in float64
@@ -21,6 +24,7 @@ type Matrix struct {
 	stride     int
 	index      []int // the stored row behind each row; nil if they coincide
 	store      storage
+	view       mapped.View // where store's values lie, if in files
 }
 
 // storage is one way of holding rows. It knows a row by its position.
@@ -57,13 +61,15 @@ func (m *Matrix) Dims() (rows, cols int) { return m.rows, m.cols }
 // long as a row.
 func (m *Matrix) Row(dst []float64, i int) {
 	checkLength("dst", dst, m.cols)
-	m.store.expand(dst, m.checkedPosition(i))
+	if !m.guard(func() { m.store.expand(dst, m.checkedPosition(i)) }) {
+		vec.Fill(dst, math.NaN())
+	}
 }
 
 // NonZeros calls visit for each element of row i that is not zero. It panics if
 // i is out of range.
 func (m *Matrix) NonZeros(i int, visit func(col int, value float64)) {
-	m.store.nonZeros(m.checkedPosition(i), visit)
+	m.guard(func() { m.store.nonZeros(m.checkedPosition(i), visit) })
 }
 
 func (m *Matrix) checkedPosition(i int) int {
@@ -114,7 +120,9 @@ func (m *Matrix) MulVec(dst, w []float64) {
 		for i := range positions {
 			positions[i] = m.position(min(first+i, m.rows-1))
 		}
-		kernels.dot(scores, positions, nil, w)
+		if !m.guard(func() { kernels.dot(scores, positions, nil, w) }) {
+			vec.Fill(scores, math.NaN())
+		}
 		copy(dst[first:], scores)
 	}
 }

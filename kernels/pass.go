@@ -1,6 +1,7 @@
 package kernels
 
 import (
+	"math"
 	"math/bits"
 
 	"gonum.org/v1/gonum/floats"
@@ -126,13 +127,26 @@ func (p *pass) run(w work, batch []int) float64 {
 		p.rows = len(p.thin.positions)
 	}
 	p.active = min(chunkCount(p.matrix, p.rows), len(p.chunks))
-	p.job.Run(p.active, p.threads)
+	if !p.matrix.guard(func() { p.job.Run(p.active, p.threads) }) {
+		p.spoil()
+	}
 	p.list = nil
 	loss := 0.0
 	for i := range p.active {
 		loss += p.chunks[i].loss
 	}
 	return loss / float64(p.rows)
+}
+
+// spoil makes the pass's results NaN. Moments become zero instead, which keeps the
+// solver's arithmetic sound until it meets a NaN that it checks for.
+func (p *pass) spoil() {
+	c := &p.chunks[0]
+	if p.active, c.loss, c.slope = 1, math.NaN(), math.NaN(); p.work&moments != 0 {
+		c.slope = 0
+	}
+	vec.Fill(c.sum, c.slope)
+	clear(c.squares)
 }
 
 // sum returns the weighted sum of the rows, and of their weights.

@@ -23,7 +23,7 @@ func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float
 			panic("kernels: next must return room for 1 to n rows")
 		}
 		s.piece = left[:rows]
-		s.job.Run(min(len(o.pass.chunks), 1+rows*len(s.columns)>>15), o.threads)
+		o.matrix.guard(func() { s.job.Run(min(len(o.pass.chunks), 1+rows*len(s.columns)>>15), o.threads) })
 	}
 	s.dst = nil
 	return share
@@ -127,6 +127,14 @@ func sketchGroup[T Element](s *sketch, r int, values []T) {
 		dst[at+2*step] = float32(w2 * (float64(a2[c.index])*c.factor - c.shift))
 		dst[at+3*step] = float32(w3 * (float64(a3[c.index])*c.factor - c.shift))
 		at += s.columnStride
+	}
+}
+
+// sketchExpanded writes some of the piece's rows from any storage.
+func sketchExpanded(s *sketch, from, to int, scratch []float64) {
+	for r := from; r < to; r++ {
+		s.matrix.store.expand(scratch, s.piece[r].position)
+		sketchOne(s, r, scratch)
 	}
 }
 

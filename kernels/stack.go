@@ -7,8 +7,8 @@ import (
 )
 
 // Stack returns the matrices' rows, one matrix after another. A single matrix is
-// returned as it is; several are copied, into the widest of their storage types,
-// and sparse if any is.
+// returned as it is, and ones mapped from files of one type stay in place. Others
+// are copied, into the widest of their storage types, and sparse if any is.
 func Stack(matrices ...*Matrix) (*Matrix, error) {
 	if len(matrices) == 0 {
 		return nil, errors.New("kernels: there is no matrix to stack")
@@ -20,15 +20,20 @@ func Stack(matrices ...*Matrix) (*Matrix, error) {
 		}
 		rows, size = rows+m.rows, max(size, m.store.elementSize())
 	}
-	switch {
-	case len(matrices) == 1:
+	if len(matrices) == 1 {
 		return matrices[0], nil
-	case size == 1:
-		return stack[uint8](matrices, rows, cols)
-	case size == 4:
-		return stack[float32](matrices, rows, cols)
 	}
-	return stack[float64](matrices, rows, cols)
+	if m := stackMapped(matrices, rows); m != nil {
+		return m, nil
+	}
+	copyAs := map[int]func([]*Matrix, int, int) (*Matrix, error){1: stack[uint8], 4: stack[float32], 8: stack[float64]}
+	stacked, err := copyAs[size](matrices, rows, cols)
+	for _, m := range matrices {
+		if err := m.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return stacked, err
 }
 
 func stack[T Element](matrices []*Matrix, rows, cols int) (*Matrix, error) {

@@ -118,6 +118,9 @@ func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
 	}
 	scores := make([]float64, rows)
 	x.MulVec(scores, floats.ScaleTo(make([]float64, cols), 1/cmp.Or(m.DivideBy, 1), m.Coefficients))
+	if err := x.Err(); err != nil {
+		return nil, err
+	}
 	floats.AddConst(m.Intercept, scores)
 	if i := vec.FirstNonFinite(scores); i >= 0 {
 		return nil, fmt.Errorf("the score of row %d overflows: its features are too large", i+1)

@@ -40,7 +40,10 @@ func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*
 		r.report(accepted)
 	}
 	result := r.result(end)
-	switch end.Stop {
+	if err := objectivesErr(objectives); err != nil {
+		result.Stop, result.Message, r.Err = Failed, err.Error(), err
+	}
+	switch result.Stop {
 	case Canceled:
 		return result, ctx.Err()
 	case Failed:
@@ -48,6 +51,18 @@ func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*
 	default:
 		return result, nil
 	}
+}
+
+// objectivesErr returns the first error that an objective has to report.
+func objectivesErr(objectives []Objective) error {
+	for _, f := range objectives {
+		if fallible, ok := f.(interface{ Err() error }); ok {
+			if err := fallible.Err(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // A verdict is a reason to stop, or the zero value.

@@ -7,6 +7,9 @@ package solver
 // may repeat. The methods must not change or keep x or the batch. The solver
 // calls them from one goroutine.
 //
+// An objective that can fail, as by reading a file, returns NaN from then on and
+// has a method Err() error. A run calls that once at its end, and fails with it.
+//
 // If every objective is a *kernels.Objective, or embeds one, the solver builds a
 // preconditioner from their rows. Otherwise scale the variables alike.
 type Objective interface {

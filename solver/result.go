@@ -23,7 +23,7 @@ const (
 	IterationLimit Stop = "max-iterations" // Settings.MaxIterations is spent
 	TimeLimit      Stop = "max-time"       // Settings.MaxTime is spent
 	Canceled       Stop = "canceled"       // the context ended
-	Failed         Stop = "failed"         // an objective was NaN or infinite
+	Failed         Stop = "failed"         // an objective was NaN or infinite, or had an Err
 )
 
 // A Result describes the point that a run returns. Every figure about the point

@@ -33,6 +33,7 @@ func (f *readFlags) register(cmd *cobra.Command) {
 	f.decimal.register(cmd, "decimal", "a table's decimal mark", "auto", "point", "comma")
 	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHARACTER` between a table's cells, or tab or space (default detected)")
 	flags.IntVar(&f.Skip, "skip", 0, "ignore the first `N` lines of a text file")
+	flags.BoolVar(&f.NoMmap, "no-mmap", false, "read a large .npy file into memory, instead of using it in place")
 	flags.IntVar(&f.Threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.IntVar(&f.Limits.Columns, "max-columns", 1<<24, "refuse a file with more than `N` features")
 	flags.Int64Var(&f.Limits.Bytes, "max-bytes", 16<<30, "refuse a file whose matrix needs more than `N` bytes")

@@ -8,6 +8,7 @@ package team
 
 import (
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 )
@@ -138,6 +139,7 @@ func recruit(j *Job, helpers int) {
 }
 
 func (s *seat) serve() {
+	debug.SetPanicOnFault(true) // the caller of Run may be ready for a mapped file's faults
 	for {
 		j := s.job.Load()
 		j.work()

@@ -34,9 +34,16 @@ func Finite(v float64) bool { return v*0 == 0 }
 
 // FirstNonFinite returns the index of the first NaN or infinity in s, or −1.
 func FirstNonFinite[T float64 | float32 | uint8](s []T) int {
+	skipped := 0
+	for ; len(s) >= 16; s, skipped = s[16:], skipped+16 { // a finite sum has finite terms
+		low := s[0] + s[1] + (s[2] + s[3]) + (s[4] + s[5] + (s[6] + s[7]))
+		if high := s[8] + s[9] + (s[10] + s[11]) + (s[12] + s[13] + (s[14] + s[15])); (low+high)*0 != 0 {
+			break
+		}
+	}
 	for i, v := range s {
 		if v*0 != 0 {
-			return i
+			return skipped + i
 		}
 	}
 	return -1
