@@ -79,8 +79,11 @@ func flatten(shape []uint64, limits Limits) (rows, cols int, err error) {
 	for _, n := range shape[1:] {
 		columns *= float64(n)
 	}
-	if shape[0] == 0 || !(columns > 0) {
-		return 0, 0, fmt.Errorf("it is empty: its shape is %v", shape)
+	if shape[0] > 0 && !(columns > 0) {
+		return 0, 0, fmt.Errorf("it has no columns: its shape is %v", shape)
+	}
+	if shape[0] == 0 {
+		return 0, 0, fmt.Errorf("%w: its shape is %v", errEmpty, shape)
 	}
 	if err := limits.checkColumns(uint64(min(columns, math.MaxInt64/2))); err != nil {
 		return 0, 0, err

@@ -15,13 +15,19 @@ import (
 // else as text. More than two classes are an error. If the labels hold a single
 // class, one side of the pair is empty.
 func Classes(parts []Part, positive string) (Pair, error) {
+	if len(parts) == 0 {
+		return Pair{}, errors.New("there is no data")
+	}
 	columns := make([]*Column, len(parts))
 	for i, part := range parts {
 		if columns[i] = part.Labels; part.Labels == nil {
 			return Pair{}, errNoLabels(part.Name)
 		}
 	}
-	classes := distinctClasses(columns)
+	classes, err := distinctClasses(columns, parts[0].peers)
+	if err != nil {
+		return Pair{}, err
+	}
 	switch at := slices.Index(classes, className(positive)); {
 	case len(classes) == 0:
 		return Pair{}, errors.New("there are no labels")
@@ -110,7 +116,7 @@ func (c *Column) matcher(class string) func(v float64) bool {
 }
 
 // distinctClasses returns the sorted classes that occur in the columns.
-func distinctClasses(columns []*Column) []string {
+func distinctClasses(columns []*Column, group Peers) ([]string, error) {
 	classes := map[string]bool{}
 	for _, c := range columns {
 		seen := map[float64]bool{}
@@ -120,7 +126,5 @@ func distinctClasses(columns []*Column) []string {
 			}
 		}
 	}
-	names := slices.Collect(maps.Keys(classes))
-	sortValues(names)
-	return names
+	return poolValues(group, slices.Collect(maps.Keys(classes)))
 }

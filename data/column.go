@@ -107,3 +107,40 @@ func list(values []string) string {
 	}
 	return cmp.Or(strings.Join(quoted, ", "), "nothing")
 }
+
+// A columnBuilder joins rows of several columns. The result is text if any is.
+type columnBuilder struct {
+	Column
+	index map[string]int
+}
+
+func (b *columnBuilder) add(c *Column, rows []int) {
+	b.Values = slices.Grow(b.Values, len(rows))
+	if c.Levels != nil && b.index == nil {
+		b.index = map[string]int{}
+		for i, v := range b.Values {
+			b.Values[i] = b.level(formatNumber(v))
+		}
+	}
+	known := map[float64]float64{}
+	for _, i := range rows {
+		v := c.Values[i]
+		if b.index != nil && !math.IsNaN(v) {
+			level, ok := known[v]
+			if !ok {
+				level = b.level(c.text(v))
+				known[v] = level
+			}
+			v = level
+		}
+		b.Values = append(b.Values, v)
+	}
+}
+
+func (b *columnBuilder) level(text string) float64 {
+	i, known := b.index[text]
+	if !known {
+		i, b.index[text], b.Levels = len(b.Levels), len(b.Levels), append(b.Levels, text)
+	}
+	return float64(i)
+}

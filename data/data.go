@@ -49,6 +49,9 @@ type Options struct {
 	// must not change meanwhile; see [kernels.Matrix.Err].
 	NoMmap bool
 
+	// Peers, if not nil, makes each file a shard of one that several processes share.
+	Peers Peers
+
 	Limits Limits
 	// Threads is the most goroutines that parse text. Zero means GOMAXPROCS.
 	Threads int
@@ -93,6 +96,8 @@ type Set struct {
 	Rows []int
 	// Schema says how the file's columns became X's.
 	Schema *Schema
+
+	peers Peers
 }
 
 // Load reads the files at the paths, giving them all the same features.
@@ -124,7 +129,10 @@ func load(names []string, opts Options, open func(string) (io.ReadCloser, error)
 		if err != nil {
 			return nil, err
 		}
-		if err = errors.Join(f.read(r), r.Close()); err == nil && opts.LabelFiles != nil {
+		switch err = errors.Join(f.read(r), r.Close()); {
+		case opts.Peers != nil && f.rows == 0 && (err == nil || errors.Is(err, errEmpty) || errors.Is(err, errNoRows)):
+			err = nil // a shard need not have rows
+		case err == nil && opts.LabelFiles != nil:
 			err = f.readLabelFile(opts.LabelFiles[i])
 		}
 		if err != nil {
@@ -191,7 +199,7 @@ func (f *frame) read(r io.Reader) error {
 	var x, y *array
 	switch {
 	case len(head) == 0:
-		return errors.New("it is empty")
+		return errEmpty
 	case bytes.HasPrefix(head, []byte(zipMagic)):
 		x, y, err = readNPZ(s, f.Limits)
 	case bytes.HasPrefix(head, []byte(npyMagic)):

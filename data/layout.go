@@ -80,7 +80,7 @@ func (f *frame) findLayout(sample []byte, firstLine int) (*layout, error) {
 	l := &layout{splitter: newSplitter(delimiter)}
 	records := l.splitter.records(sample, from, 20_000)
 	if len(records) == 0 {
-		return nil, fmt.Errorf("it has no rows of data")
+		return nil, errNoRows
 	}
 	if first := records[0].cells; first[0] == "#" && len(first) > 1 && delimiter == ' ' { // numpy.savetxt's header
 		records[0].cells = first[1:]

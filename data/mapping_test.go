@@ -100,7 +100,7 @@ func TestGroupsAndPairsOfSeveralFilesAreNotCopied(t *testing.T) {
 	var parts []data.Part
 	allocated := bytesAllocated(func() {
 		sets := check.Must(data.Load(paths, data.Options{Group: "3", Label: "4"}))
-		parts = check.Must(data.Split(sets, []data.Pair{{Positive: "0", Negative: "2"}}, 0))
+		parts = check.Must(data.Split(sets, data.SplitOptions{Pairs: []data.Pair{{Positive: "0", Negative: "2"}}}))
 	})
 	if allocated > 2*rows*cols*8/10 {
 		t.Errorf("%d bytes were allocated", allocated)

@@ -43,7 +43,9 @@ func readNPZ(s *stream, limits Limits) (x, y *array, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	y, err = readMember(archive, "y", size, limits)
+	if y, err = readMember(archive, "y", size, limits); errors.Is(err, errEmpty) {
+		y, err = &array{cols: 1}, nil // and does not match X
+	}
 	return x, y, err
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -112,94 +111,6 @@ func (s *Schema) selectFeatures(names []string, roles []role) error {
 	}
 	if absent != nil {
 		return fmt.Errorf("it lacks the model's columns %s; its own are %s", list(absent), list(names))
-	}
-	return nil
-}
-
-// learnSchema returns the schema that covers all the frames.
-func learnSchema(frames []*frame) (*Schema, error) {
-	first := frames[0]
-	s := &Schema{
-		Named: first.named, First: 1, Width: first.width, LIBSVM: first.fields == nil,
-		Label: first.labelName, Group: first.groupName, Drop: first.dropped, Missing: first.Missing,
-	}
-	for _, f := range frames {
-		if (f.fields == nil) != s.LIBSVM || f.named != s.Named {
-			return nil, fmt.Errorf("%s and %s cannot be matched: only one has named columns or is LIBSVM", first.name, f.name)
-		}
-	}
-	if s.LIBSVM {
-		return s, s.learnIndices(frames)
-	}
-	levels := map[string]map[string]bool{}
-	for _, f := range frames {
-		if err := f.matches(first); err != nil {
-			return nil, err
-		}
-		for _, field := range f.fields {
-			for _, level := range field.levels {
-				if levels[field.name] == nil {
-					levels[field.name] = map[string]bool{}
-				}
-				levels[field.name][level] = true
-			}
-		}
-	}
-	for _, field := range first.fields {
-		if !field.unused && (s.Named || len(levels) > 0 || len(first.fields) != first.width) {
-			sorted := slices.Collect(maps.Keys(levels[field.name]))
-			sortValues(sorted)
-			s.Fields = append(s.Fields, Field{Name: field.name, Levels: sorted})
-		}
-	}
-	return s, nil
-}
-
-// learnIndices finds the range of LIBSVM's indices. They start at 1 unless some
-// file has an index 0.
-func (s *Schema) learnIndices(frames []*frame) error {
-	end := 0
-	for _, f := range frames {
-		for _, k := range f.blocks {
-			if k.cols > 0 {
-				s.First, end = min(s.First, k.first), max(end, k.first+k.cols)
-			}
-		}
-	}
-	s.Width = max(0, end-s.First)
-	for _, name := range append([]string{s.Group}, s.Drop...) {
-		if number, err := strconv.Atoi(name); err == nil && (number < s.First || number >= end) {
-			return fmt.Errorf("%s: there is no feature %d; the indices run from %d to %d", frames[0].name, number, s.First, end-1)
-		}
-	}
-	return nil
-}
-
-// matches checks that two frames have the same features, in any order.
-func (f *frame) matches(first *frame) error {
-	used := func(f *frame) (names []string, text map[string]bool) {
-		text = map[string]bool{}
-		for _, field := range f.fields {
-			if !field.unused {
-				names, text[field.name] = append(names, field.name), field.levels != nil
-			}
-		}
-		return names, text
-	}
-	if f == first {
-		return nil
-	}
-	names, text := used(f)
-	firstNames, firstText := used(first)
-	if len(names) != len(firstNames) {
-		return fmt.Errorf("%s has %d features, but %s has %d; --drop leaves columns out", f.name, len(names), first.name, len(firstNames))
-	}
-	for _, name := range names {
-		if isText, ok := firstText[name]; !ok {
-			return fmt.Errorf("%s has the column %q, but %s has only %s", f.name, name, first.name, list(firstNames))
-		} else if isText != text[name] {
-			return fmt.Errorf("the column %q is text in only one of %s and %s; --text %q makes it text in both", name, first.name, f.name, name)
-		}
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -20,37 +21,64 @@ type Pair struct {
 // A Part is the rows of one objective.
 type Part struct {
 	Name string
-	X    *kernels.Matrix
-	// Labels are as in the files, or nil; [Classes] turns them into ±1.
+	// X has at least one row, unless they all lie in other [Peers]' shards.
+	X *kernels.Matrix
+	// Labels are as in the files, or nil; [Part.Signs] turns them into ±1.
 	Labels *Column
 	// Pair is the pair that chose the rows, or the zero value.
 	Pair Pair
+
+	peers Peers
+}
+
+// SplitOptions adjusts [Split]. The zero value keeps every row.
+type SplitOptions struct {
+	// Pairs make one part for each pair of classes (--pair).
+	Pairs []Pair
+	// Limit, if positive, keeps the first rows of each part (--limit).
+	Limit int
+	// Lenient leaves out rows without a label, and then parts without a row,
+	// which are otherwise an error. That suits test data.
+	Lenient bool
 }
 
 // Split divides sets into objectives. Each set is one, unless there are groups
 // or pairs: then the sets are pooled, and there is one for each group in sorted
-// order, and within it for each pair (--pair). A positive limit keeps the first
-// rows of each (--limit). A part from a single set shares that set's matrix.
-func Split(sets []*Set, pairs []Pair, limit int) ([]Part, error) {
+// order, and within it for each pair. A part shares the matrix of a single set, or
+// of mapped ones; other pooled rows are copied.
+func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 	if len(sets) == 0 {
 		return nil, errors.New("there is no data")
 	}
-	if err := checkPairs(sets, pairs); err != nil {
+	if err := checkPairs(sets, opts); err != nil {
+		return nil, err
+	}
+	groups, err := groupRows(sets, len(opts.Pairs) > 0)
+	if err != nil {
 		return nil, err
 	}
 	var parts []Part
-	for _, group := range groupRows(sets, len(pairs) > 0) {
-		for i := range max(1, len(pairs)) {
-			part, rows := Part{Name: group.name}, group.rows
-			if len(pairs) > 0 {
-				part.Pair = pairs[i]
-				part.Name = strings.TrimSpace(group.name + " " + pairs[i].Positive + ":" + pairs[i].Negative)
-				rows = rows.ofPair(sets, pairs[i])
+	for _, group := range groups {
+		for i := range max(1, len(opts.Pairs)) {
+			part, rows := Part{Name: group.name, peers: sets[0].peers}, group.rows
+			if len(opts.Pairs) > 0 {
+				part.Pair = opts.Pairs[i]
+				part.Name = strings.TrimSpace(group.name + " " + part.Pair.Positive + ":" + part.Pair.Negative)
+				rows = rows.where(sets, part.Pair.matcher)
+			} else if opts.Lenient {
+				rows = rows.where(sets, anyLabel)
 			}
-			if err := part.gather(sets, rows.first(limit)); err != nil {
+			switch rows, empty, err := rows.first(opts.Limit, part.peers); {
+			case err != nil:
 				return nil, err
+			case empty && !opts.Lenient:
+				return nil, fmt.Errorf("%s: the objective %q is empty: no row belongs to it", sets[0].Name, part.Name)
+			case !empty:
+				if err := part.gather(sets, rows); err != nil {
+					return nil, err
+				}
+				parts = append(parts, part)
 			}
-			parts = append(parts, part)
 		}
 	}
 	return parts, nil
@@ -64,7 +92,7 @@ type group struct {
 	rows selection
 }
 
-func groupRows(sets []*Set, pooled bool) []group {
+func groupRows(sets []*Set, pooled bool) ([]group, error) {
 	byName := map[string]selection{}
 	var groups []group
 	for s, set := range sets {
@@ -90,12 +118,14 @@ func groupRows(sets []*Set, pooled bool) []group {
 			byValue[v][s] = append(byValue[v][s], i)
 		}
 	}
-	names := slices.Collect(maps.Keys(byName))
-	sortValues(names)
+	names, err := poolValues(sets[0].peers, slices.Collect(maps.Keys(byName)))
 	for _, name := range names {
+		if byName[name] == nil { // its rows are all in other shards
+			byName[name] = make(selection, len(sets))
+		}
 		groups = append(groups, group{name, byName[name]})
 	}
-	return groups
+	return groups, err
 }
 
 // count returns 0, 1, ..., n−1.
@@ -107,8 +137,8 @@ func count(n int) []int {
 	return s
 }
 
-func checkPairs(sets []*Set, pairs []Pair) error {
-	if len(pairs) == 0 {
+func checkPairs(sets []*Set, opts SplitOptions) error {
+	if len(opts.Pairs) == 0 || opts.Lenient {
 		return nil
 	}
 	columns := make([]*Column, len(sets))
@@ -117,8 +147,11 @@ func checkPairs(sets []*Set, pairs []Pair) error {
 			return fmt.Errorf("%s: --pair needs labels; name them with --label or --labels", set.Name)
 		}
 	}
-	classes := distinctClasses(columns)
-	for _, pair := range pairs {
+	classes, err := distinctClasses(columns, sets[0].peers)
+	if err != nil {
+		return err
+	}
+	for _, pair := range opts.Pairs {
 		if className(pair.Positive) == className(pair.Negative) {
 			return fmt.Errorf("--pair %s:%s names one class twice", pair.Positive, pair.Negative)
 		}
@@ -131,30 +164,47 @@ func checkPairs(sets []*Set, pairs []Pair) error {
 	return nil
 }
 
-func (sel selection) ofPair(sets []*Set, pair Pair) selection {
+// where keeps the rows whose label passes the test that is made for its column.
+func (sel selection) where(sets []*Set, test func(labels *Column) func(v float64) bool) selection {
 	kept := make(selection, len(sel))
 	for s, rows := range sel {
-		labels := sets[s].Labels
-		positive, negative := labels.matcher(pair.Positive), labels.matcher(pair.Negative)
-		for _, i := range rows {
-			if v := labels.Values[i]; positive(v) || negative(v) {
-				kept[s] = append(kept[s], i)
+		if labels := sets[s].Labels; labels != nil {
+			passes := test(labels)
+			for _, i := range rows {
+				if passes(labels.Values[i]) {
+					kept[s] = append(kept[s], i)
+				}
 			}
 		}
 	}
 	return kept
 }
 
-func (sel selection) first(limit int) selection {
-	if limit <= 0 {
-		return sel
-	}
-	kept := make(selection, len(sel))
+func (p Pair) matcher(labels *Column) func(v float64) bool {
+	positive, negative := labels.matcher(p.Positive), labels.matcher(p.Negative)
+	return func(v float64) bool { return positive(v) || negative(v) }
+}
+
+func anyLabel(*Column) func(v float64) bool { return func(v float64) bool { return !math.IsNaN(v) } }
+
+// first keeps the rows that are within a positive limit, counting through each set's
+// shards by rank. It reports whether no process has a row.
+func (sel selection) first(limit int, group Peers) (kept selection, empty bool, err error) {
+	sizes := make([]int, len(sel))
 	for s, rows := range sel {
-		kept[s] = rows[:min(len(rows), limit)]
-		limit -= len(kept[s])
+		sizes[s] = len(rows)
 	}
-	return kept
+	all, err := peers.Gather(group, sizes)
+	kept, seen := slices.Clone(sel), 0
+	for s, rows := range sel {
+		for rank, sizes := range all {
+			if rank == peers.Rank(group) && limit > 0 {
+				kept[s] = rows[:min(len(rows), max(0, limit-seen))]
+			}
+			seen += sizes[s]
+		}
+	}
+	return kept, seen == 0, err
 }
 
 // gather sets the part's matrix and labels to the selected rows.
@@ -176,48 +226,12 @@ func (p *Part) gather(sets []*Set, sel selection) (err error) {
 		}
 	}
 	if len(pieces) == 0 {
-		return fmt.Errorf("%s: the objective %q is empty: no row belongs to it", sets[0].Name, p.Name)
+		none, _ := sets[0].X.Select(nil) // no row can be out of range
+		pieces, labelled = append(pieces, none), sets[0].Labels != nil
 	}
 	if labelled {
 		p.Labels = &labels.Column
 	}
 	p.X, err = kernels.Stack(pieces...)
 	return err
-}
-
-// A columnBuilder joins rows of several columns. The result is text if any is.
-type columnBuilder struct {
-	Column
-	index map[string]int
-}
-
-func (b *columnBuilder) add(c *Column, rows []int) {
-	b.Values = slices.Grow(b.Values, len(rows))
-	if c.Levels != nil && b.index == nil {
-		b.index = map[string]int{}
-		for i, v := range b.Values {
-			b.Values[i] = b.level(formatNumber(v))
-		}
-	}
-	known := map[float64]float64{}
-	for _, i := range rows {
-		v := c.Values[i]
-		if b.index != nil && !math.IsNaN(v) {
-			level, ok := known[v]
-			if !ok {
-				level = b.level(c.text(v))
-				known[v] = level
-			}
-			v = level
-		}
-		b.Values = append(b.Values, v)
-	}
-}
-
-func (b *columnBuilder) level(text string) float64 {
-	i, known := b.index[text]
-	if !known {
-		i, b.index[text], b.Levels = len(b.Levels), len(b.Levels), append(b.Levels, text)
-	}
-	return float64(i)
 }

@@ -29,19 +29,19 @@ func words(texts ...string) *data.Column {
 
 func TestPairsPoolTheFilesUpToTheLimit(t *testing.T) {
 	sets := []*data.Set{numbered("a", 0, numbers(8, 1, 0), nil), numbered("b", 10, numbers(4, 0, 8), nil)}
-	parts := check.Must(data.Split(sets, []data.Pair{{Positive: "0", Negative: "8.0"}, {Positive: "4", Negative: "1"}}, 3))
+	parts := check.Must(data.Split(sets, data.SplitOptions{Pairs: []data.Pair{{Positive: "0", Negative: "8.0"}, {Positive: "4", Negative: "1"}}, Limit: 3}))
 	expectRows(t, parts[0].Name, parts[0].X, []float64{0}, []float64{2}, []float64{11})
 	check.AllClose(t, "signs", check.Must(parts[0].Signs(data.Pair{})), []float64{-1, 1, 1}, 0)
 	expectRows(t, parts[1].Name, parts[1].X, []float64{1}, []float64{10})
 
-	_, err := data.Split(sets, []data.Pair{{Positive: "0", Negative: "9"}}, 0)
+	_, err := data.Split(sets, data.SplitOptions{Pairs: []data.Pair{{Positive: "0", Negative: "9"}}})
 	check.Error(t, err, `the class "9"`, `"0", "1", "4", "8"`)
 }
 
 func TestGroupsAreSortedAsNumbersOrElseAsText(t *testing.T) {
 	for want, groups := range map[string]*data.Column{"-1 9 10 ": numbers(10, 9, -1), "10 9 a ": words("a", "9", "10")} {
 		got := ""
-		for _, part := range check.Must(data.Split([]*data.Set{numbered("a", 0, numbers(1, 1, 1), groups)}, nil, 0)) {
+		for _, part := range check.Must(data.Split([]*data.Set{numbered("a", 0, numbers(1, 1, 1), groups)}, data.SplitOptions{})) {
 			got += part.Name + " "
 		}
 		if got != want {

@@ -96,11 +96,11 @@ func TestTables(t *testing.T) {
 func TestLabelSpellings(t *testing.T) {
 	for _, labels := range [][3]string{{"1", "0", "1.0"}, {"+1", "-1", "1"}, {"2", "1", "2"}, {"yes", "No", "YES"}, {"True", "FALSE", "true"}} {
 		set := check.Must(load(t, fmt.Sprintf("a,y\n5,%s\n7,%s\n9,%s\n", labels[0], labels[1], labels[2]), labelY))
-		parts := check.Must(data.Split([]*data.Set{set}, nil, 0))
+		parts := check.Must(data.Split([]*data.Set{set}, data.SplitOptions{}))
 		check.AllClose(t, labels[0], check.Must(parts[0].Signs(check.Must(data.Classes(parts, "")))), []float64{1, -1, 1}, 0)
 	}
 	set := check.Must(load(t, "a,y\n5,yes\n7,no\n9,maybe\n", labelY))
-	_, err := data.Classes(check.Must(data.Split([]*data.Set{set}, nil, 0)), "")
+	_, err := data.Classes(check.Must(data.Split([]*data.Set{set}, data.SplitOptions{})), "")
 	check.Error(t, err, `3: "maybe", "no", "yes"`, "--pair")
 }
 

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -93,7 +92,7 @@ func (f *frame) readText(s *stream, head []byte) error {
 		return fmt.Errorf("its format is unknown: it is not .npy, .npz, IDX or CIFAR-10, and not text, as line %d holds a NUL byte",
 			c.line+bytes.Count(before, []byte{'\n'}))
 	case len(bytes.TrimSpace(sample)) == 0:
-		return errors.New("it is empty")
+		return errEmpty
 	case f.Delimiter != 0:
 		return f.readTable(c, sample)
 	case isJSON(sample):

@@ -41,13 +41,8 @@ func (m *Model) ObjectiveFor(part data.Part) Objective {
 	return Objective{Loss: kernels.Logistic, Signed: m.Classes != data.Pair{}}
 }
 
-// Measure returns the metrics of a part under the loss o. Rows without a label are
-// left out.
+// Measure returns the metrics of a part under the loss o.
 func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
-	part, err := rowsWhere(part, isLabel, 0)
-	if err != nil {
-		return Metrics{}, err
-	}
 	scores, err := m.Scores(part.X)
 	if err != nil {
 		return Metrics{}, err

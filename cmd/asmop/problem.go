@@ -44,7 +44,7 @@ func (f *fitFlags) load(cmd *cobra.Command, paths []string) (*problem, error) {
 			return nil, fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels%s", set.Name, columnHint(set.Schema))
 		}
 	}
-	if p.parts, err = data.Split(sets, f.pairs, f.limit); err != nil {
+	if p.parts, err = data.Split(sets, data.SplitOptions{Pairs: f.pairs, Limit: f.limit}); err != nil {
 		return nil, err
 	}
 	if err := f.describe(p); err != nil {

@@ -73,7 +73,7 @@ func cifarPairs(folder string) ([2]group, error) {
 
 // pairs takes the first 10,000 rows of the classes a and b, and of c and d.
 func pairs(sets []*data.Set, a, b, c, d string) (groups [2]group, err error) {
-	parts, err := data.Split(sets, []data.Pair{{Positive: a, Negative: b}, {Positive: c, Negative: d}}, 10_000)
+	parts, err := data.Split(sets, data.SplitOptions{Pairs: []data.Pair{{Positive: a, Negative: b}, {Positive: c, Negative: d}}, Limit: 10_000})
 	for i := 0; err == nil && i < 2; i++ {
 		groups[i], err = pack(parts[i], func([]float64) bool { return true })
 	}
@@ -87,7 +87,7 @@ func fairness(folder string) (groups [2]group, err error) {
 	if err != nil {
 		return groups, err
 	}
-	parts, err := data.Split(sets, []data.Pair{{Positive: "1", Negative: "4"}}, 0)
+	parts, err := data.Split(sets, data.SplitOptions{Pairs: []data.Pair{{Positive: "1", Negative: "4"}}})
 	if err != nil {
 		return groups, err
 	}
