@@ -3,6 +3,7 @@ linters:
   default: standard
   enable:
     - errorlint
+    - forbidigo
     - gocritic
     - misspell
     - nolintlint
@@ -11,6 +12,10 @@ linters:
     - unparam
     - wastedassign
   settings:
+    forbidigo:
+      forbid:
+        - pattern: ^floats\.Sum$
+          msg: its rounding depends on alignment; use vec.Sum
     errcheck:
       exclude-functions:
         # Progress lines, and buffered writers whose Flush is checked.
@@ -19,6 +24,8 @@ linters:
         - fmt.Fprintln
   exclusions:
     rules:
+      - linters: [forbidigo]
+        path: _test\.go$
       # Only the assembly reads these, which the linter cannot see.
       - linters: [unused]
         path: ^constants\.go$

@@ -1,8 +1,6 @@
 package kernels
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -124,7 +122,7 @@ func (c *chunk) block(first, n int) {
 		for r, v := range curvature[:n] {
 			z[r] = magnitude(v)
 		}
-		c.slope += floats.Sum(z)
+		c.slope += vec.Sum(z)
 		p.kernels.axpy(z, positions, whileScoring, c.sum)
 		p.kernels.squares(z, positions, c.squares)
 	}

@@ -49,6 +49,15 @@ func FirstNonFinite[T float64 | float32 | uint8](s []T) int {
 	return -1
 }
 
+// Sum adds s in order. gonum's order depends on where s lies in memory, which the
+// ranks of a job must not depend on.
+func Sum(s []float64) (sum float64) {
+	for _, v := range s {
+		sum += v
+	}
+	return sum
+}
+
 // Fill sets every element of s to v.
 func Fill(s []float64, v float64) {
 	for i := range s {

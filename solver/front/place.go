@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -74,7 +75,7 @@ func (t *tracer) even(barren map[pair]bool) error {
 	const tolerated = 1.4
 	for range 2 * t.Points {
 		gaps := t.gaps(barren)
-		if len(gaps) < 2 || floats.Max(gaps) <= tolerated*floats.Sum(gaps)/float64(len(gaps)) {
+		if len(gaps) < 2 || floats.Max(gaps) <= tolerated*vec.Sum(gaps)/float64(len(gaps)) {
 			return nil
 		}
 		// Move the point between the two gaps that are smallest together into the
@@ -119,7 +120,7 @@ func (t *tracer) fillSurface() error {
 	}
 	flat := func(p *solver.Result) []float64 {
 		v := t.scaled(p)
-		floats.AddConst(-floats.Sum(v)/float64(len(v)), v)
+		floats.AddConst(-vec.Sum(v)/float64(len(v)), v)
 		return v
 	}
 	admit := func(p *solver.Result) {

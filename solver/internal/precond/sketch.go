@@ -126,7 +126,7 @@ func (s *sketch) draw(kept float64) (share float64) {
 	}
 	s.rows = 0
 	drawn := p.Read
-	total := floats.Sum(s.weights)
+	total := vec.Sum(s.weights)
 	for i, left := 0, total; i < len(s.sources); i++ {
 		t, weight := &p.Terms[i], s.weights[i]
 		room := int(math.Round(float64(s.room-int(p.Read-drawn)) * min(1, weight/left)))

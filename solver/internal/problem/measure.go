@@ -59,7 +59,7 @@ func (m *Measure) Balance(u []float64) (residual, gap float64) {
 	for i := range u {
 		m.Shares[i] = u[i] * m.problem.Terms[i].Weight
 	}
-	total, phi := floats.Sum(m.Shares), here.Phi()
+	total, phi := vec.Sum(m.Shares), here.Phi()
 	for i := range u {
 		m.Shares[i] /= total
 		gap += m.Shares[i] * (phi - here.Values[i])

@@ -93,7 +93,7 @@ func (s *Solver) Minimize(u, gram, c []float64) {
 			steps = 0
 		}
 	}
-	floats.Scale(1/floats.Sum(u), u)
+	floats.Scale(1/vec.Sum(u), u)
 }
 
 func minimizePair(u, g, c []float64) {
@@ -154,7 +154,7 @@ func (s *Solver) descend(u, gram []float64, entering int) (blocked bool) {
 	small.Forward(s.reduced, d)
 	small.Backward(s.reduced, d)
 
-	length, leaving, rest := 1.0, -1, -floats.Sum(d)
+	length, leaving, rest := 1.0, -1, -vec.Sum(d)
 	if u[pivot]+rest < 0 {
 		length, leaving = -u[pivot]/rest, pivot
 	}
