@@ -123,8 +123,18 @@ func (f *frame) knownNames() []string {
 	return slices.DeleteFunc(names, func(name string) bool { return kindOf(name) != word })
 }
 
-func (f *frame) holdsKnownName(cells []string) bool {
-	return slices.ContainsFunc(f.knownNames(), func(name string) bool { return slices.Contains(cells, name) })
+func (f *frame) holdsKnownName(cells []string) bool { return f.knownAmong(cells) > 0 }
+
+func (f *frame) knownAmong(cells []string) int {
+	return len(slices.DeleteFunc(f.knownNames(), func(name string) bool { return !slices.Contains(cells, name) }))
+}
+
+// isHeader reports whether the first record is as wide as the table, and holds as many
+// of the expected names as any of the next few. Data can repeat a name, as y does.
+func (f *frame) isHeader(records []record, width int) bool {
+	known := f.knownAmong(records[0].cells)
+	return known > 0 && records[0].filled() >= width-1 && len(records[0].cells) == width && records[0].filled() > 1 &&
+		!slices.ContainsFunc(records[1:min(len(records), 6)], func(r record) bool { return f.knownAmong(r.cells) > known })
 }
 
 // titleLines returns the number of records above the table. A record that may be
@@ -134,7 +144,7 @@ func (f *frame) titleLines(records []record) int {
 	for top, r := range records[:min(len(records)-1, 50)] {
 		counts, next := countKinds(r.cells), records[top+1]
 		switch headerNext := len(next.cells) == width && f.holdsKnownName(next.cells); {
-		case width == 1, f.holdsKnownName(r.cells) && r.filled() > 1 && !headerNext && !f.headerBelow(records[top+1:], width):
+		case width == 1, f.isHeader(records[top:], width), f.holdsKnownName(r.cells) && r.filled() > 1 && !headerNext && !f.headerBelow(records[top+1:], width):
 			return top
 		case kindOf(r.cells[0]) == numeric && counts[numeric] > counts[word]:
 			return top
