@@ -37,7 +37,7 @@ func (m *Model) Report(sets []*data.Set, limit int) ([]Metrics, error) {
 		return nil, errors.New("no label is a class of the model's pairs")
 	}
 	for _, part := range parts {
-		r, err := m.Measure(m.ObjectiveFor(part), part)
+		r, err := m.Measure(m.objectiveFor(part), part)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
@@ -25,9 +26,9 @@ type Metrics struct {
 	FalsePositiveRate *float64 `json:"false_positive_rate,omitempty"`
 }
 
-// ObjectiveFor returns the objective that a part is measured by: the one of its
+// objectiveFor returns the objective that a part is measured by: the one of its
 // name, else of its file's name, else of its pair, else the first.
-func (m *Model) ObjectiveFor(part data.Part) Objective {
+func (m *Model) objectiveFor(part data.Part) Objective {
 	for _, matches := range []func(Objective) bool{
 		func(o Objective) bool { return o.Name == part.Name },
 		func(o Objective) bool { return filepath.Base(o.Name) == filepath.Base(part.Name) },
@@ -43,6 +44,9 @@ func (m *Model) ObjectiveFor(part data.Part) Objective {
 
 // Measure returns the metrics of a part under the loss o.
 func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
+	if err := m.check(); err != nil {
+		return Metrics{}, err
+	}
 	scores, err := m.Scores(part.X)
 	if err != nil {
 		return Metrics{}, err
@@ -62,13 +66,23 @@ func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
 	}
 	r := Metrics{Name: part.Name, Objective: o.Name, Rows: len(scores), Loss: f.Value([]float64{1}, nil)}
 	r.Value = r.Loss
-	for _, w := range m.Variables()[:len(m.Coefficients)] {
+	for j, w := range m.Coefficients {
+		if m.Deviations != nil {
+			w *= m.Deviations[j]
+		}
 		r.Value += o.Lambda / 2 * w * w
 	}
 	if !slices.ContainsFunc(labels, func(y float64) bool { return y*y != 1 }) {
 		r.countRates(scores, labels)
 	}
 	return r, nil
+}
+
+func (m *Model) labels(o Objective, part data.Part) ([]float64, error) {
+	if o.Signed {
+		return part.Signs(cmp.Or(o.Pair, m.Classes))
+	}
+	return part.Numbers()
 }
 
 func (r *Metrics) countRates(scores, labels []float64) {

@@ -12,34 +12,6 @@ import (
 	"github.com/asmop-go/asmop/model"
 )
 
-func TestStandardizePoolsThePartsAndCountsZeros(t *testing.T) {
-	// The columns: 2, 4, 4, 4, 5, 5, 7, 9; one half ones; constant; zero; far from zero.
-	const far = 1e9
-	parts := []data.Part{
-		{X: check.Must(kernels.NewDense(3, 5, []float64{2, 0, 0.1, 0, far + 3, 4, 0, 0.1, 0, far + 3, 4, 0, 0.1, 0, far + 3}))},
-		{X: check.Must(kernels.NewDense(5, 5, []float64{
-			4, 0, 0.1, 0, far + 3, 5, 1, 0.1, 0, far - 3, 5, 1, 0.1, 0, far - 3, 7, 1, 0.1, 0, far - 3, 9, 1, 0.1, 0, far - 3,
-		}))},
-	}
-	m := &model.Model{DivideBy: -10}
-	m.Standardize(parts)
-	check.AllClose(t, "deviations", m.Deviations, []float64{0.2, 0.05, 1, 1, 0.3}, 1e-7)
-}
-
-func TestVariablesCarryTheDeviations(t *testing.T) {
-	m := &model.Model{Coefficients: []float64{1, 2}, Intercept: 3, Deviations: []float64{4, 0.5}}
-	moved := m.WithVariables([]float64{2, 2, 7})
-	check.AllClose(t, "moved", append(moved.Coefficients, moved.Intercept), []float64{0.5, 4, 7}, 0)
-	check.AllClose(t, "variables", m.Variables(), []float64{4, 1, 3}, 0)
-}
-
-func TestAdoptMatchesNamesAndKeepsScores(t *testing.T) {
-	fields := func(a, b string) *data.Schema { return &data.Schema{Fields: []data.Field{{Name: a}, {Name: b}}} }
-	m := &model.Model{Schema: fields("b", "c"), DivideBy: 10}
-	shared := m.Adopt(&model.Model{Schema: fields("a", "b"), DivideBy: 2, Coefficients: []float64{1, 3}, Intercept: 4})
-	check.AllClose(t, "variables, shared", append(m.Variables(), float64(shared)), []float64{15, 0, 4, 1}, 0)
-}
-
 func TestScoresRefuseWhatTheyCannotScore(t *testing.T) {
 	m := &model.Model{Coefficients: []float64{1e10}}
 	_, err := m.Scores(check.Must(kernels.NewDense(1, 2, []float64{1, 2})))

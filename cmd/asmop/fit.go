@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime/pprof"
@@ -13,7 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/internal/chart"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -29,10 +29,13 @@ const fitExamples = `  # One model that serves both sexes, saved for predict
   asmop fit --labels labels.gz --pair 0:8 --pair 1:4 --divide-by 255 images.gz
 
   # One objective a file, each with its own loss
-  asmop fit --loss logistic,least-squares --json a.npz b.npz`
+  asmop fit --loss logistic,least-squares --json a.npz b.npz
 
-func fitCommand() *cobra.Command {
-	var f fitFlags
+  # Three processes, each with its own shard of both objectives
+  mpirun -n 3 asmop fit --mpi a-{rank}.npz b-{rank}.npz`
+
+func fitCommand(j *job) *cobra.Command {
+	f := fitFlags{job: j}
 	cmd := &cobra.Command{
 		Use:   "fit [flags] FILE...",
 		Short: "Fit one model that minimises the largest loss",
@@ -42,63 +45,89 @@ func fitCommand() *cobra.Command {
 			"through gzip, zstd or bzip2.",
 		Example: fitExamples,
 		Args:    cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, paths []string) error {
-			if err := f.check(paths); err != nil {
-				return err
-			}
-			return profiled(f.cpuProfile, func() error { return f.fit(cmd, paths) })
-		},
+		RunE:    func(cmd *cobra.Command, files []string) error { return f.run(cmd, files, f.check, f.fit) },
 	}
 	f.register(cmd)
 	return cmd
 }
 
-func (f *fitFlags) fit(cmd *cobra.Command, paths []string) error {
-	p, err := f.load(cmd, paths)
-	if err != nil {
+// run is what fit and front share: it joins the job, checks the flags and loads the
+// problem. The files may hold rankMark.
+func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []string) error, solve func(*cobra.Command, *problem) error) error {
+	if f.mpi {
+		if err := f.job.join(cmd); err != nil {
+			return err
+		}
+	}
+	if !f.job.leads() {
+		f.initial, f.out, f.trace, f.cpuProfile = "", "", "", ""
+	}
+	paths := f.job.shards(files)
+	f.LabelFiles = f.job.shards(f.LabelFiles)
+	if err := f.job.agree(cmd, paths, check(paths)); err != nil {
 		return err
 	}
+	return profiled(f.cpuProfile, func() error {
+		p, err := f.load(cmd, files)
+		if err != nil {
+			return err
+		}
+		if !f.job.leads() { // it has warned of its own files, and the rest is the leader's to say
+			cmd.SetErr(io.Discard)
+		}
+		return solve(cmd, p)
+	})
+}
+
+func (f *fitFlags) fit(cmd *cobra.Command, p *problem) (err error) {
 	var before solver.Cost
 	if f.balance.value == "excess" {
 		if before, err = p.findOffsets(cmd.Context()); err != nil {
 			return err
 		}
 	}
-	ctx, release := catchInterrupt(cmd.Context())
-	defer release()
 	watch, err := newWatcher(cmd.ErrOrStderr(), f.trace, p)
 	if err != nil {
 		return err
 	}
-	if f.plot != "" {
-		watch.run = &chart.Run{Names: p.names()}
-		for _, o := range p.template.Objectives {
-			watch.run.Rows = append(watch.run.Rows, o.Rows)
-		}
+	if f.plot != "" && f.job.leads() {
+		watch.keepRun(p)
 	}
 	p.settings.Callback = watch.callback()
+	ctx, release := f.interruptible(cmd.Context(), p)
+	defer release()
 	result, err := solver.Minimize(ctx, p.objectives, p.settings)
 	solving, traceErr := time.Since(p.loaded), watch.close()
-	if result == nil || result.Stop == solver.Failed {
+	if result == nil || result.Stop == solver.Failed { // any other error is the interruption, which outcome reports
 		return errors.Join(err, traceErr)
+	}
+	if outOfTime(ctx, result.Stop) {
+		result.Stop, result.Message = solver.TimeLimit, f.timeIsUp()
 	}
 	result.Iterations, result.FEV, result.Passes = result.Iterations+before.Iterations, result.FEV+before.FEV, result.Passes+before.Passes
 	m := p.modelAt(result)
 	saveErr := f.save(cmd, m, result.Stop)
-	if f.plot != "" {
+	if watch.run != nil {
 		saveErr = errors.Join(saveErr, watch.run.Save(f.plot, result))
 	}
-	r := newReport(m, result, p.loading, solving)
-	if f.json {
+	printErr := f.print(cmd, p, m, newReport(m, result, p.loading, solving))
+	return errors.Join(printErr, traceErr, saveErr, outcome(result.Stop, result.Message))
+}
+
+func (f *fitFlags) print(cmd *cobra.Command, p *problem, m *model.Model, r *report) (err error) {
+	if r.MPI = f.job.traffic(); f.json {
 		err = printJSON(cmd.OutOrStdout(), r)
+	} else if accuracies, measureErr := p.accuracies(m, f.job.peers()); measureErr != nil {
+		return measureErr
 	} else {
-		err = r.print(cmd.OutOrStdout(), m, p.parts)
+		err = r.print(cmd.OutOrStdout(), accuracies)
 	}
-	if i := slices.IndexFunc(result.Weights, func(w float64) bool { return w > 1-1e-6 }); i >= 0 && len(p.parts) > 1 && result.Stop == solver.Converged {
+	alone := slices.IndexFunc(r.Objectives, func(o objectiveReport) bool { return o.Weight > 1-1e-6 })
+	if alone >= 0 && len(p.parts) > 1 && r.Stop == solver.Converged {
 		fmt.Fprintf(cmd.ErrOrStderr(), "asmop: note: %q carries all the weight, so the model fits it alone; --preference, --balance excess or asmop front give other trade-offs\n",
-			p.parts[i].Name)
+			p.parts[alone].Name)
 	}
-	return errors.Join(err, traceErr, saveErr, outcome(result.Stop, result.Message))
+	return err
 }
 
 // findOffsets makes each objective's own minimum its offset. The budgets are left
@@ -113,12 +142,17 @@ func (p *problem) findOffsets(ctx context.Context) (solver.Cost, error) {
 	return cost, p.explain(err)
 }
 
-// catchInterrupt makes the first Ctrl-C cancel a context. Before the call, and
-// after that first one, Ctrl-C ends the process as usual.
-func catchInterrupt(parent context.Context) (context.Context, context.CancelFunc) {
+// interruptible returns the context to solve under, which the first Ctrl-C cancels.
+// Before the call, and after that first one, Ctrl-C ends the process as usual.
+func (f *fitFlags) interruptible(parent context.Context, p *problem) (context.Context, func()) {
 	ctx, release := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, release)
-	return ctx, release
+	shared, cancel := f.job.together(ctx, &p.settings)
+	return shared, func() { cancel(); release() }
+}
+
+func (f *fitFlags) timeIsUp() string {
+	return fmt.Sprintf("a rank reached the budget of %s", &f.maxTime)
 }
 
 func (f *fitFlags) save(cmd *cobra.Command, m *model.Model, stop solver.Stop) error {

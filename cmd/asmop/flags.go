@@ -20,6 +20,9 @@ import (
 // fitFlags describe a problem and how to solve it.
 type fitFlags struct {
 	readFlags
+	job *job
+	mpi bool
+
 	pairs       pairsFlag
 	positive    string
 	limit       int
@@ -48,6 +51,7 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	f.readFlags.register(cmd)
+	flags.BoolVar(&f.mpi, "mpi", false, "under mpirun, fit on every rank's rows; {rank} in a file's name is the rank")
 	flags.Var(&f.pairs, "pair", "one objective that tells class A (+1) from class B (-1); repeatable")
 	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that is +1 (default the larger of two)")
 	flags.IntVar(&f.limit, "limit", 0, "keep the first `N` rows of each objective")
@@ -101,6 +105,9 @@ func (f *fitFlags) check(paths []string) error {
 		return err
 	}
 	inputs := slices.Concat(paths, f.LabelFiles)
+	if !f.job.leads() {
+		return nil
+	}
 	if err := checkOutputs(inputs, f.out, f.trace, f.plot, f.cpuProfile); err != nil {
 		return err
 	}
@@ -166,8 +173,8 @@ func (c *choice) Set(word string) error {
 
 type pairsFlag []data.Pair
 
-func (*pairsFlag) String() string { return "" }
-func (*pairsFlag) Type() string   { return "A:B" }
+func (p *pairsFlag) String() string { return strings.Trim(fmt.Sprint(*p), "[]") }
+func (*pairsFlag) Type() string     { return "A:B" }
 
 func (p *pairsFlag) Set(text string) error {
 	classes := strings.Split(text, ":")
@@ -180,8 +187,8 @@ func (p *pairsFlag) Set(text string) error {
 
 type lossesFlag []kernels.Loss
 
-func (*lossesFlag) String() string { return "" }
-func (*lossesFlag) Type() string   { return "L,..." }
+func (l *lossesFlag) String() string { return strings.Trim(fmt.Sprint(*l), "[]") }
+func (*lossesFlag) Type() string     { return "L,..." }
 
 func (l *lossesFlag) Set(text string) error {
 	for name := range strings.SplitSeq(text, ",") {
@@ -196,8 +203,8 @@ func (l *lossesFlag) Set(text string) error {
 
 type durationFlag time.Duration
 
-func (*durationFlag) String() string { return "" }
-func (*durationFlag) Type() string   { return "TIME" }
+func (d *durationFlag) String() string { return time.Duration(*d).String() }
+func (*durationFlag) Type() string     { return "TIME" }
 
 func (d *durationFlag) Set(text string) error {
 	duration, err := time.ParseDuration(text)

@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/chart"
+	"github.com/asmop-go/asmop/internal/fitting"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -24,8 +26,8 @@ type frontFlags struct {
 	validate, validateLabels []string
 }
 
-func frontCommand() *cobra.Command {
-	var f frontFlags
+func frontCommand(j *job) *cobra.Command {
+	f := frontFlags{fitFlags: fitFlags{job: j}}
 	cmd := &cobra.Command{
 		Use:   "front [flags] FILE...",
 		Short: "Trace the trade-off between the losses",
@@ -37,12 +39,7 @@ func frontCommand() *cobra.Command {
   asmop front --label income --group sex --validate held-out.csv --out front.json people.csv
   asmop predict --model front.json --point 7 new.csv`,
 		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, paths []string) error {
-			if err := f.check(paths); err != nil {
-				return err
-			}
-			return profiled(f.cpuProfile, func() error { return f.front(cmd, paths) })
-		},
+		RunE: func(cmd *cobra.Command, files []string) error { return f.run(cmd, files, f.check, f.front) },
 	}
 	flags := cmd.Flags()
 	flags.IntVar(&f.points, "points", 0, "the number `N` of points, ends included (default 20)")
@@ -61,6 +58,10 @@ func (f *frontFlags) check(paths []string) error {
 		return usagef("a front needs --preset fast and --method asmop, which alone can aim at a point")
 	case f.validateLabels != nil && len(f.validateLabels) != len(f.validate):
 		return usagef("give --validate-labels once for each --validate")
+	case f.mpi && strings.Contains(strings.Join(f.validate, ""), rankMark):
+		return usagef("--validate takes whole files, which rank 0 reads; it cannot have %s", rankMark)
+	case !f.job.leads():
+		return f.fitFlags.check(paths)
 	}
 	return cmp.Or(f.fitFlags.check(paths), checkOutputs(slices.Concat(f.validate, f.validateLabels), f.out, f.trace, f.plot, f.cpuProfile))
 }
@@ -78,28 +79,28 @@ func (f *frontFlags) checkAgainst(q int) error {
 	return nil
 }
 
-func (f *frontFlags) front(cmd *cobra.Command, paths []string) error {
-	p, err := f.load(cmd, paths)
-	if err != nil {
-		return err
-	}
+func (f *frontFlags) front(cmd *cobra.Command, p *problem) error {
 	start := time.Now()
 	heldOut, err := f.loadHeldOut(cmd, p)
 	if err = cmp.Or(f.checkAgainst(len(p.parts)), err); err != nil {
 		return err
 	}
 	p.loading, p.loaded = p.loading+time.Since(start), p.loaded.Add(time.Since(start))
-	ctx, release := catchInterrupt(cmd.Context())
+	ctx, release := f.interruptible(cmd.Context(), p)
 	defer release()
 	traced, err := f.traceFront(ctx, cmd, p)
 	if traced == nil { // otherwise an error is the interruption, which outcome reports
 		return p.explain(err)
 	}
 	solving := time.Since(p.loaded)
+	if outOfTime(ctx, traced.Stop) {
+		traced.Stop, traced.Message = solver.TimeLimit, fmt.Sprintf("%d points found: %s", len(traced.Points), f.timeIsUp())
+	}
 	if len(traced.Points) == 0 {
 		return errors.New(traced.Message)
 	}
 	r, reportErr := newFrontReport(p, traced, heldOut, solving)
+	r.MPI = f.job.traffic()
 	saveErr := f.save(cmd, p.frontModel(traced), traced.Stop)
 	if f.trace != "" {
 		saveErr = errors.Join(saveErr, writePoints(f.trace, traced))
@@ -121,7 +122,7 @@ func (f *frontFlags) front(cmd *cobra.Command, paths []string) error {
 
 // loadHeldOut reads the validation files, and fails now if they cannot be measured.
 func (f *frontFlags) loadHeldOut(cmd *cobra.Command, p *problem) ([]*data.Set, error) {
-	if f.validate == nil {
+	if f.validate == nil || !f.job.leads() {
 		return nil, nil
 	}
 	opts := f.options(cmd)
@@ -132,7 +133,7 @@ func (f *frontFlags) loadHeldOut(cmd *cobra.Command, p *problem) ([]*data.Set, e
 		return nil, err
 	}
 	_, vars := p.objectives[0].Dims()
-	metrics, err := p.template.WithVariables(make([]float64, vars)).Report(sets, 0)
+	metrics, err := fitting.At(p.template, make([]float64, vars)).Report(sets, 0)
 	if err == nil && len(metrics) == 0 {
 		err = fmt.Errorf("%s has no labels to validate with; --validate-labels names a file of them", sets[0].Name)
 	}
@@ -186,6 +187,9 @@ func (f *frontFlags) drawFront(ctx context.Context, p *problem, traced *front.Fr
 		if minMax, err := solver.Minimize(ctx, p.objectives, s); err == nil && minMax.Stop == solver.Converged {
 			figure.MinMax = minMax.Values
 		}
+	}
+	if !f.job.leads() {
+		return nil
 	}
 	return figure.Save(f.plot)
 }

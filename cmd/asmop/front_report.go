@@ -17,16 +17,17 @@ import (
 
 // A frontReport is the result of front. Scripts depend on its JSON names.
 type frontReport struct {
-	Stop         solver.Stop   `json:"stop"`
-	Message      string        `json:"message"`
-	FEV          int64         `json:"fev"`
-	Passes       float64       `json:"passes"`
-	Tier         asmop.Tier    `json:"tier"`
-	LoadSeconds  float64       `json:"load_seconds"`
-	SolveSeconds float64       `json:"solve_seconds"`
-	Hypervolume  *float64      `json:"hypervolume"`
-	Reference    []float64     `json:"reference"`
-	Points       []pointReport `json:"points"`
+	Stop         solver.Stop    `json:"stop"`
+	Message      string         `json:"message"`
+	FEV          int64          `json:"fev"`
+	Passes       float64        `json:"passes"`
+	Tier         asmop.Tier     `json:"tier"`
+	LoadSeconds  float64        `json:"load_seconds"`
+	SolveSeconds float64        `json:"solve_seconds"`
+	MPI          *trafficReport `json:"mpi,omitempty"`
+	Hypervolume  *float64       `json:"hypervolume"`
+	Reference    []float64      `json:"reference"`
+	Points       []pointReport  `json:"points"`
 }
 
 type pointReport struct {
@@ -77,6 +78,7 @@ func (r *frontReport) print(w io.Writer) error {
 		fmt.Fprintf(table, "hypervolume %.6g against the reference point %.6g\n", *r.Hypervolume, r.Reference)
 	}
 	fmt.Fprintf(table, "tier %s: loaded in %.3f s, solved in %.3f s\n", r.Tier, r.LoadSeconds, r.SolveSeconds)
+	r.MPI.print(table)
 	return table.Flush()
 }
 

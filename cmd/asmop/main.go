@@ -41,15 +41,20 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 		RunE:             func(*cobra.Command, []string) error { return usagef("name a command, such as fit") },
 	}
-	root.AddCommand(fitCommand(), frontCommand(), predictCommand(), infoCommand())
+	var processes job
+	defer processes.leave() // after the leader has printed, since mpirun may then end it
+	root.AddCommand(fitCommand(&processes), frontCommand(&processes), predictCommand(), infoCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
 	cmd, err := root.ExecuteContextC(ctx)
-	if err == nil {
+	if err = processes.conclude(err); err == nil {
 		return exitOK
+	}
+	if !processes.leads() {
+		stderr = io.Discard
 	}
 	fmt.Fprintln(stderr, "asmop:", err)
 	if !started || errors.As(err, new(usageError)) {

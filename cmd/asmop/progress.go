@@ -56,6 +56,14 @@ func newWatcher(stderr io.Writer, tracePath string, p *problem) (w *watcher, err
 	return w, nil
 }
 
+// keepRun makes the watcher collect the plot's data.
+func (w *watcher) keepRun(p *problem) {
+	w.run = &chart.Run{Names: p.names()}
+	for _, o := range p.template.Objectives {
+		w.run.Rows = append(w.run.Rows, o.Rows)
+	}
+}
+
 // callback returns nil when nobody is watching, which spares the solver's work.
 func (w *watcher) callback() func(solver.Iteration) {
 	if w.terminal == nil && w.trace == nil && w.run == nil {

@@ -11,7 +11,6 @@ import (
 	"unicode"
 
 	"github.com/asmop-go/asmop"
-	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -28,6 +27,7 @@ type report struct {
 	Tier         asmop.Tier        `json:"tier"`
 	LoadSeconds  float64           `json:"load_seconds"`
 	SolveSeconds float64           `json:"solve_seconds"`
+	MPI          *trafficReport    `json:"mpi,omitempty"`
 	Objectives   []objectiveReport `json:"objectives"`
 	Intercept    float64           `json:"intercept"`
 	Features     []string          `json:"features"`
@@ -69,18 +69,15 @@ func printable(name string) string {
 }
 
 // print writes the report for people.
-func (r *report) print(w io.Writer, m *model.Model, parts []data.Part) error {
+func (r *report) print(w io.Writer, accuracies []*float64) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "objective\trows\tloss\taccuracy\tweight")
-	for i, o := range m.Objectives {
-		metrics, err := m.Measure(o, parts[i])
-		if err != nil {
-			return err
-		}
-		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(metrics.Accuracy), o.Weight)
+	for i, o := range r.Objectives {
+		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(accuracies[i]), o.Weight)
 	}
 	fmt.Fprintf(table, "\n%s: %s\n", r.Stop, r.Message)
 	fmt.Fprintf(table, "ω = %.2g after %d iterations and %.1f passes\n", r.Omega, r.Iterations, r.Passes)
 	fmt.Fprintf(table, "tier %s: loaded in %.3f s, solved in %.3f s\n", r.Tier, r.LoadSeconds, r.SolveSeconds)
+	r.MPI.print(table)
 	return table.Flush()
 }

@@ -1,6 +1,7 @@
 package precond
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/asmop-go/asmop/internal/block"
@@ -36,7 +37,7 @@ func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 func newFactor(capacity, threads int) *factor {
 	elements := roundUp(capacity, block.Group) * strideFor(capacity)
-	f := &factor{tier: block.Active(), threads: threads, l: vec.Aligned32(elements), panel: vec.Aligned32(roundUp(capacity, block.Group) * block.Depth)}
+	f := &factor{tier: cmp.Or(block.Common, block.Active()), threads: threads, l: vec.Aligned32(elements), panel: vec.Aligned32(roundUp(capacity, block.Group) * block.Depth)}
 	f.job.Do = f.addBand
 	return f
 }

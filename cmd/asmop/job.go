@@ -1,0 +1,172 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/mpi"
+	"github.com/asmop-go/asmop/solver"
+)
+
+// A job is the processes that run a command line: this one alone, or under --mpi every
+// rank. The first leads: it alone prints and saves.
+type job struct {
+	world *mpi.World // nil without --mpi
+}
+
+const rankMark = "{rank}"
+
+// sharedFlags decide what the ranks compute, and so must be the same on all.
+var sharedFlags = strings.Fields(`missing pair positive limit divide-by standardize loss lambda preference balance
+	method smg-step smop-theta preset tol max-fev max-time seed plot json points reference`)
+
+func (j *job) join(cmd *cobra.Command) (err error) {
+	if j.world, err = mpi.Init(); errors.Is(err, errors.ErrUnsupported) {
+		return usagef("--mpi needs a build with MPI: install Open MPI and a C compiler, and run go install -tags mpi ./cmd/asmop")
+	}
+	if !j.leads() {
+		cmd.SetOut(io.Discard)
+	}
+	return err
+}
+
+func (j *job) peers() data.Peers {
+	if j.world == nil {
+		return nil
+	}
+	return j.world
+}
+
+func (j *job) leads() bool { return peers.Rank(j.peers()) == 0 }
+
+// shards returns this rank's files.
+func (j *job) shards(patterns []string) (paths []string) {
+	for _, pattern := range patterns {
+		if j.world != nil {
+			pattern = strings.ReplaceAll(pattern, rankMark, strconv.Itoa(j.world.Rank()))
+		}
+		paths = append(paths, pattern)
+	}
+	return paths
+}
+
+// A commandLine is what ranks compare before they start.
+type commandLine struct {
+	Mistake string
+	Usage   bool // whether the mistake is a usageError
+	Flags   []string
+	Place   string // the machine and the first file
+}
+
+// agree returns the same error on every rank, if one found a mistake in its command
+// line or theirs differ.
+func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
+	if j.world == nil {
+		return mistake
+	}
+	host, _ := os.Hostname() // only for a warning
+	file, _ := filepath.Abs(paths[0])
+	mine := commandLine{Usage: errors.As(mistake, new(usageError)), Place: host + ":" + file}
+	if mistake != nil {
+		mine.Mistake = mistake.Error()
+	}
+	for _, name := range sharedFlags {
+		if flag := cmd.Flags().Lookup(name); flag != nil {
+			mine.Flags = append(mine.Flags, fmt.Sprintf("--%s=%s", name, flag.Value))
+		}
+	}
+	all, err := peers.Gather(j.world, mine)
+	for rank, other := range all {
+		switch {
+		case other.Usage:
+			return usagef("%s", other.Mistake)
+		case other.Mistake != "":
+			return errors.New(other.Mistake)
+		case len(other.Flags) != len(all[0].Flags):
+			return usagef("rank 0 and rank %d run different commands", rank)
+		}
+		for i, flag := range other.Flags {
+			if flag != all[0].Flags[i] {
+				return usagef("rank 0 has %s, but rank %d has %s", all[0].Flags[i], rank, flag)
+			}
+		}
+	}
+	if j.leads() && len(all) > 1 && all[1].Place == mine.Place && paths[0] != "-" {
+		warn(cmd, fmt.Sprintf("ranks 0 and 1 both read %s, so its rows count twice; %s in a name stands for the rank", paths[0], rankMark))
+	}
+	return err
+}
+
+// objective returns the objective of all ranks. shard is nil if this one has no rows.
+func (j *job) objective(shard *kernels.Objective) (solver.Objective, error) {
+	if j.world == nil {
+		return shard, nil
+	}
+	return j.world.NewObjective(shard)
+}
+
+// together returns the context to solve under. With several ranks it takes over the
+// time budget from s, so that they all stop at the same step.
+func (j *job) together(ctx context.Context, s *solver.Settings) (context.Context, context.CancelFunc) {
+	if j.world == nil {
+		return context.WithCancel(ctx)
+	}
+	ctx, release := context.WithTimeout(ctx, cmp.Or(s.MaxTime, 1<<62))
+	s.MaxTime = 0
+	return j.world.Context(ctx), release
+}
+
+// outOfTime reports whether a run under together's context ended on its time budget.
+func outOfTime(ctx context.Context, stop solver.Stop) bool {
+	return stop == solver.Canceled && errors.Is(context.Cause(ctx), context.DeadlineExceeded)
+}
+
+// conclude returns the job's error, given this process's.
+func (j *job) conclude(err error) error {
+	if j.world == nil {
+		return err
+	}
+	return j.world.Agree(err)
+}
+
+func (j *job) leave() {
+	if j.world != nil {
+		j.world.Close()
+	}
+}
+
+// A trafficReport is what the ranks exchanged. Scripts depend on its JSON names.
+type trafficReport struct {
+	Ranks         int   `json:"ranks"`
+	Reductions    int64 `json:"reductions"`
+	ReducedBytes  int64 `json:"reduced_bytes"`
+	Gathers       int64 `json:"gathers"`
+	GatheredBytes int64 `json:"gathered_bytes"`
+}
+
+// traffic returns nil without --mpi.
+func (j *job) traffic() *trafficReport {
+	if j.world == nil {
+		return nil
+	}
+	t := j.world.Traffic()
+	return &trafficReport{j.world.Size(), t.Reductions, t.ReducedBytes, t.Gathers, t.GatheredBytes}
+}
+
+func (t *trafficReport) print(w io.Writer) {
+	if t != nil {
+		fmt.Fprintf(w, "%d ranks: %d reductions of %d bytes in all, and %d gathers of %d\n", t.Ranks, t.Reductions, t.ReducedBytes, t.Gathers, t.GatheredBytes)
+	}
+}

@@ -1,0 +1,13 @@
+//go:build !mpi
+
+package main
+
+import (
+	"testing"
+
+	"github.com/asmop-go/asmop/internal/check"
+)
+
+func TestWithoutMPITheFlagSaysHowToBuild(t *testing.T) {
+	check.Contains(t, expect(t, exitUsage, "fit", "--mpi", "a-{rank}.npz").stderr, "-tags mpi")
+}

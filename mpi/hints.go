@@ -1,0 +1,99 @@
+package mpi
+
+import (
+	"math"
+	"slices"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// carrier names the embedded field, so that it is not exported.
+type carrier = hint.Carrier
+
+// hints is an objective as a [hint.Source]: the shards' moments add, and their
+// sketches stack.
+type hints struct {
+	*Objective
+	scale []float64
+	drawn []float32 // the shard's rows of a sketch
+	width int       // of those
+	room  hint.Destination
+}
+
+func hintsOf(shard *kernels.Objective) hint.Source {
+	source, _ := hint.Of(shard)
+	return source
+}
+
+func (h *hints) Floors() hint.Floors { return h.floors }
+
+func (h *hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
+	p := h.divideProduct(dst, v, x, batch)
+	if p.rows > 0 {
+		rows = hintsOf(h.shard).RoughHessVec(dst, v, x, p.batch)
+	}
+	if read := h.sum(multiplying, p, dst, float64(rows)); read > 0 {
+		return int(read)
+	}
+	return 0
+}
+
+// Moments counts only the bytes that one rank reads, since they all read at once.
+func (h *hints) Moments(diagonal, intercept, penalty, x []float64, batch []int) (rowBytes int) {
+	p := h.divide(x, batch)
+	if p.rows > 0 {
+		rowBytes = hintsOf(h.shard).Moments(diagonal, intercept, penalty, x, p.batch)
+	}
+	h.sum(preconditioning, p, diagonal, 0)
+	h.sum(preconditioning, p, intercept, 0)
+	bytes := h.sum(preconditioning, p, penalty, float64(rowBytes)*p.share*p.share)
+	if h.world.err != nil { // as a kernels.Objective does
+		clear(diagonal)
+		clear(intercept)
+		clear(penalty)
+		return 0
+	}
+	return int(bytes)
+}
+
+func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int) (share float64) {
+	p := h.divide(x, batch)
+	share = h.sum(preconditioning, p, nil, p.share*h.draw(p, count, centre, scale, x))
+	if h.world.err != nil {
+		return 0
+	}
+	var all []byte
+	all, h.world.err = h.world.gather(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(h.drawn))), 4*len(h.drawn)))
+	for left := unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(all))), len(all)/4); len(left) > 0; {
+		dst, rows, rowStride, columnStride := next(len(left) / h.width)
+		for r := range rows {
+			for k, v := range left[r*h.width:][:h.width] {
+				dst[r*rowStride+k*columnStride] = v
+			}
+		}
+		left = left[rows*h.width:]
+	}
+	return share
+}
+
+// draw sketches the shard with its share of count rows, weighted for the whole.
+func (h *hints) draw(p portion, count int, centre, scale, x []float64) (share float64) {
+	if h.room == nil {
+		h.scale = make([]float64, h.vars)
+		h.room = func(n int) (dst []float32, rows, rowStride, columnStride int) {
+			h.drawn = slices.Grow(h.drawn, n*h.width)[:n*h.width]
+			return h.drawn, n, h.width, 1
+		}
+	}
+	h.drawn, h.width = h.drawn[:0], floats.Count(func(v float64) bool { return v != 0 }, scale)
+	upTo := func(rows int) int { return int(int64(count) * int64(rows) / int64(p.all)) }
+	if count = upTo(p.before+p.rows) - upTo(p.before); count == 0 {
+		return 0
+	}
+	floats.ScaleTo(h.scale, math.Sqrt(p.share), scale)
+	return hintsOf(h.shard).Sketch(h.room, count, centre, h.scale, x, p.batch)
+}

@@ -1,0 +1,88 @@
+//go:build mpi && cgo
+
+package mpi
+
+/*
+#cgo pkg-config: ompi-c
+#include <stdlib.h>
+#include <mpi.h>
+
+// MPI's handles are macros, which cgo cannot name. Its default error handler ends
+// the job, so no call returns a failure.
+
+static int start(int *rank, int *size) {
+	int started, level;
+	MPI_Initialized(&started);
+	if (started) return 0;
+	MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
+	MPI_Comm_rank(MPI_COMM_WORLD, rank);
+	MPI_Comm_size(MPI_COMM_WORLD, size);
+	return level >= MPI_THREAD_SERIALIZED;
+}
+
+static void stop(void) {
+	MPI_Barrier(MPI_COMM_WORLD);
+	MPI_Finalize();
+}
+
+static void allreduce(double *values, int n) {
+	MPI_Allreduce(MPI_IN_PLACE, values, n, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+}
+
+static void allgather_sizes(int *sizes) {
+	MPI_Allgather(MPI_IN_PLACE, 0, MPI_INT, sizes, 1, MPI_INT, MPI_COMM_WORLD);
+}
+
+static void allgather(void *bytes, int *sizes, int *offsets) {
+	MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_BYTE, bytes, sizes, offsets, MPI_BYTE, MPI_COMM_WORLD);
+}
+*/
+import "C"
+
+import (
+	"errors"
+	"runtime"
+	"unsafe"
+)
+
+// start initialises MPI on a thread of its own, since the same one must finalise it.
+func start() (rank, size int, stop func(), err error) {
+	var cRank, cSize C.int
+	started, stopping := make(chan bool), make(chan struct{})
+	go func() {
+		runtime.LockOSThread()
+		ok := C.start(&cRank, &cSize) != 0
+		if started <- ok; ok {
+			<-stopping
+			C.stop()
+			close(started)
+		}
+	}()
+	if !<-started {
+		return 0, 0, nil, errors.New("mpi: MPI was initialised before, or cannot be called from several threads in turn")
+	}
+	return int(cRank), int(cSize), func() { close(stopping); <-started }, nil
+}
+
+// resize replaces a buffer by n zeros. Buffers are C's memory, because MPI may register
+// their pages with the network, and would not learn of Go giving them back.
+func resize[T word](buffer []T, n int) []T {
+	C.free(unsafe.Pointer(unsafe.SliceData(buffer)))
+	if n == 0 {
+		return nil
+	}
+	buffer = unsafe.Slice((*T)(C.malloc(C.size_t(n)*C.size_t(unsafe.Sizeof(T(0))))), n)
+	clear(buffer)
+	return buffer
+}
+
+// allreduce replaces values by their sums over the ranks, the same bits on each.
+func allreduce(values []float64) { C.allreduce((*C.double)(&values[0]), C.int(len(values))) }
+
+// allgatherSizes completes sizes, of which each rank has set its own.
+func allgatherSizes(sizes []int32) { C.allgather_sizes((*C.int)(&sizes[0])) }
+
+// allgather completes bytes, of which each rank has set its own stretch.
+func allgather(bytes []byte, sizes, offsets []int32) {
+	C.allgather(unsafe.Pointer(&bytes[0]), (*C.int)(&sizes[0]), (*C.int)(&offsets[0]))
+}

@@ -1,0 +1,175 @@
+package mpi
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// An Objective is the mean over the rows of all ranks' shards, which are numbered
+// through in the order of the ranks. Its methods are those of a kernels.Objective, and
+// all but Dims are collective. Once the job has failed, results are NaN.
+type Objective struct {
+	carrier
+	world      *World
+	rows, vars int
+	id         digest
+	floors     hint.Floors
+
+	shard       *kernels.Objective // nil without rows
+	first, held int                // the shard's rows among all
+	batch       []int              // the shard's part of the latest batch
+}
+
+// NewObjective joins the ranks' shards into one objective. It is collective. A rank
+// with no rows passes nil. Each shard counts by its number of rows, so row weights act
+// within a shard.
+func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
+	type outline struct {
+		Rows, Vars int
+		Floors     hint.Floors
+	}
+	var mine outline
+	if shard != nil {
+		mine.Rows, mine.Vars = shard.Dims()
+		mine.Floors = hintsOf(shard).Floors()
+	}
+	all, err := peers.Gather(w, mine)
+	if err != nil {
+		return nil, err
+	}
+	o := &Objective{world: w, id: digest(w.traffic.Gathers), shard: shard, held: mine.Rows, batch: make([]int, 0, mine.Rows)}
+	for rank, s := range all {
+		if o.vars = cmp.Or(o.vars, s.Vars); s.Rows > 0 && s.Vars != o.vars {
+			return nil, fmt.Errorf("mpi: the shard of rank %d has %d variables, but those before it have %d", rank, s.Vars, o.vars)
+		}
+		if rank == w.rank {
+			o.first = o.rows
+		}
+		o.rows += s.Rows
+	}
+	if o.rows == 0 {
+		return nil, errors.New("mpi: the objective is empty: no rank has a row")
+	}
+	vec.Fill(o.floors[:], math.Inf(1))
+	for _, s := range all {
+		for way, floor := range s.Floors {
+			if s.Rows > 0 { // below this, every shard is below its own
+				o.floors[way] = min(o.floors[way], floor*float64(s.Rows)/float64(o.rows))
+			}
+		}
+	}
+	if header+o.vars > len(w.message) {
+		w.message = resize(w.message, header+o.vars)
+	}
+	o.carrier = hint.Carry(o, &hints{Objective: o})
+	return o, nil
+}
+
+// Dims returns the number of rows on all ranks, and the length of x.
+func (o *Objective) Dims() (rows, vars int) { return o.rows, o.vars }
+
+// Value returns f(x) on a batch of rows, or on all if it is nil.
+func (o *Objective) Value(x []float64, batch []int) float64 {
+	p, value := o.divide(x, batch), 0.0
+	if p.rows > 0 {
+		value = o.shard.Value(x, p.batch)
+	}
+	return o.sum(evaluating, p, nil, p.share*value)
+}
+
+// Gradient writes the gradient of f at x to grad and returns f(x).
+func (o *Objective) Gradient(grad, x []float64, batch []int) float64 {
+	o.checkLength("grad", grad)
+	p, value := o.divide(x, batch), 0.0
+	if p.rows > 0 {
+		value = o.shard.Gradient(grad, x, p.batch)
+	}
+	return o.sum(differentiating, p, grad, p.share*value)
+}
+
+// HessVec writes the Hessian of f at x, times v, to dst.
+func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
+	p := o.divideProduct(dst, v, x, batch)
+	if p.rows > 0 {
+		o.shard.HessVec(dst, v, x, p.batch)
+	}
+	o.sum(multiplying, p, dst, 0)
+}
+
+// Err returns the job's failure, which includes any shard's own Err. The solver checks it.
+func (o *Objective) Err() error {
+	if o.shard == nil {
+		return o.world.Agree(nil)
+	}
+	return o.world.Agree(o.shard.Err())
+}
+
+// A portion is this rank's part of a call.
+type portion struct {
+	batch             []int // in the shard's numbering
+	before, rows, all int   // the batch's rows on lower ranks, on this one, and in all
+	share             float64
+	arguments         digest
+}
+
+func (o *Objective) divide(x []float64, batch []int) portion {
+	o.checkLength("x", x)
+	p, total := portion{before: o.first, rows: o.held, all: o.rows}, 0
+	if batch != nil {
+		if len(batch) == 0 {
+			panic("mpi: the batch is empty; pass nil for all rows")
+		}
+		p = portion{batch: o.batch[:0], all: len(batch)}
+		for i, row := range batch {
+			switch total += row; {
+			case uint(row) >= uint(o.rows):
+				panic(fmt.Sprintf("mpi: batch[%d] is %d, outside an objective of %d rows", i, row, o.rows))
+			case row < o.first:
+				p.before++
+			case row < o.first+o.held:
+				p.batch = append(p.batch, row-o.first)
+			}
+		}
+		o.batch, p.rows = p.batch, len(p.batch)
+	}
+	p.share, p.arguments = float64(p.rows)/float64(p.all), o.id.with(uint64(len(batch))).with(uint64(total)).withVector(x)
+	return p
+}
+
+func (o *Objective) divideProduct(dst, v, x []float64, batch []int) portion {
+	o.checkLength("dst", dst)
+	o.checkLength("v", v)
+	p := o.divide(x, batch)
+	p.arguments = p.arguments.withVector(v)
+	return p
+}
+
+// sum replaces the shard's mean vector by that of all ranks, and returns the sum of
+// their numbers.
+func (o *Objective) sum(c call, p portion, mean []float64, number float64) float64 {
+	m := o.world.message
+	clear(m[header:])
+	if m[scalar] = number; p.rows > 0 {
+		floats.ScaleTo(m[header:][:len(mean)], p.share, mean)
+	}
+	if !o.world.meet(c, p.arguments, nil) {
+		vec.Fill(m[scalar:], math.NaN())
+	}
+	copy(mean, m[header:])
+	return m[scalar]
+}
+
+func (o *Objective) checkLength(name string, s []float64) {
+	if len(s) != o.vars {
+		panic(fmt.Sprintf("mpi: %s has length %d; want %d", name, len(s), o.vars))
+	}
+}
