@@ -158,15 +158,6 @@ func (w *cellWriter) writeElements(e element, src []byte, scratch []float64) err
 	return nil
 }
 
-// column returns a copy of column j.
-func (a *array) column(j int) []float64 {
-	values := make([]float64, a.rows)
-	for i := range values {
-		a.cells.get(values[i:i+1], i*a.cols+j)
-	}
-	return values
-}
-
 func (a *array) at(offset int) float64 {
 	var v [1]float64
 	a.cells.get(v[:], offset)

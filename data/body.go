@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -152,37 +154,31 @@ func (k *block) fill(p *piece) {
 	}
 }
 
-// adopt makes an array the body. It returns the offsets of the first NaN and the
-// first infinity, or −1.
-func (f *frame) adopt(a *array) (missing, infinite int) {
-	f.rows, f.values, f.used, f.segments = a.rows, a.cells, a.cells.len(), 1
-	step := 1 + (1<<18)/a.cols
-	for r := 0; r < a.rows; r += step {
+// adopt makes an array the body, without reading it.
+func (b *body) adopt(a *array) {
+	b.rows, b.values, b.used, b.segments = a.rows, a.cells, a.cells.len(), 1
+	for step, r := 1+(1<<18)/a.cols, 0; r < a.rows; r += step {
 		end := min(r+step, a.rows)
-		f.blocks = append(f.blocks, &block{rows: end - r, cols: a.cols, values: a.cells.slice(r*a.cols, end*a.cols)})
+		b.blocks = append(b.blocks, &block{rows: end - r, cols: a.cols, values: a.cells.slice(r*a.cols, end*a.cols)})
 	}
-	finite := make([]bool, len(f.blocks))
-	f.eachBlock(func(b int, k *block, _ int) {
-		if k.width, finite[b] = k.values.width(), k.values.finite(); !f.isMapped() { // a mapped array stays dense
-			k.nonZeros = k.values.nonZeros()
-		}
-	})
-	missing = -1
-	for b, k := range f.blocks {
-		for at := b * step * a.cols; !finite[b] && at < (b*step+k.rows)*a.cols; at++ {
-			switch v := a.at(at); {
-			case math.IsInf(v, 0):
-				return missing, at
-			case math.IsNaN(v):
-				if k.missing++; missing < 0 {
-					missing = at
-				}
-			}
-		}
-		f.add(k.tally)
-	}
-	return missing, -1
 }
+
+// survey tallies an adopted block. It returns the offsets of its first NaN and its
+// first infinity, or −1.
+func (k *block) survey(countNonZeros bool) (missing, infinite int) {
+	if k.width = k.values.width(); countNonZeros {
+		k.nonZeros = k.values.nonZeros()
+	}
+	if k.values.finite() {
+		return -1, -1
+	}
+	values := make([]float64, k.values.len())
+	k.values.get(values, 0)
+	k.missing = floats.Count(math.IsNaN, values)
+	return slices.IndexFunc(values, math.IsNaN), slices.IndexFunc(values, isInfinite)
+}
+
+func isInfinite(v float64) bool { return math.IsInf(v, 0) }
 
 // eachBlock runs do on the blocks side by side, with each one's first row.
 func (f *frame) eachBlock(do func(b int, k *block, firstRow int)) {
@@ -228,24 +224,17 @@ func (k *block) each(visit func(i int, r *row)) {
 	}
 }
 
-// column returns a copy of one column.
-func (b *body) column(j int) []float64 {
-	values, first := make([]float64, b.rows), 0
-	for _, k := range b.blocks {
-		if at := j - k.first; !k.sparse && at >= 0 && at < k.cols {
-			for i := range k.rows {
-				k.values.get(values[first+i:][:1], i*k.cols+at)
-			}
-		} else if k.sparse {
-			k.each(func(i int, r *row) {
-				for n, column := range r.columns {
-					if int(column) == j {
-						values[first+i] = r.values[n]
-					}
-				}
-			})
+// column copies column j to the zeros in dst.
+func (k *block) column(dst []float64, j int) {
+	if at := j - k.first; !k.sparse && at >= 0 && at < k.cols {
+		for i := range k.rows {
+			k.values.get(dst[i:i+1], i*k.cols+at)
 		}
-		first += k.rows
+	} else if k.sparse {
+		k.each(func(i int, r *row) {
+			if n := slices.Index(r.columns, int32(j)); n >= 0 {
+				dst[i] = r.values[n]
+			}
+		})
 	}
-	return values
 }

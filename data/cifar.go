@@ -56,5 +56,9 @@ func (f *frame) readCIFAR(s *stream) error {
 		}
 	}
 	f.labels = labels
-	return f.numberColumns(cifarPixels)
+	label, group, err := f.numberColumns(cifarPixels)
+	if err != nil {
+		return err
+	}
+	return f.takeColumns(label, group, nil)
 }

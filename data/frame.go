@@ -3,7 +3,6 @@ package data
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -141,57 +140,4 @@ func (f *frame) assignRoles(names []string) ([]role, error) {
 		f.dropped = append(f.dropped, name)
 	}
 	return roles, cmp.Or(labelErr, groupErr)
-}
-
-// takeArrays makes the frame of a binary file's features and labels.
-func (f *frame) takeArrays(x, y *array) error {
-	if y != nil && (y.rows != x.rows || y.cols != 1) {
-		return fmt.Errorf("it has %d rows, but its labels are %d×%d", x.rows, y.rows, y.cols)
-	}
-	missing, infinite := f.adopt(x)
-	if infinite >= 0 {
-		return fmt.Errorf("row %d, column %d is %v; features must be finite", infinite/x.cols+1, infinite%x.cols+1, x.at(infinite))
-	}
-	if missing >= 0 {
-		f.firstMissing = fmt.Sprintf("the NaN in row %d, column %d", missing/x.cols+1, missing%x.cols+1)
-	}
-	if y != nil {
-		f.labels = &Column{Values: y.column(0)}
-		if i := slices.IndexFunc(f.labels.Values, func(v float64) bool { return math.IsInf(v, 0) }); i >= 0 {
-			return fmt.Errorf("the label of row %d is %v; labels must be finite", i+1, f.labels.Values[i])
-		}
-	}
-	return f.numberColumns(x.cols)
-}
-
-// numberColumns gives roles to the columns of a body without names, and copies out
-// the label and the group.
-func (f *frame) numberColumns(cols int) error {
-	if len(f.Text) > 0 {
-		return fmt.Errorf("--text applies to tables, and this file holds only numbers")
-	}
-	names := f.numberedNames(cols)
-	roles, err := f.assignRoles(names)
-	if err != nil {
-		return err
-	}
-	for j, r := range roles {
-		f.fields = append(f.fields, field{name: names[j], unused: r != asFeature})
-		switch r {
-		case asLabel:
-			f.labels = &Column{Values: f.column(j)}
-		case asGroup:
-			err = f.takeGroups(j)
-		}
-	}
-	return err
-}
-
-// takeGroups copies the groups out of the body.
-func (f *frame) takeGroups(column int) error {
-	f.groups = &Column{Values: f.column(column)}
-	if i := slices.IndexFunc(f.groups.Values, math.IsNaN); i >= 0 {
-		return fmt.Errorf("the group of row %d is NaN", i+1)
-	}
-	return nil
 }

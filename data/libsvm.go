@@ -43,7 +43,7 @@ func (f *frame) readLIBSVM(c *chunker) error {
 		f.groupName = f.Schema.Group
 	}
 	for _, name := range append([]string{f.groupName}, f.Drop...) {
-		if n, err := strconv.Atoi(name); name != "" && name != "qid" && (err != nil || strconv.Itoa(n) != name) {
+		if n, err := strconv.Atoi(name); name != "" && name != "qid" && (err != nil || n < 0 || strconv.Itoa(n) != name) {
 			return fmt.Errorf("%q is no feature index; a LIBSVM file's columns are numbers as written, or qid", name)
 		}
 	}
@@ -57,7 +57,7 @@ func (f *frame) readLIBSVM(c *chunker) error {
 		f.labels = nil
 	}
 	if index, err := strconv.Atoi(f.groupName); err == nil {
-		return f.takeGroups(index)
+		return f.takeColumns(-1, index, nil)
 	}
 	return nil
 }

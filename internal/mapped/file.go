@@ -12,6 +12,8 @@ import (
 	"sync/atomic"
 	"time"
 	"unsafe"
+
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // A File is a file mapped for reading. It is unmapped once it is unreachable, so
@@ -37,6 +39,7 @@ func Map(original *os.File) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	vec.PreferHugePages(memory)
 	f := &File{Bytes: memory, file: file, modified: info.ModTime()}
 	runtime.AddCleanup(f, unmap, memory)
 	return f, nil

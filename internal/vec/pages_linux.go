@@ -15,6 +15,10 @@ func Populate[T Number](s []T) { advise(s, unix.MADV_POPULATE_WRITE) }
 // next collection. What s holds is lost.
 func Discard[T Number](s []T) { advise(s, unix.MADV_DONTNEED) }
 
+// PreferHugePages asks that a mapped file be read and mapped in large pages, which
+// spares most of its faults.
+func PreferHugePages(mapping []byte) { advise(mapping, unix.MADV_HUGEPAGE) }
+
 // advise covers the pages that lie wholly inside s.
 func advise[T Number](s []T, advice int) {
 	bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(T(0))))

@@ -7,3 +7,6 @@ func Populate[T Number]([]T) {}
 
 // Discard is a hint that only Linux takes.
 func Discard[T Number]([]T) {}
+
+// PreferHugePages is a hint that only Linux takes.
+func PreferHugePages([]byte) {}
