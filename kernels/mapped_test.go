@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -76,7 +77,7 @@ func TestAFileCutShortGivesNaNAndAnError(t *testing.T) {
 			if got := call(m, f); math.IsNaN(got) || f.Err() != nil {
 				t.Fatalf("%s on the whole file gives %v, %v", name, got, f.Err())
 			}
-			if cut(1_000_000); !math.IsNaN(call(m, f)) {
+			if cut(1_000_000); !math.IsNaN(call(m, f)) && runtime.GOOS == "linux" { // others may keep the pages
 				t.Errorf("%s gives a number", name)
 			}
 			check.Error(t, f.Err(), "rows was cut short while in use, from 1600000 bytes to 600000")

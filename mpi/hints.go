@@ -19,8 +19,7 @@ type carrier = hint.Carrier
 type hints struct {
 	*Objective
 	scale []float64
-	drawn []float32 // the shard's rows of a sketch
-	width int       // of those
+	width int // of the sketch's rows
 	room  hint.Destination
 }
 
@@ -67,7 +66,7 @@ func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []floa
 		return 0
 	}
 	var all []byte
-	all, h.world.err = h.world.gather(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(h.drawn))), 4*len(h.drawn)))
+	all, h.world.err = h.world.gather(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(h.world.drawn))), 4*len(h.world.drawn)))
 	for left := unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(all))), len(all)/4); len(left) > 0; {
 		dst, rows, rowStride, columnStride := next(len(left) / h.width)
 		for r := range rows {
@@ -85,11 +84,11 @@ func (h *hints) draw(p portion, count int, centre, scale, x []float64) (share fl
 	if h.room == nil {
 		h.scale = make([]float64, h.vars)
 		h.room = func(n int) (dst []float32, rows, rowStride, columnStride int) {
-			h.drawn = slices.Grow(h.drawn, n*h.width)[:n*h.width]
-			return h.drawn, n, h.width, 1
+			h.world.drawn = slices.Grow(h.world.drawn, n*h.width)[:n*h.width]
+			return h.world.drawn, n, h.width, 1
 		}
 	}
-	h.drawn, h.width = h.drawn[:0], floats.Count(func(v float64) bool { return v != 0 }, scale)
+	h.world.drawn, h.width = h.world.drawn[:0], floats.Count(func(v float64) bool { return v != 0 }, scale)
 	upTo := func(rows int) int { return int(int64(count) * int64(rows) / int64(p.all)) }
 	if count = upTo(p.before+p.rows) - upTo(p.before); count == 0 {
 		return 0

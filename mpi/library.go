@@ -71,9 +71,11 @@ func resize[T word](buffer []T, n int) []T {
 	if n == 0 {
 		return nil
 	}
-	buffer = unsafe.Slice((*T)(C.malloc(C.size_t(n)*C.size_t(unsafe.Sizeof(T(0))))), n)
-	clear(buffer)
-	return buffer
+	memory := C.calloc(C.size_t(n), C.size_t(unsafe.Sizeof(T(0))))
+	if memory == nil {
+		panic("mpi: out of memory")
+	}
+	return unsafe.Slice((*T)(memory), n)
 }
 
 // allreduce replaces values by their sums over the ranks, the same bits on each.

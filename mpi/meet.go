@@ -132,7 +132,7 @@ func (w *World) gather(mine []byte) ([]byte, error) {
 		}
 	}
 	if int(total) >= len(w.gathered) {
-		w.gathered = resize(w.gathered, int(total)+1)
+		w.gathered = resize(w.gathered, int(min(total+total/8+1, math.MaxInt32))) // the next sketch may be a little larger
 	}
 	copy(w.piece(w.rank), mine)
 	allgather(w.gathered, w.sizes, w.offsets)

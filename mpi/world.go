@@ -31,6 +31,7 @@ type World struct {
 	traffic    Traffic
 
 	message        []float64 // what every collective call begins by summing
+	drawn          []float32 // this rank's rows of a sketch
 	gathered       []byte
 	sizes, offsets []int32
 

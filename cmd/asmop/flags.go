@@ -75,6 +75,11 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.plot, "plot", "", "draw the result to a PNG or SVG `FILE`")
 	flags.StringVar(&f.cpuProfile, "cpuprofile", "", "write a pprof profile to `FILE`")
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
+	for _, name := range []string{"lambda", "preference", "max-time", "reference"} {
+		if flag := flags.Lookup(name); flag != nil {
+			flag.DefValue = "" // or help would show [] or 0s
+		}
+	}
 }
 
 func (f *fitFlags) check(paths []string) error {

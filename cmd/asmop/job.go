@@ -167,6 +167,6 @@ func (j *job) traffic() *trafficReport {
 
 func (t *trafficReport) print(w io.Writer) {
 	if t != nil {
-		fmt.Fprintf(w, "%d ranks: %d reductions of %d bytes in all, and %d gathers of %d\n", t.Ranks, t.Reductions, t.ReducedBytes, t.Gathers, t.GatheredBytes)
+		fmt.Fprintf(w, "ranks %d: %d reductions of %d bytes in all, and %d gathers of %d\n", t.Ranks, t.Reductions, t.ReducedBytes, t.Gathers, t.GatheredBytes)
 	}
 }

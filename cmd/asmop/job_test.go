@@ -110,7 +110,7 @@ func TestRanksReachTheOneProcessOptimum(t *testing.T) {
 			line := strings.Fields(strings.Split(alone.stdout, "\n")[i+1])
 			check.Contains(t, strings.Split(together.stdout, "\n")[i+1], line[len(line)-2]) // the accuracy
 		}
-		if strings.Count(together.stdout, "converged") != 1 || !strings.Contains(together.stdout, fmt.Sprint(len(c.cuts)+1, " ranks: ")) {
+		if strings.Count(together.stdout, "converged") != 1 || !strings.Contains(together.stdout, fmt.Sprintf("ranks %d: ", len(c.cuts)+1)) {
 			t.Errorf("the job printed:\n%s", together.stdout)
 		}
 	}
