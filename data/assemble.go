@@ -27,19 +27,19 @@ func (e *encoder) set() (*Set, error) {
 	if slices.Contains(keep, false) {
 		for i, kept := range keep {
 			if kept {
-				set.Rows = append(set.Rows, i)
+				set.Kept = append(set.Kept, i)
 			}
 		}
-		if rows = len(set.Rows); rows == 0 {
+		if rows = len(set.Kept); rows == 0 {
 			return nil, fmt.Errorf("all %d rows lack a number; --drop leaves out a column that is mostly empty", e.rows)
 		}
 		e.warn("dropped %d of %d rows that lack a number or a label", e.rows-rows, e.rows)
-		set.Labels, set.Groups = e.labels.pick(set.Rows), e.groups.pick(set.Rows)
+		set.Labels, set.Groups = e.labels.pick(set.Kept), e.groups.pick(set.Kept)
 	}
 	sparse := preferSparse(rows, e.features, total.nonZeros, total.width)
 	switch {
 	case e.isMapped() && (total.missing == 0 || e.policy == MissingDrop):
-		set.X, err = e.mappedMatrix(set.Rows)
+		set.X, err = e.mappedMatrix(set.Kept)
 	case rows == e.rows && e.inPlace(sparse):
 		set.X, err = e.wrap(sparse)
 	default:

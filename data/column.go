@@ -9,7 +9,8 @@ import (
 	"strings"
 )
 
-// A Column holds one value for each row: numbers, or text.
+// A Column holds one value for each row: numbers, or text. The zero value is
+// numbers for no rows.
 type Column struct {
 	// Values are the numbers or, for text, indices into Levels.
 	Values []float64

@@ -31,16 +31,16 @@ type Options struct {
 	// LabelFiles hold the labels of each file, as IDX or .npy (--labels).
 	LabelFiles []string
 
-	Header  Header
-	Missing Missing
+	Header  Header  // the zero value detects it
+	Missing Missing // the zero value makes a missing number an error
 	// Delimiter separates a table's cells (--delimiter); a space stands for any
 	// run of blanks. Decimal is '.' or ',' (--decimal). Zero detects them.
 	Delimiter, Decimal byte
 	// Skip is the number of lines to ignore at the top of a text file (--skip).
 	Skip int
 
-	// Schema, if not nil, is the encoding to apply in place of one learned from
-	// the files. Columns that it does not name are ignored, and its label and
+	// Schema, if not nil, is applied in place of one learned from the
+	// files. Columns that it does not name are ignored, and its label and
 	// group columns may be absent.
 	Schema *Schema
 
@@ -52,6 +52,7 @@ type Options struct {
 	// Peers, if not nil, makes each file a shard of one that several processes share.
 	Peers Peers
 
+	// Limits bound what a file may demand. The zero value has the defaults.
 	Limits Limits
 	// Threads is the most goroutines that parse text. Zero means GOMAXPROCS.
 	Threads int
@@ -66,7 +67,7 @@ type Header string
 
 // The choices of Header.
 const (
-	HeaderAuto Header = ""
+	HeaderAuto Header = "" // judge by the first rows
 	HeaderYes  Header = "yes"
 	HeaderNo   Header = "no"
 )
@@ -77,13 +78,14 @@ type Missing string
 
 // The choices of Missing.
 const (
-	MissingError Missing = ""
+	MissingError Missing = ""     // refuse the file
 	MissingDrop  Missing = "drop" // leave their rows out
 	MissingMean  Missing = "mean" // put in their column's mean over all files
 )
 
 // A Set is the content of one file.
 type Set struct {
+	// Name is the file's, for messages and as the name of its part.
 	Name string
 	// X holds the features. Unless it is mapped, it has the smallest storage that
 	// loses nothing, and is sparse if that takes less than half the memory.
@@ -91,9 +93,9 @@ type Set struct {
 	// Labels and Groups are nil if the file has none. Under Options.Schema a row
 	// may lack its label, which is then NaN.
 	Labels, Groups *Column
-	// Rows gives each row's place among the file's rows, from 0. It is nil if
+	// Kept gives each row's place among the file's rows, from 0. It is nil if
 	// none was dropped.
-	Rows []int
+	Kept []int
 	// Schema says how the file's columns became X's.
 	Schema *Schema
 

@@ -41,7 +41,7 @@ func readSoundly(t *testing.T, content string, opts data.Options) {
 	}
 	// The schema may settle the layout differently, or keep rows without a label.
 	opts.Schema = set.Schema
-	if again, err := data.Read(strings.NewReader(content), "input", opts); err == nil && set.Rows == nil {
+	if again, err := data.Read(strings.NewReader(content), "input", opts); err == nil && set.Kept == nil {
 		if n, _ := again.X.Dims(); n == rows && !slices.EqualFunc(rowsOf(again.X), rowsOf(set.X), slices.Equal) {
 			t.Fatalf("under its schema the rows are %v; without, %v", rowsOf(again.X), rowsOf(set.X))
 		}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+
+	"github.com/asmop-go/asmop/internal/limit"
 )
 
 // Limits protect against files that are damaged or built to exhaust memory. A
@@ -25,8 +27,8 @@ const freeExpansion = 32 << 20
 
 func (l Limits) withDefaults() Limits {
 	return Limits{
-		Columns: min(cmp.Or(l.Columns, 1<<24), math.MaxInt32-2), Bytes: cmp.Or(l.Bytes, 16<<30),
-		Line: min(cmp.Or(l.Line, 32<<20), math.MaxInt/2), Expansion: cmp.Or(l.Expansion, 250),
+		Columns: min(cmp.Or(l.Columns, limit.Columns), math.MaxInt32-2), Bytes: cmp.Or(l.Bytes, limit.Bytes),
+		Line: min(cmp.Or(l.Line, limit.Line), math.MaxInt/2), Expansion: cmp.Or(l.Expansion, limit.Expansion),
 	}
 }
 
@@ -40,8 +42,8 @@ func (l Limits) checkColumns(columns uint64) error {
 // checkBytes takes a float64 so that callers' products cannot overflow.
 func (l Limits) checkBytes(bytes float64) error {
 	const addressable = float64(^uint(0) >> 2)
-	if limit := min(float64(l.Bytes), addressable); bytes > limit {
-		return fmt.Errorf("the matrix needs %.0f bytes, over the limit of %.0f; --max-bytes raises it", bytes, limit)
+	if most := min(float64(l.Bytes), addressable); bytes > most {
+		return fmt.Errorf("the matrix needs %.0f bytes, over the limit of %.0f; --max-bytes raises it", bytes, most)
 	}
 	return nil
 }

@@ -10,7 +10,8 @@ import (
 )
 
 // A Schema says how a file's columns become features. A model keeps the one it
-// was fitted with, so that later files are encoded alike.
+// was fitted with, so that later files are encoded alike. Schemas come from [Load];
+// the zero value is not usable.
 type Schema struct {
 	// Named says that columns are matched by their header. Otherwise their names
 	// are the numbers from First on, and the file has Width columns, the label,
@@ -21,6 +22,7 @@ type Schema struct {
 	// LIBSVM says that the file was in that format, and may be narrower or wider.
 	LIBSVM bool `json:"libsvm,omitempty"`
 
+	// Label, Group and Drop name the columns that are no features, if any.
 	Label string   `json:"label,omitempty"`
 	Group string   `json:"group,omitempty"`
 	Drop  []string `json:"drop,omitempty"`
@@ -34,7 +36,7 @@ type Schema struct {
 	Means   map[string]float64 `json:"means,omitempty"`
 }
 
-// A Field is a column that gives one feature, or an indicator for each level.
+// A Field is a column that gives one feature, or if it has Levels an indicator for each.
 type Field struct {
 	Name   string   `json:"name"`
 	Levels []string `json:"levels,omitempty"`

@@ -12,7 +12,8 @@ import (
 	"github.com/asmop-go/asmop/kernels"
 )
 
-// A Pair tells one class from another.
+// A Pair tells the class +1 from the class −1, by their labels as text. The zero
+// value is no pair.
 type Pair struct {
 	Positive string `json:"positive"`
 	Negative string `json:"negative"`
@@ -20,6 +21,7 @@ type Pair struct {
 
 // A Part is the rows of one objective.
 type Part struct {
+	// Name is that of its group and its pair, or else of its set.
 	Name string
 	// X has at least one row, unless they all lie in other [Peers]' shards.
 	X *kernels.Matrix

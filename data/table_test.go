@@ -158,7 +158,7 @@ func TestMissingNumbers(t *testing.T) {
 		{"mean", table, mean, outcome{features: "a b", rows: "1 6; 3 4; 3 8; 5 6", labels: "0 1 1 0", warnings: "3 missing numbers"}},
 		{"mean, no label", "a,y\n1,0\n2,\n", mean, outcome{features: "a", rows: "1", labels: "0", warnings: "dropped 1 of 2 rows"}},
 	})
-	if got := check.Must(load(t, table, drop)).Rows; len(got) != 1 || got[0] != 2 {
+	if got := check.Must(load(t, table, drop)).Kept; len(got) != 1 || got[0] != 2 {
 		t.Errorf("kept the rows %v; want [2]", got)
 	}
 }

@@ -26,7 +26,7 @@ func TestEvaluationMatchesTheDefinition(t *testing.T) {
 			for i, opts := range []kernels.Options{
 				{},
 				{Lambda: 0.3, NoIntercept: true, Scale: 0.5},
-				{Lambda: 0.1, Weights: positive(rng, rows), Scale: 1.5, ColumnScales: positive(rng, cols)},
+				{Lambda: 0.1, RowWeights: positive(rng, rows), Scale: 1.5, ColumnScales: positive(rng, cols)},
 			} {
 				f := k.fixture(rng, rows, cols, opts)
 				name := fmt.Sprintf("%d×%d, options %d", rows, cols, i)
@@ -51,7 +51,7 @@ func TestSelectedRowsAreReadInPlace(t *testing.T) {
 			view.Row(row, i)
 			check.AllClose(t, "row", row, picked[i*11:], 0)
 		}
-		f := k.fixtureOn(rng, view, picked, kernels.Options{Weights: positive(rng, 150)})
+		f := k.fixtureOn(rng, view, picked, kernels.Options{RowWeights: positive(rng, 150)})
 		f.verify(t, "all", nil)
 		f.verify(t, "batch", draw(rng, 37, 150))
 	})
@@ -117,7 +117,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	const h = 1e-5
 	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(3)
-		f := k.fixture(rng, 50, 13, kernels.Options{Lambda: 0.2, Scale: 0.01, Weights: positive(rng, 50)})
+		f := k.fixture(rng, 50, 13, kernels.Options{Lambda: 0.2, Scale: 0.01, RowWeights: positive(rng, 50)})
 		x, v := check.Normal(rng, 14, 0.3), check.Normal(rng, 14, 0.3)
 		for _, batch := range [][]int{nil, draw(rng, 21, 50)} {
 			grad, product := make([]float64, 14), make([]float64, 14)

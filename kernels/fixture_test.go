@@ -129,8 +129,8 @@ func (f *fixture) expected(batch []int) []float64 {
 	out := make([]float64, 2*n+2)
 	for _, i := range batch {
 		weight := 1 / float64(len(batch))
-		if f.opts.Weights != nil {
-			weight *= f.opts.Weights[i] * float64(rows) / floats.Sum(f.opts.Weights)
+		if f.opts.RowWeights != nil {
+			weight *= f.opts.RowWeights[i] * float64(rows) / floats.Sum(f.opts.RowWeights)
 		}
 		row := f.features(i)
 		l, slope, curvature := textbook(f.loss, floats.Dot(row, f.x), f.labels[i])

@@ -17,7 +17,8 @@ type Element interface {
 }
 
 // A Matrix is an immutable table of features, one row per example. Any number
-// of objectives and goroutines may share it.
+// of objectives and goroutines may share it. Make one with [NewDense] or
+// [NewCSR], or read one with package data; the zero value is not usable.
 type Matrix struct {
 	rows, cols int
 	origin     int // stored row i is at position origin + i·stride

@@ -27,9 +27,9 @@ type Options struct {
 	Lambda float64
 	// NoIntercept leaves the intercept out of x.
 	NoIntercept bool
-	// Weights, one per row and none negative, make the loss a weighted
+	// RowWeights, one per row and none negative, make the loss a weighted
 	// mean. Nil weighs all rows alike.
-	Weights []float64
+	RowWeights []float64
 	// Scale multiplies every feature, so that bytes can stay bytes: 1.0/255
 	// maps pixels to [0, 1]. Zero means 1.
 	Scale float64
@@ -49,7 +49,8 @@ type Options struct {
 // last element of x and is not penalised.
 //
 // An Objective owns scratch memory and serves one call at a time; overlapping
-// calls panic. Use [Objective.Clone] for each further goroutine.
+// calls panic. Use [Objective.Clone] for each further goroutine. The zero value
+// is not usable.
 type Objective struct {
 	definition
 	carrier
@@ -103,7 +104,7 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	if err != nil {
 		return nil, err
 	}
-	if d.weights.byRow, err = normaliseWeights(opts.Weights, a.rows); err != nil {
+	if d.weights.byRow, err = normaliseWeights(opts.RowWeights, a.rows); err != nil {
 		return nil, err
 	}
 	if d.scales, err = combineScales(opts.Scale, opts.ColumnScales, a.cols); err != nil {

@@ -28,9 +28,12 @@ type header struct {
 	Version int    `json:"version"`
 }
 
+// fields is a Model without its JSON methods.
+type fields Model
+
 type file struct {
 	header
-	*Model
+	*fields
 	// Pointers tell an absent or null number from zero.
 	Intercept    *float64      `json:"intercept"`
 	Coefficients []coefficient `json:"coefficients"`
@@ -46,7 +49,7 @@ func (m *Model) Write(w io.Writer) error {
 	if err := m.check(); err != nil {
 		return err
 	}
-	f := file{header: header{formatName, formatVersion}, Model: m, Intercept: &m.Intercept}
+	f := file{header: header{formatName, formatVersion}, fields: (*fields)(m), Intercept: &m.Intercept}
 	for j, name := range m.Features() {
 		f.Coefficients = append(f.Coefficients, coefficient{name, &m.Coefficients[j]})
 	}
@@ -54,6 +57,26 @@ func (m *Model) Write(w io.Writer) error {
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", " ")
 	return encoder.Encode(f)
+}
+
+// MarshalJSON returns what [Model.Write] writes, so that a model can be part of a
+// larger document.
+func (m Model) MarshalJSON() ([]byte, error) {
+	var text bytes.Buffer
+	err := m.Write(&text)
+	return text.Bytes(), err
+}
+
+// UnmarshalJSON accepts what [Read] does.
+func (m *Model) UnmarshalJSON(text []byte) error {
+	if string(text) == "null" {
+		return nil
+	}
+	read, err := Read(bytes.NewReader(text))
+	if err == nil {
+		*m = *read
+	}
+	return err
 }
 
 // Save writes the model to a file, which is replaced whole or not at all.
@@ -86,7 +109,8 @@ func Read(r io.Reader) (*Model, error) {
 
 // decode is strict, since a misspelt or absent field would change the scores.
 func decode(text []byte) (*Model, error) {
-	f := file{Model: &Model{}}
+	m := &Model{}
+	f := file{fields: (*fields)(m)}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(&f); err != nil {
@@ -95,21 +119,21 @@ func decode(text []byte) (*Model, error) {
 	if f.Intercept == nil {
 		return nil, errors.New("the model is damaged: it has no intercept")
 	}
-	f.Model.Intercept = *f.Intercept
+	m.Intercept = *f.Intercept
 	names := make([]string, len(f.Coefficients))
 	for j, c := range f.Coefficients {
 		if c.Value == nil {
 			return nil, fmt.Errorf("the model is damaged: the coefficient %q has no value", c.Name)
 		}
-		names[j], f.Model.Coefficients = c.Name, append(f.Model.Coefficients, *c.Value)
+		names[j], m.Coefficients = c.Name, append(m.Coefficients, *c.Value)
 	}
-	if err := f.check(); err != nil {
+	if err := m.check(); err != nil {
 		return nil, err
 	}
-	if !slices.Equal(names, f.Features()) {
-		return nil, errors.New("the model is damaged: its coefficients' names are not those of its encoding")
+	if !slices.Equal(names, m.Features()) {
+		return nil, errors.New("the model is damaged: its coefficients' names are not those of its schema")
 	}
-	return f.Model, nil
+	return m, nil
 }
 
 // Load reads a model from a file.
@@ -132,7 +156,7 @@ func (m *Model) check() error {
 	case n == 0:
 		return errors.New("the model has no coefficients")
 	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+2 || len(m.Features()) != n):
-		return fmt.Errorf("the model's %d coefficients do not fit its encoding", n)
+		return fmt.Errorf("the model's %d coefficients do not fit its schema", n)
 	case m.Deviations != nil && (len(m.Deviations) != n || !(slices.Min(m.Deviations) > 0)):
 		return fmt.Errorf("the model needs %d positive deviations or none", n)
 	case vec.FirstNonFinite(m.Coefficients) >= 0 || !vec.Finite(m.Intercept):

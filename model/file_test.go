@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
@@ -102,7 +103,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		"negative lambda":               edit(`"lambda":0.1`, `"lambda":-1`),
 		`unknown loss "hinge"`:          edit("logistic", "hinge"),
 		"the model has no coefficients": `{"format":"asmop-model","version":1,"intercept":0}`,
-		"1 coefficients do not fit":     `{"format":"asmop-model","version":1,"intercept":0,"encoding":{"width":1099511627776},"coefficients":[{"value":1}]}`,
+		"1 coefficients do not fit":     `{"format":"asmop-model","version":1,"intercept":0,"schema":{"width":1099511627776},"coefficients":[{"value":1}]}`,
 	} {
 		path := check.File(t, "model.json", content)
 		_, err := model.Load(path)
@@ -120,4 +121,12 @@ func TestAFailedSaveKeepsTheOldFile(t *testing.T) {
 	if text, files := check.Must(os.ReadFile(path)), check.Must(os.ReadDir(filepath.Dir(path))); string(text) != "old" || len(files) != 1 {
 		t.Errorf("the file holds %q, among %v", text, files)
 	}
+}
+
+func TestAModelSurvivesInsideOtherJSON(t *testing.T) {
+	type release struct{ Model model.Model }
+	var got release
+	check.Must(0, json.Unmarshal(check.Must(json.Marshal(release{model.Model{Coefficients: []float64{1, 2}, Intercept: 3}})), &got))
+	check.AllClose(t, "model", append(got.Model.Coefficients, got.Model.Intercept), []float64{1, 2, 3}, 0)
+	check.Error(t, json.Unmarshal([]byte(`{"Model": {"intercept": 3}}`), &got), "not a model")
 }

@@ -3,22 +3,22 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
 // A Model scores a row a as (a/DivideBy)·Coefficients + Intercept. Its other
-// fields are optional, and say how it was fitted.
+// fields are optional, and say how it was fitted. So a solver's result x for n
+// features becomes a model as
+//
+//	Model{Coefficients: x[:n], Intercept: x[n], Schema: set.Schema}
+//
+// The zero value has no coefficients, and can be neither used nor saved.
 type Model struct {
+	// Coefficients has one for each of [Model.Features].
 	Coefficients []float64 `json:"-"`
 	Intercept    float64   `json:"intercept"`
 	// DivideBy divides every feature. Zero means 1.
@@ -28,16 +28,19 @@ type Model struct {
 	Deviations []float64 `json:"deviations,omitempty"`
 
 	// Schema turns a file's columns into the features; pass it in data.Options.
-	Schema *data.Schema `json:"encoding,omitempty"`
+	// Without one, features are known by their position.
+	Schema *data.Schema `json:"schema,omitempty"`
 	// Classes are the labels that stand for +1 and −1, unless each objective has
 	// a pair of its own.
-	Classes    data.Pair   `json:"classes,omitzero"`
+	Classes data.Pair `json:"classes,omitzero"`
+	// Objectives are the losses that it was fitted to. Without any, it is measured by
+	// the logistic loss.
 	Objectives []Objective `json:"objectives,omitempty"`
 	Settings   Settings    `json:"settings"`
 	// Front, if not nil, holds every point of a traced front. The model itself is
 	// the knee, and [Model.AtPoint] gives the others.
 	Front []Point `json:"front,omitempty"`
-	// Stop is why the solver ended.
+	// Stop is why the solver ended: a solver.Stop.
 	Stop string `json:"stop,omitempty"`
 }
 
@@ -46,10 +49,13 @@ type Objective struct {
 	Name   string       `json:"name"`
 	Loss   kernels.Loss `json:"loss"`
 	Lambda float64      `json:"lambda"`
-	Pair   data.Pair    `json:"pair,omitzero"`
+	// Pair chose its rows and their signs, unless it is the zero value.
+	Pair data.Pair `json:"pair,omitzero"`
 	// Signed says that the labels were turned into ±1.
 	Signed bool `json:"signed"`
 
+	// Rows is how many it was fitted on. Value and Weight are its entries in the
+	// solver's result.
 	Rows   int     `json:"rows"`
 	Value  float64 `json:"value"`
 	Weight float64 `json:"weight"`
@@ -65,7 +71,7 @@ type Point struct {
 	Coefficients []float64 `json:"coefficients"`
 }
 
-// AtPoint returns the model at Front[i].
+// AtPoint returns the model at Front[i], without a front of its own.
 func (m *Model) AtPoint(i int) (*Model, error) {
 	if err := m.check(); err != nil {
 		return nil, err
@@ -81,7 +87,8 @@ func (m *Model) AtPoint(i int) (*Model, error) {
 	return &at, nil
 }
 
-// Settings records how the solver was run.
+// Settings records how the solver was run, by the names of the command's flags. A zero
+// field was left at its default. None affects a score.
 type Settings struct {
 	// Method names a baseline, and Step and Theta are its setting. It is empty for ASMOP.
 	Method string  `json:"method,omitempty"`
@@ -97,36 +104,3 @@ type Settings struct {
 	Preferences []float64 `json:"preferences,omitempty"`
 	Offsets     []float64 `json:"offsets,omitempty"`
 }
-
-// Features returns the coefficients' names: the schema's, or else numbers from 1.
-func (m *Model) Features() []string {
-	if m.Schema != nil {
-		return m.Schema.Features()
-	}
-	names := make([]string, len(m.Coefficients))
-	for j := range names {
-		names[j] = strconv.Itoa(j + 1)
-	}
-	return names
-}
-
-// Scores returns the score of every row of x.
-func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
-	rows, cols := x.Dims()
-	if cols != len(m.Coefficients) {
-		return nil, fmt.Errorf("the data has %d features, but the model has %d", cols, len(m.Coefficients))
-	}
-	scores := make([]float64, rows)
-	x.MulVec(scores, floats.ScaleTo(make([]float64, cols), 1/cmp.Or(m.DivideBy, 1), m.Coefficients))
-	if err := x.Err(); err != nil {
-		return nil, err
-	}
-	floats.AddConst(m.Intercept, scores)
-	if i := vec.FirstNonFinite(scores); i >= 0 {
-		return nil, fmt.Errorf("the score of row %d overflows: its features are too large", i+1)
-	}
-	return scores, nil
-}
-
-// Probability returns the probability of the class +1 that a score stands for.
-func Probability(score float64) float64 { return 1 / (1 + math.Exp(-score)) }

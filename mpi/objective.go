@@ -16,7 +16,8 @@ import (
 
 // An Objective is the mean over the rows of all ranks' shards, which are numbered
 // through in the order of the ranks. Its methods are those of a kernels.Objective, and
-// all but Dims are collective. Once the job has failed, results are NaN.
+// all but Dims are collective. Once the job has failed, results are NaN. The zero
+// value is not usable.
 type Objective struct {
 	carrier
 	world      *World

@@ -19,7 +19,7 @@ import (
 )
 
 // A World is this process's part in a job. With its objectives, it serves one
-// goroutine at a time.
+// goroutine at a time. The zero value is not usable.
 //
 // Most calls are collective: every rank makes them, in the same order. If ranks differ
 // in a call or its point, or one reports an error or leaves, the job has failed. Every

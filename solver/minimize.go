@@ -108,7 +108,7 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 	if err := s.check(len(objectives), vars); err != nil {
 		return nil, err
 	}
-	other := problem.Starter(s.Method)
+	other := s.Method.starter()
 	if other != nil {
 		s.Preset = Paper // for its first point and its budget
 	}

@@ -2,7 +2,8 @@ package solver
 
 import "time"
 
-// A Stop is the reason that a run ended.
+// A Stop is the reason that a run ended. No result has the zero value, and later
+// releases may add reasons.
 type Stop string
 
 // The reasons. Only Converged says that the largest objective is at a minimum.
@@ -29,6 +30,8 @@ const (
 // A Result describes the point that a run returns. Every figure about the point
 // is measured on the full data.
 type Result struct {
+	// X is the point. For kernels' objectives it is the coefficients, and then the
+	// intercept.
 	X []float64
 	// Values are the objectives at X, before preferences and offsets.
 	Values []float64
@@ -53,7 +56,7 @@ type Result struct {
 // Cost is the work that a run has done. It leaves out the callback, and the
 // evaluation of a Result whose point the run had not seen on the full data.
 type Cost struct {
-	Iterations int
+	Iterations int // of the outer loop, whether or not they moved
 	// FEV counts the evaluations of one row at one point: value, gradient
 	// and curvature together.
 	FEV int64

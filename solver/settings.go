@@ -10,7 +10,7 @@ import (
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
-// A Preset is a way of using the freedom that Algorithm 1 leaves.
+// A Preset is a way of using the freedom that the paper's Algorithm 1 leaves.
 type Preset int
 
 const (
@@ -23,14 +23,21 @@ const (
 	Paper
 )
 
-// A Method is an algorithm. The zero value is ASMOP, and package baseline has others.
-type Method = problem.Method
+// A Method is an algorithm, and is opaque. The zero value is ASMOP, and package
+// baseline has others.
+type Method problem.Method
+
+// starter returns nil for ASMOP.
+func (m Method) starter() func(*problem.Problem) (problem.Iterator, error) {
+	return problem.Starter(problem.Method(m))
+}
 
 // Settings adjusts [Minimize]. The zero value is the right default.
 type Settings struct {
 	// Method is the algorithm. Any but ASMOP has the Paper preset's goal, first
 	// point and budget, whatever Preset says, and takes no Constants.
 	Method Method
+	// Preset chooses the goal, the steps and the samples. The zero value is Fast.
 	Preset Preset
 	// Start is the first point. Nil means all 0, or all 0.1 under Paper.
 	// Given one, Fast begins on the full data.
@@ -64,7 +71,7 @@ type Settings struct {
 	Callback func(Iteration)
 }
 
-// Constants are the constants of Algorithm 1. A zero field takes the preset's
+// Constants are those of the paper's Algorithm 1. A zero field takes the preset's
 // value; docs/algorithm.md lists them. Under Fast, radii and slacks count in
 // units taken from the problem.
 type Constants struct {
@@ -149,7 +156,7 @@ func (s *Settings) check(objectives, vars int) error {
 	switch {
 	case s.Preset != Fast && s.Preset != Paper:
 		return fmt.Errorf("unknown Preset %d", s.Preset)
-	case problem.Starter(s.Method) != nil && s.Constants != Constants{}:
+	case s.Method.starter() != nil && s.Constants != Constants{}:
 		return errors.New("the Constants belong to ASMOP, and another Method is set")
 	case s.Tol < 0 || !vec.Finite(s.Tol):
 		return fmt.Errorf("the tolerance Tol is %v; it must be finite and not negative", s.Tol)

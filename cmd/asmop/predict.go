@@ -130,7 +130,7 @@ func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
 			header[len(header)-1] += " " + pair.Positive + ":" + pair.Negative
 		}
 	}
-	dropped := slices.ContainsFunc(sets, func(s *data.Set) bool { return s.Rows != nil })
+	dropped := slices.ContainsFunc(sets, func(s *data.Set) bool { return s.Kept != nil })
 	if dropped {
 		header = append(header, "row")
 	}
@@ -155,8 +155,8 @@ func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
 					record[len(record)-1] = asText(pair.Positive)
 				}
 			}
-			if set.Rows != nil {
-				i = set.Rows[i]
+			if set.Kept != nil {
+				i = set.Kept[i]
 			}
 			if dropped {
 				record = append(record, strconv.Itoa(i+1))

@@ -28,7 +28,7 @@ const townsfolk = `age,town,sex,y
 
 // handModel scores a row as age + 2·(town is b) − 3.
 const handModel = `{"format": "asmop-model", "version": 1, "intercept": -3,
-"encoding": {"named": true, "first": 1, "width": 4, "label": "y", "group": "sex",
+"schema": {"named": true, "first": 1, "width": 4, "label": "y", "group": "sex",
 	"fields": [{"name": "age"}, {"name": "town", "levels": ["a", "b"]}]},
 "classes": {"positive": "yes", "negative": "no"},
 "objectives": [{"name": "f", "loss": "logistic", "lambda": 0.1, "signed": true}],

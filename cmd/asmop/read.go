@@ -11,6 +11,7 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/limit"
 	"github.com/asmop-go/asmop/internal/safefile"
 )
 
@@ -35,10 +36,10 @@ func (f *readFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.Skip, "skip", 0, "ignore the first `N` lines of a text file")
 	flags.BoolVar(&f.NoMmap, "no-mmap", false, "read a large .npy file into memory, instead of using it in place")
 	flags.IntVar(&f.Threads, "threads", 0, "use at most `N` threads (default all cores)")
-	flags.IntVar(&f.Limits.Columns, "max-columns", 1<<24, "refuse a file with more than `N` features")
-	flags.Int64Var(&f.Limits.Bytes, "max-bytes", 16<<30, "refuse a file whose matrix needs more than `N` bytes")
-	flags.IntVar(&f.Limits.Line, "max-line", 32<<20, "refuse a line of more than `N` bytes")
-	flags.IntVar(&f.Limits.Expansion, "max-expansion", 250, "refuse a compressed file that grows more than `N` times, past 32 MiB")
+	flags.IntVar(&f.Limits.Columns, "max-columns", limit.Columns, "refuse a file with more than `N` features")
+	flags.Int64Var(&f.Limits.Bytes, "max-bytes", limit.Bytes, "refuse a file whose matrix needs more than `N` bytes")
+	flags.IntVar(&f.Limits.Line, "max-line", limit.Line, "refuse a line of more than `N` bytes")
+	flags.IntVar(&f.Limits.Expansion, "max-expansion", limit.Expansion, "refuse a compressed file that grows more than `N` times, past 32 MiB")
 }
 
 var delimiterNames = map[string]string{"tab": "\t", `\t`: "\t", "space": " ", "comma": ",", "semicolon": ";"}

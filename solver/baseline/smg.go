@@ -22,7 +22,7 @@ import (
 // firstShare is the share of an objective's rows in its first sample.
 const firstShare = 0.01
 
-// SMGSettings adjusts [SMG].
+// SMGSettings adjusts [SMG]. The zero value has the defaults.
 type SMGSettings struct {
 	// Step is the first step size. Zero means 0.3.
 	Step float64
@@ -33,11 +33,11 @@ type SMGSettings struct {
 // size halves every 400 iterations, and samples grow by 1% an iteration up to a third
 // of the rows, so it ends only on a budget.
 func SMG(s SMGSettings) solver.Method {
-	return problem.NewMethod(func(p *problem.Problem) (problem.Iterator, error) {
+	return solver.Method(problem.NewMethod(func(p *problem.Problem) (problem.Iterator, error) {
 		m := &smg{Problem: p, measure: problem.NewMeasure(p), step: cmp.Or(s.Step, 0.3), next: make([]float64, p.Vars)}
 		m.drawFor(0)
 		return m, checkPositive("SMG's Step", m.step)
-	})
+	}))
 }
 
 func checkPositive(name string, v float64) error {

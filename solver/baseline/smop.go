@@ -9,7 +9,7 @@ import (
 	"github.com/asmop-go/asmop/solver/internal/step"
 )
 
-// SMOPSettings adjusts [SMOP].
+// SMOPSettings adjusts [SMOP]. The zero value has the defaults.
 type SMOPSettings struct {
 	// Theta is Θ: a step is only accepted where ω > Θδ. Zero means 0.01.
 	Theta float64
@@ -23,7 +23,7 @@ type SMOPSettings struct {
 // and has no additional sample; instead its samples grow as the radius shrinks.
 func SMOP(s SMOPSettings) solver.Method {
 	s = SMOPSettings{Theta: cmp.Or(s.Theta, 0.01), Power: cmp.Or(s.Power, 2)}
-	return problem.NewMethod(func(p *problem.Problem) (problem.Iterator, error) {
+	return solver.Method(problem.NewMethod(func(p *problem.Problem) (problem.Iterator, error) {
 		if err := cmp.Or(checkPositive("SMOP's Theta", s.Theta), checkPositive("SMOP's Power", s.Power)); err != nil {
 			return nil, err
 		}
@@ -33,7 +33,7 @@ func SMOP(s SMOPSettings) solver.Method {
 		}
 		m.draw()
 		return m, nil
-	})
+	}))
 }
 
 type smop struct {

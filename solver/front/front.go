@@ -49,7 +49,8 @@ type Front struct {
 	// Hypervolume is that of the points against Reference, or NaN if
 	// [Hypervolume] gives up.
 	Hypervolume float64
-	Reference   []float64
+	// Reference is that of the settings, or the one chosen in its place.
+	Reference []float64
 
 	// Stop is Converged, or the reason for ending early. Message explains it.
 	Stop    solver.Stop
@@ -101,8 +102,8 @@ func Minima(ctx context.Context, objectives []solver.Objective, settings solver.
 // A NoMinimumError says that the search for an objective's own minimum showed that
 // it has none, or did not converge.
 type NoMinimumError struct {
-	Objective int // its index
-	Reason    string
+	Objective int    // its index
+	Reason    string // the message of its solve
 }
 
 func (e *NoMinimumError) Error() string {
@@ -140,7 +141,7 @@ func newTracer(ctx context.Context, objectives []solver.Objective, s Settings) (
 		return nil, errors.New("front: an objective is missing")
 	case s.Points < q:
 		return nil, fmt.Errorf("front: %d points are fewer than the ends of %d objectives", s.Points, q)
-	case problem.Starter(s.Solver.Method) != nil || s.Solver.Preset != solver.Fast || s.Solver.Preferences != nil || s.Solver.Offsets != nil:
+	case problem.Starter(problem.Method(s.Solver.Method)) != nil || s.Solver.Preset != solver.Fast || s.Solver.Preferences != nil || s.Solver.Offsets != nil:
 		return nil, errors.New("front: the solver's settings must have ASMOP with the Fast preset, and no preferences or offsets")
 	case s.Reference != nil && (len(s.Reference) != q || vec.FirstNonFinite(s.Reference) >= 0):
 		return nil, fmt.Errorf("front: the reference point needs %d finite values, not %v", q, s.Reference)

@@ -1,0 +1,46 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// Features returns the coefficients' names: the schema's, or else numbers from 1.
+func (m *Model) Features() []string {
+	if m.Schema != nil {
+		return m.Schema.Features()
+	}
+	names := make([]string, len(m.Coefficients))
+	for j := range names {
+		names[j] = strconv.Itoa(j + 1)
+	}
+	return names
+}
+
+// Scores returns the score of every row of x.
+func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
+	rows, cols := x.Dims()
+	if cols != len(m.Coefficients) {
+		return nil, fmt.Errorf("the data has %d features, but the model has %d", cols, len(m.Coefficients))
+	}
+	scores := make([]float64, rows)
+	x.MulVec(scores, floats.ScaleTo(make([]float64, cols), 1/cmp.Or(m.DivideBy, 1), m.Coefficients))
+	if err := x.Err(); err != nil {
+		return nil, err
+	}
+	floats.AddConst(m.Intercept, scores)
+	if i := vec.FirstNonFinite(scores); i >= 0 {
+		return nil, fmt.Errorf("the score of row %d overflows: its features are too large", i+1)
+	}
+	return scores, nil
+}
+
+// Probability returns the probability of the class +1 that a score stands for.
+func Probability(score float64) float64 { return 1 / (1 + math.Exp(-score)) }
