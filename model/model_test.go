@@ -44,14 +44,3 @@ func TestReportPassesOverEmptyGroupsAndAbsentClasses(t *testing.T) {
 	_, err := m.Report(read("1,a,9\n"), 0)
 	check.Error(t, err, "no label is a class")
 }
-
-func ExampleModel_Report() {
-	m := check.Must(model.Load("testdata/v1.json"))
-	set := check.Must(data.Read(strings.NewReader("x,town,g,y\n30,a,f,yes\n10,b,f,yes\n10,b,m,no\n"), "new", data.Options{Schema: m.Schema}))
-	for _, group := range check.Must(m.Report([]*data.Set{set}, 0)) {
-		fmt.Println(group.Name, group.Rows, *group.Accuracy)
-	}
-	// Output:
-	// f 2 0.5
-	// m 1 1
-}

@@ -1,8 +1,6 @@
 package solver
 
 import (
-	"cmp"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/solver/internal/problem"
@@ -37,30 +35,3 @@ func (paper) slacks(radius, t, tBar float64) (sample, check float64) {
 func (paper) gradientNorm(grad []float64) float64 { return floats.Norm(grad, 2) }
 
 func (paper) review(_ trial, radius float64) float64 { return radius }
-
-// defaultTol is the bound on ω when Settings.Tol is zero.
-const defaultTol = 1e-6
-
-// critical is the goal of reaching any Pareto-critical point.
-type critical struct {
-	*run
-	tol float64
-}
-
-func newCritical(r *run) critical { return critical{r, cmp.Or(r.Tol, defaultTol)} }
-
-func (c critical) reached() verdict {
-	if c.Full() {
-		if omega := c.measure.PlainOmega(); omega <= c.tol {
-			return stop(Critical, "ω = %.3g ≤ %.3g; the largest objective may still be above its minimum", omega, c.tol)
-		}
-	}
-	return verdict{}
-}
-
-func (critical) conclude(Stop) {}
-
-func (c critical) weights() []float64 {
-	c.measure.Omega()
-	return c.measure.Weights
-}

@@ -4,12 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"os/signal"
-	"runtime/pprof"
 	"slices"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -49,34 +44,6 @@ func fitCommand(j *job) *cobra.Command {
 	}
 	f.register(cmd)
 	return cmd
-}
-
-// run is what fit and front share: it joins the job, checks the flags and loads the
-// problem. The files may hold rankMark.
-func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []string) error, solve func(*cobra.Command, *problem) error) error {
-	if f.mpi {
-		if err := f.job.join(cmd); err != nil {
-			return err
-		}
-	}
-	if !f.job.leads() {
-		f.initial, f.out, f.trace, f.cpuProfile = "", "", "", ""
-	}
-	paths := f.job.shards(files)
-	f.LabelFiles = f.job.shards(f.LabelFiles)
-	if err := f.job.agree(cmd, paths, check(paths)); err != nil {
-		return err
-	}
-	return profiled(f.cpuProfile, func() error {
-		p, err := f.load(cmd, files)
-		if err != nil {
-			return err
-		}
-		if !f.job.leads() { // it has warned of its own files, and the rest is the leader's to say
-			cmd.SetErr(io.Discard)
-		}
-		return solve(cmd, p)
-	})
 }
 
 func (f *fitFlags) fit(cmd *cobra.Command, p *problem) (err error) {
@@ -140,55 +107,4 @@ func (p *problem) findOffsets(ctx context.Context) (solver.Cost, error) {
 	}
 	p.template.Settings.Offsets = p.settings.Offsets
 	return cost, p.explain(err)
-}
-
-// interruptible returns the context to solve under, which the first Ctrl-C cancels.
-// Before the call, and after that first one, Ctrl-C ends the process as usual.
-func (f *fitFlags) interruptible(parent context.Context, p *problem) (context.Context, func()) {
-	ctx, release := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, release)
-	shared, cancel := f.job.together(ctx, &p.settings)
-	return shared, func() { cancel(); release() }
-}
-
-func (f *fitFlags) timeIsUp() string {
-	return fmt.Sprintf("a rank reached the budget of %s", &f.maxTime)
-}
-
-func (f *fitFlags) save(cmd *cobra.Command, m *model.Model, stop solver.Stop) error {
-	if f.out == "" {
-		return nil
-	}
-	err := m.Save(f.out)
-	if err == nil && stop == solver.Canceled {
-		warn(cmd, fmt.Sprintf("interrupted; the best so far is in %s, and --init %[1]s resumes from it", f.out))
-	}
-	return err
-}
-
-// outcome returns an error unless the run reached its goal, or a budget that
-// the user chose, by a flag or with the paper preset or a baseline.
-func outcome(stop solver.Stop, message string) error {
-	switch stop {
-	case solver.Converged, solver.Critical, solver.FEVLimit, solver.TimeLimit:
-		return nil
-	default:
-		return fmt.Errorf("not converged (%s): %s", stop, message)
-	}
-}
-
-// profiled runs job under the CPU profiler, unless path is empty.
-func profiled(path string, job func() error) error {
-	if path == "" {
-		return job()
-	}
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	if err = pprof.StartCPUProfile(file); err == nil {
-		err = job()
-		pprof.StopCPUProfile()
-	}
-	return errors.Join(err, file.Close())
 }

@@ -157,3 +157,23 @@ func (t *tracer) fillSurface() error {
 	}
 	return nil
 }
+
+// between looks for the front on a line through the point at the given share of
+// the way from a to b. direction is positive, in scaled values. It returns nil if
+// the solve does not converge.
+func (t *tracer) between(a, b *solver.Result, share float64, direction []float64) (*solver.Result, error) {
+	mix := func(a, b []float64) []float64 {
+		return floats.AddScaledTo(make([]float64, len(a)), floats.ScaleTo(make([]float64, len(a)), 1-share, a), share, b)
+	}
+	s := t.Solver
+	s.Start, s.Offsets, s.Preferences = mix(a.X, b.X), mix(a.Values, b.Values), make([]float64, len(direction))
+	for i, v := range direction {
+		s.Preferences[i] = 1 / (max(v, 1e-6*floats.Max(direction)) * t.span[i])
+	}
+	floats.Scale(1/floats.Max(s.Preferences), s.Preferences)
+	p, err := t.solve(t.objectives, s)
+	if err != nil || p.Stop != solver.Converged {
+		return nil, err
+	}
+	return p, nil
+}

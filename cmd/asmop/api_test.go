@@ -1,0 +1,51 @@
+package main
+
+import (
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/model"
+)
+
+func TestFlagsAndJSONKeepTheirPromises(t *testing.T) {
+	var facts []string
+	for _, cmd := range []*cobra.Command{fitCommand(nil), frontCommand(nil), predictCommand(), infoCommand()} {
+		facts = append(facts, "command "+cmd.Name())
+		for _, match := range regexp.MustCompile(`(?m)^ +--(\S+)`).FindAllStringSubmatch(cmd.Flags().FlagUsages(), -1) {
+			flag := cmd.Flags().Lookup(match[1])
+			for takes := range strings.SplitSeq(flag.Value.Type(), "|") {
+				facts = append(facts, "flag "+cmd.Name()+" --"+flag.Name+" takes "+takes)
+			}
+			if flag.DefValue != "" && !strings.HasPrefix(flag.Name, "max-") { // a limit may rise
+				facts = append(facts, "flag "+cmd.Name()+" --"+flag.Name+" defaults to "+flag.DefValue)
+			}
+		}
+	}
+	facts = appendJSON(facts, "json fit ", reflect.TypeFor[report]())
+	facts = appendJSON(facts, "json front ", reflect.TypeFor[frontReport]())
+	facts = appendJSON(facts, "json predict .groups", reflect.TypeFor[[]model.Metrics]())
+	check.Promised(t, "testdata/api.txt", facts)
+}
+
+// appendJSON adds the path and the kind of every value in a type's JSON.
+func appendJSON(facts []string, path string, of reflect.Type) []string {
+	switch of.Kind() {
+	case reflect.Pointer:
+		return appendJSON(facts, path, of.Elem())
+	case reflect.Slice:
+		return appendJSON(facts, path+"[]", of.Elem())
+	case reflect.Struct:
+		for field := range of.Fields() {
+			name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+			facts = appendJSON(facts, strings.TrimSuffix(path+"."+name, "."), field.Type)
+		}
+		return facts
+	default:
+		return append(facts, path+" "+strings.TrimSuffix(of.Kind().String(), "64"))
+	}
+}

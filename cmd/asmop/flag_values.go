@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+// A choice is a flag that takes one of a few words. The first is the default.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func (c *choice) register(cmd *cobra.Command, name, usage string, allowed ...string) {
+	c.value, c.allowed = allowed[0], allowed
+	cmd.Flags().Var(c, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
+}
+
+func (c *choice) String() string { return c.value }
+func (c *choice) Type() string   { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(word string) error {
+	if !slices.Contains(c.allowed, word) {
+		return fmt.Errorf("want one of %s", strings.Join(c.allowed, ", "))
+	}
+	c.value = word
+	return nil
+}
+
+type pairsFlag []data.Pair
+
+func (p *pairsFlag) String() string { return strings.Trim(fmt.Sprint(*p), "[]") }
+func (*pairsFlag) Type() string     { return "A:B" }
+
+func (p *pairsFlag) Set(text string) error {
+	classes := strings.Split(text, ":")
+	if len(classes) != 2 || classes[0] == "" || classes[1] == "" || classes[0] == classes[1] {
+		return fmt.Errorf("want two different classes, as in 0:8, not %q", text)
+	}
+	*p = append(*p, data.Pair{Positive: classes[0], Negative: classes[1]})
+	return nil
+}
+
+type lossesFlag []kernels.Loss
+
+func (l *lossesFlag) String() string { return strings.Trim(fmt.Sprint(*l), "[]") }
+func (*lossesFlag) Type() string     { return "L,..." }
+
+func (l *lossesFlag) Set(text string) error {
+	for name := range strings.SplitSeq(text, ",") {
+		var loss kernels.Loss
+		if err := loss.UnmarshalText([]byte(strings.TrimSpace(name))); err != nil {
+			return err
+		}
+		*l = append(*l, loss)
+	}
+	return nil
+}
+
+type durationFlag time.Duration
+
+func (d *durationFlag) String() string { return time.Duration(*d).String() }
+func (*durationFlag) Type() string     { return "TIME" }
+
+func (d *durationFlag) Set(text string) error {
+	duration, err := time.ParseDuration(text)
+	if seconds, notNumber := strconv.ParseFloat(text, 64); notNumber == nil && seconds >= 0 {
+		duration, err = time.Duration(min(seconds, 1e9)*float64(time.Second)), nil
+	}
+	if err != nil || duration < 0 {
+		return fmt.Errorf("want a time such as 90s or 5m, not %q", text)
+	}
+	*d = durationFlag(duration)
+	return nil
+}

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+
+	"github.com/asmop-go/asmop/internal/safefile"
+)
+
+// checkOutputs fails before any work is done if an output cannot be written, or
+// would replace an input or another output.
+func checkOutputs(inputs []string, outputs ...string) error {
+	for _, out := range outputs {
+		if out == "" {
+			continue
+		}
+		if out == "-" {
+			return usagef("an output cannot be -; give a file's name")
+		}
+		for _, in := range inputs {
+			if replaces(out, in) {
+				return usagef("writing %s would replace %s", out, cmp.Or(map[string]string{"-": "standard input"}[in], in))
+			}
+		}
+		if err := safefile.Check(out); err != nil {
+			return err
+		}
+		inputs = append(inputs, out)
+	}
+	return nil
+}
+
+// replaces reports whether writing out would destroy other, which is a file, a file
+// yet to be written, or - for standard input.
+func replaces(out, other string) bool {
+	info, err := os.Stat(out)
+	if err != nil {
+		return filepath.Base(out) == filepath.Base(other) && sameFolder(out, other)
+	}
+	otherInfo, err := os.Stat(other)
+	if other == "-" {
+		otherInfo, err = os.Stdin.Stat()
+	}
+	return err == nil && info.Mode().IsRegular() && os.SameFile(info, otherInfo)
+}
+
+func sameFolder(a, b string) bool {
+	infoA, errA := os.Stat(filepath.Dir(a))
+	infoB, errB := os.Stat(filepath.Dir(b))
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/model"
+)
+
+// writePredictions writes one line for each row. A model of several pairs gets a
+// label column for each.
+func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
+	header, pairs := []string{"score"}, m.Pairs()
+	probability := len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o model.Objective) bool { return o.Loss != kernels.LeastSquares })
+	if probability {
+		header = append(header, "probability")
+	}
+	if pairs == nil && m.Classes != (data.Pair{}) {
+		pairs = []data.Pair{m.Classes}
+	}
+	for _, pair := range pairs {
+		if header = append(header, "label"); len(pairs) > 1 {
+			header[len(header)-1] += " " + pair.Positive + ":" + pair.Negative
+		}
+	}
+	dropped := slices.ContainsFunc(sets, func(s *data.Set) bool { return s.Kept != nil })
+	if dropped {
+		header = append(header, "row")
+	}
+	if len(sets) > 1 {
+		header = append(header, "file")
+	}
+	out := csv.NewWriter(w)
+	_ = out.Write(header) // Error reports every failure, below
+	var record []string
+	for _, set := range sets {
+		scores, err := m.Scores(set.X)
+		if err != nil {
+			return fmt.Errorf("%s: %w", set.Name, err)
+		}
+		for i, score := range scores {
+			record = append(record[:0], strconv.FormatFloat(score, 'g', -1, 64))
+			if probability {
+				record = append(record, strconv.FormatFloat(model.Probability(score), 'g', -1, 64))
+			}
+			for _, pair := range pairs {
+				if record = append(record, asText(pair.Negative)); score > 0 {
+					record[len(record)-1] = asText(pair.Positive)
+				}
+			}
+			if set.Kept != nil {
+				i = set.Kept[i]
+			}
+			if dropped {
+				record = append(record, strconv.Itoa(i+1))
+			}
+			if len(sets) > 1 {
+				record = append(record, asText(set.Name))
+			}
+			_ = out.Write(record)
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+// asText puts an apostrophe before text that a spreadsheet would run as a formula.
+func asText(cell string) string {
+	if cell == "" || !strings.ContainsAny(cell[:1], "=+-@\t\r\n") {
+		return cell
+	}
+	if _, err := strconv.ParseFloat(cell, 64); err == nil && strings.Trim(cell, "+-.e0123456789") == "" {
+		return cell
+	}
+	return "'" + cell
+}
+
+func percent(rate *float64) string {
+	if rate == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.2f%%", 100**rate)
+}
+
+func printMetrics(w io.Writer, metrics []model.Metrics) error {
+	if len(metrics) == 0 {
+		return nil
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\ttrue positive rate\tfalse positive rate")
+	for _, r := range metrics {
+		fmt.Fprintf(table, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\n",
+			printable(r.Name), r.Rows, r.Loss, r.Value, percent(r.Accuracy), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
+	}
+	return table.Flush()
+}

@@ -1,0 +1,35 @@
+package api
+
+import (
+	"path"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// below lists the public packages that each may import, directly or not. "." is the root.
+var below = map[string][]string{
+	".":               {},
+	"kernels":         {"."},
+	"data":            {".", "kernels"},
+	"mpi":             {".", "kernels"},
+	"model":           {".", "kernels", "data"},
+	"solver":          {},
+	"solver/front":    {"solver"},
+	"solver/baseline": {"solver"},
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	dependencies := list(t, `{{join .Deps " "}}`, module+"/...")
+	for name, allowed := range below {
+		all := strings.Fields(dependencies[path.Join(module, name)])
+		if len(all) == 0 {
+			t.Errorf("there is no package %s", name)
+		}
+		for other := range below {
+			if slices.Contains(all, path.Join(module, other)) && !slices.Contains(allowed, other) {
+				t.Errorf("%s imports %s", name, other)
+			}
+		}
+	}
+}

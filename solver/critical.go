@@ -1,0 +1,32 @@
+package solver
+
+import (
+	"cmp"
+)
+
+// defaultTol is the bound on ω when Settings.Tol is zero.
+const defaultTol = 1e-6
+
+// critical is the goal of reaching any Pareto-critical point.
+type critical struct {
+	*run
+	tol float64
+}
+
+func newCritical(r *run) critical { return critical{r, cmp.Or(r.Tol, defaultTol)} }
+
+func (c critical) reached() verdict {
+	if c.Full() {
+		if omega := c.measure.PlainOmega(); omega <= c.tol {
+			return stop(Critical, "ω = %.3g ≤ %.3g; the largest objective may still be above its minimum", omega, c.tol)
+		}
+	}
+	return verdict{}
+}
+
+func (critical) conclude(Stop) {}
+
+func (c critical) weights() []float64 {
+	c.measure.Omega()
+	return c.measure.Weights
+}
