@@ -9,8 +9,10 @@
 //   - [github.com/asmop-go/asmop/solver] minimises the largest of several
 //     objectives with ASMOP, a stochastic trust-region method.
 //   - [github.com/asmop-go/asmop/solver/front] traces the trade-off between them.
+//   - [github.com/asmop-go/asmop/solver/baseline] has two other methods, to compare with.
 //   - [github.com/asmop-go/asmop/data] reads files into matrices and labels.
 //   - [github.com/asmop-go/asmop/model] saves, loads and measures a fitted model.
+//   - [github.com/asmop-go/asmop/mpi] spreads an objective over several machines.
 //
 // The environment variable ASMOP_TIER (go, neon, avx2 or avx512) caps the tier
 // by vector width, and the build tag purego leaves the assembly out.

@@ -30,7 +30,10 @@ func (e *encoder) set() (*Set, error) {
 				set.Kept = append(set.Kept, i)
 			}
 		}
-		if rows = len(set.Kept); rows == 0 {
+		if rows = len(set.Kept); rows == 0 && e.Peers != nil {
+			e.warn("dropped all %d rows of this shard, which lack a number or a label", e.rows)
+			return emptySet(e.name, e.schema, e.outline())
+		} else if rows == 0 {
 			return nil, fmt.Errorf("all %d rows lack a number; --drop leaves out a column that is mostly empty", e.rows)
 		}
 		e.warn("dropped %d of %d rows that lack a number or a label", e.rows-rows, e.rows)

@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -46,7 +47,7 @@ type Options struct {
 
 	// NoMmap reads every file into memory (--no-mmap). Otherwise [Load] maps a large
 	// .npy file and uses it in place until its matrices are unreachable. Such a file
-	// must not change meanwhile; see [kernels.Matrix.Err].
+	// must not change meanwhile, nor its modification time; see [kernels.Matrix.Err].
 	NoMmap bool
 
 	// Peers, if not nil, makes each file a shard of one that several processes share.
@@ -121,9 +122,9 @@ func load(names []string, opts Options, open func(string) (io.ReadCloser, error)
 		return nil, err
 	}
 	opts.Limits = opts.Limits.withDefaults()
-	frames := make([]*frame, len(names))
+	frames, large := make([]*frame, len(names)), slices.ContainsFunc(names, isLarge)
 	for i, name := range names {
-		f := &frame{Options: &opts, name: name}
+		f := &frame{Options: &opts, name: name, mayMap: large && !opts.NoMmap}
 		if name == "-" {
 			f.name = "standard input"
 		}
@@ -132,8 +133,8 @@ func load(names []string, opts Options, open func(string) (io.ReadCloser, error)
 			return nil, err
 		}
 		switch err = errors.Join(f.read(r), r.Close()); {
-		case opts.Peers != nil && f.rows == 0 && (err == nil || errors.Is(err, errEmpty) || errors.Is(err, errNoRows)):
-			err = nil // a shard need not have rows
+		case f.isEmptyShard(err):
+			err = nil
 		case err == nil && opts.LabelFiles != nil:
 			err = f.readLabelFile(opts.LabelFiles[i])
 		}
@@ -142,6 +143,7 @@ func load(names []string, opts Options, open func(string) (io.ReadCloser, error)
 		}
 		frames[i] = f
 	}
+	warnOfCopies(frames)
 	var sets []*Set
 	err := guarded(frames, func() (err error) {
 		sets, err = encode(frames, &opts)
@@ -201,6 +203,7 @@ func (f *frame) read(r io.Reader) error {
 	var x, y *array
 	switch {
 	case len(head) == 0:
+		f.noBytes = true
 		return errEmpty
 	case bytes.HasPrefix(head, []byte(zipMagic)):
 		x, y, err = readNPZ(s, f.Limits)
@@ -226,7 +229,7 @@ func (f *frame) readLabelFile(path string) error {
 		return err
 	}
 	defer r.Close()
-	other := &frame{Options: &Options{Label: "1", NoMmap: true, Limits: f.Limits, Threads: f.Threads, Warn: f.Warn}, name: path}
+	other := &frame{Options: &Options{Label: "1", Limits: f.Limits, Threads: f.Threads, Warn: f.Warn}, name: path}
 	if err := other.read(r); err != nil {
 		return fmt.Errorf("its label file %s: %w", path, err)
 	}

@@ -2,9 +2,9 @@ package data
 
 import "testing"
 
-// MapSmallFiles lets the rest of a test map files of any size.
+// MapSmallFiles lets the rest of a test treat every file as large.
 func MapSmallFiles(t *testing.T) {
-	was := mapFrom
-	mapFrom = 0
-	t.Cleanup(func() { mapFrom = was })
+	mapWas, warnWas := mapFrom, warnFrom
+	mapFrom, warnFrom = 0, 1
+	t.Cleanup(func() { mapFrom, warnFrom = mapWas, warnWas })
 }

@@ -16,7 +16,8 @@ type frame struct {
 	*Options
 	name string
 	body
-	view mapped.View // of the body, if that is a mapped file
+	mayMap, noBytes bool
+	view            mapped.View // of the body, if that is a mapped file
 
 	// fields describes the body's columns; a LIBSVM file has none, since its
 	// columns are known by their index alone.

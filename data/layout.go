@@ -130,11 +130,33 @@ func (f *frame) knownAmong(cells []string) int {
 }
 
 // isHeader reports whether the first record is as wide as the table, and holds as many
-// of the expected names as any of the next few. Data can repeat a name, as y does.
+// of the expected names as any of the next few. Data can repeat a name, as y does; a
+// later record wins a tie only if it has a word above numbers.
 func (f *frame) isHeader(records []record, width int) bool {
-	known := f.knownAmong(records[0].cells)
-	return known > 0 && records[0].filled() >= width-1 && len(records[0].cells) == width && records[0].filled() > 1 &&
-		!slices.ContainsFunc(records[1:min(len(records), 6)], func(r record) bool { return f.knownAmong(r.cells) > known })
+	first, known := records[0], f.knownAmong(records[0].cells)
+	if known == 0 || len(first.cells) != width || first.filled() < max(2, width-1) {
+		return false
+	}
+	for k := 1; k < min(len(records), 6); k++ {
+		if other := f.knownAmong(records[k].cells); other > known || other == known && wordAboveNumbers(records[k:]) {
+			return false
+		}
+	}
+	return true
+}
+
+// wordAboveNumbers reports whether the first record has a word atop a column of numbers.
+func wordAboveNumbers(records []record) bool {
+	var rows [][]string
+	for _, r := range records[1:] {
+		rows = append(rows, r.cells)
+	}
+	for j, cell := range records[0].cells {
+		if counts := countKinds(cellsOf(rows, j)); kindOf(cell) == word && counts[numeric] > 0 && counts[word] == 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // titleLines returns the number of records above the table. A record that may be

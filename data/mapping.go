@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"os"
+	"slices"
 
 	"github.com/asmop-go/asmop/internal/mapped"
 	"github.com/asmop-go/asmop/kernels"
@@ -13,13 +15,32 @@ import (
 // to read, and gains from being narrowed or made sparse.
 var mapFrom int64 = 4 << 20
 
-// readOrMapNPY uses a large .npy file in place if it can.
+// warnFrom is the size from which a copy deserves a warning.
+var warnFrom int64 = 1 << 30
+
+// isLarge decides for all the files of a load, since pooling a mapped file with one that
+// is not would copy both.
+func isLarge(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Size() >= mapFrom
+}
+
+func warnOfCopies(frames []*frame) {
+	for _, f := range frames {
+		unlike := slices.IndexFunc(frames, func(other *frame) bool { return other.rows > 0 && other.view.Size != f.view.Size })
+		if int64(len(f.view.Memory)) >= warnFrom && unlike >= 0 {
+			f.warn("--group or --pair would copy it into memory, since %s is not mapped with the same type", frames[unlike].name)
+		}
+	}
+}
+
+// readOrMapNPY uses a .npy file in place if it can.
 func (f *frame) readOrMapNPY(s *stream) (*array, error) {
 	h, err := readNPYHeader(s)
 	if err != nil {
 		return nil, err
 	}
-	if s.file == nil || s.size < mapFrom || f.NoMmap {
+	if s.file == nil || !f.mayMap {
 		return h.readBody(s, s.size, f.Limits)
 	}
 	if err := checkSize(h.shape, h.element, s.size-h.length); err != nil {
@@ -32,7 +53,7 @@ func (f *frame) readOrMapNPY(s *stream) (*array, error) {
 		return nil, err
 	}
 	if err := f.mapBody(s, h); err != nil {
-		if s.size >= 1<<30 {
+		if s.size >= warnFrom {
 			f.warn("it is read into memory, and not mapped: %v", err)
 		}
 		return h.readBody(s, s.size, f.Limits)

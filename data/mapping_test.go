@@ -86,9 +86,17 @@ func TestAFileCutWhileLoadingIsAnError(t *testing.T) {
 	check.Error(t, err, "first.npy was cut short")
 }
 
+func TestCopiesOfLargeFilesAreAnnounced(t *testing.T) {
+	data.MapSmallFiles(t)
+	var warnings string
+	paths := []string{check.File(t, "a.npy", check.NPY(1, 1, 2)), check.File(t, "b.npy", append(check.NPYHeader("|i1", "False", "(1, 2)"), 1, 2))}
+	check.Must(data.Load(paths, data.Options{Warn: func(message string) { warnings += message }}))
+	check.Contains(t, warnings, "b.npy: it is read into memory, and not mapped: its type", "a.npy: --group or --pair would copy it")
+}
+
 // Column 3 is the group and column 4 the class.
 func TestGroupsAndPairsOfSeveralFilesAreNotCopied(t *testing.T) {
-	const rows, cols = 1200, 1000
+	const rows, cols = 2400, 1000
 	var paths []string
 	for file := range 2 {
 		values := make([]float64, rows*cols)
@@ -97,6 +105,7 @@ func TestGroupsAndPairsOfSeveralFilesAreNotCopied(t *testing.T) {
 		}
 		paths = append(paths, check.File(t, "x.npy", check.NPY(rows, values...)))
 	}
+	paths = append(paths, check.File(t, "small.npy", check.NPY(1, make([]float64, cols)...)))
 	var parts []data.Part
 	allocated := bytesAllocated(func() {
 		sets := check.Must(data.Load(paths, data.Options{Group: "3", Label: "4"}))
@@ -106,6 +115,6 @@ func TestGroupsAndPairsOfSeveralFilesAreNotCopied(t *testing.T) {
 		t.Errorf("%d bytes were allocated", allocated)
 	}
 	odd := rowsOf(parts[1].X)
-	check.AllClose(t, "the odd rows of class 0 or 2", slices.Concat(odd[0][:3], odd[1][:3], odd[799][:3], []float64{float64(len(odd))}),
-		[]float64{0, 3, -1, 0, 5, -1, 1, 1199, -1, 800}, 0)
+	check.AllClose(t, "the odd rows of class 0 or 2", slices.Concat(odd[0][:3], odd[1][:3], odd[1599][:3], []float64{float64(len(odd))}),
+		[]float64{0, 3, -1, 0, 5, -1, 1, 2399, -1, 1600}, 0)
 }

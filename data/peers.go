@@ -1,7 +1,9 @@
 package data
 
 import (
+	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/peers"
@@ -13,7 +15,9 @@ import (
 //
 // With [Options.Peers], all of them call [Load], then [Split] and [Classes] on what
 // it returns, in the same order. Each gets its own rows, under the features, parts
-// and classes that one process would find in all the shards, taken by rank.
+// and classes that one process would find in all the shards, taken by rank. Each
+// shard's columns are judged on their own, so one that is text in some shards and blank
+// in another needs [Options.Text].
 type Peers interface {
 	// Rank returns this process's place among them, from 0.
 	Rank() int
@@ -47,12 +51,32 @@ func poolOutlines(frames []*frame, group Peers) ([][]outline, error) {
 			return nil, fmt.Errorf("%s: %w", all[0][i].Name, errNoRows)
 		}
 		for _, shard := range files[i] {
-			if first := files[i][0]; shard.Labelled != first.Labelled || shard.Grouped != first.Grouped {
+			switch first := files[i][0]; {
+			case shard.Labelled != first.Labelled || shard.Grouped != first.Grouped:
 				return nil, fmt.Errorf("of the shards %s and %s, only one has labels or groups", first.Name, shard.Name)
+			case shard.roles() != first.roles():
+				return nil, fmt.Errorf("the shard %s has %s, but %s has %s", first.Name, first.roles(), shard.Name, shard.roles())
 			}
 		}
 	}
 	return files, nil
+}
+
+func (o outline) roles() string {
+	s := o.Schema
+	return fmt.Sprintf("the label %q, the group %q and %s dropped", s.Label, s.Group, list(slices.Sorted(slices.Values(s.Drop))))
+}
+
+// isEmptyShard reports whether reading came to nothing only for want of rows. A binary
+// format has a header even then, so such a file without a byte was cut short.
+func (f *frame) isEmptyShard(err error) bool {
+	if f.Peers == nil || f.rows > 0 {
+		return false
+	}
+	if f.noBytes && slices.Contains([]string{".npy", ".npz"}, filepath.Ext(f.name)) {
+		return false
+	}
+	return err == nil || errors.Is(err, errEmpty) || errors.Is(err, errNoRows)
 }
 
 // emptySet returns the set of a shard without rows, shaped like another shard.

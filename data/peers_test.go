@@ -60,6 +60,10 @@ func TestShardsPoolWhatTheyKnow(t *testing.T) {
 			[]string{"7 1:1\n9 1:2\n7 1:3\n", "8 1:4\n8 1:5\n", "8 1:6\n"},
 			[]string{"1 | 7:8 [[1] [3]] | {8 7}", "1 | 7:8 [[4]] | {8 7}", "1 | 7:8 [] | {8 7}"},
 		},
+		"a shard that loses every row": {
+			data.Options{Label: "y", Missing: data.MissingDrop}, data.SplitOptions{}, []string{"x,y\nNA,1\n", "x,y\n1,1\n2,0\n"},
+			[]string{"x | shard0 [] | {1 0}", "x | shard1 [[1] [2]] | {1 0}"},
+		},
 		"an array without rows": {
 			data.Options{}, data.SplitOptions{},
 			[]string{npz(check.NPYHeader("<f8", "False", "(0, 1)"), check.NPYHeader("<f8", "False", "(0,)")), npz(check.NPY(2, 3, 4), check.NPY(2, 0, 1))},
@@ -86,6 +90,11 @@ func TestShardsThatDisagreeAllStopAlike(t *testing.T) {
 			check.Contains(t, got, phrase)
 		}
 	}
+	for _, got := range sharded(data.Options{Label: "2", Group: "3"}, data.SplitOptions{}, "x,y,g\n1,0,1\n", "x,g,y\n1,1,0\n") {
+		check.Contains(t, got, `shard0 has the label "y", the group "g"`, `shard1 has the label "g"`)
+	}
+	_, err := data.Read(strings.NewReader(""), "cut.npz", data.Options{Peers: check.Peer{}})
+	check.Error(t, err, "cut.npz: it is empty")
 	for _, got := range sharded(data.Options{}, data.SplitOptions{}, "1 1:1\n", "1:1 2:1\n") {
 		check.Contains(t, got, "of the shards shard0 and shard1, only one has labels")
 	}

@@ -56,8 +56,8 @@ func stackMapped(matrices []*Matrix, rows int) *Matrix {
 }
 
 // Err returns nil unless package data mapped the matrix from a file, and that file has
-// since been changed or cut short. Results are then worthless; any that needed the
-// missing part are NaN.
+// since been cut short or has another modification time. Results are then worthless;
+// any that needed the missing part are NaN, and NonZeros visits nothing more.
 func (m *Matrix) Err() error { return m.view.Files.Err() }
 
 // Err returns the [Matrix.Err] of the objective's matrix. The solver checks it.

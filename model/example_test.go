@@ -29,7 +29,7 @@ func Example_loadAndPredict() {
 	}
 	fmt.Printf("scores %.2f; the first is %q with probability %.2f\n", scores, m.Classes.Positive, model.Probability(scores[0]))
 
-	groups, err := m.Report([]*data.Set{set}, 0)
+	groups, err := m.Report([]*data.Set{set}, model.ReportOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

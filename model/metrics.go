@@ -2,7 +2,6 @@ package model
 
 import (
 	"cmp"
-	"path/filepath"
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
@@ -26,23 +25,8 @@ type Metrics struct {
 	FalsePositiveRate *float64 `json:"false_positive_rate,omitempty"`
 }
 
-// objectiveFor returns the objective that a part is measured by: the one of its
-// name, else of its file's name, else of its pair, else the first.
-func (m *Model) objectiveFor(part data.Part) Objective {
-	for _, matches := range []func(Objective) bool{
-		func(o Objective) bool { return o.Name == part.Name },
-		func(o Objective) bool { return filepath.Base(o.Name) == filepath.Base(part.Name) },
-		func(o Objective) bool { return o.Pair == part.Pair },
-		func(Objective) bool { return true },
-	} {
-		if i := slices.IndexFunc(m.Objectives, matches); i >= 0 {
-			return m.Objectives[i]
-		}
-	}
-	return Objective{Loss: kernels.Logistic, Signed: m.Classes != data.Pair{}}
-}
-
-// Measure returns the metrics of a part under the loss o.
+// Measure returns the metrics of a part under the loss o, which is usually one of the
+// model's Objectives. Every row needs a label.
 func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
 	if err := m.check(); err != nil {
 		return Metrics{}, err

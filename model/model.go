@@ -14,9 +14,10 @@ import (
 // fields are optional, and say how it was fitted. So a solver's result x for n
 // features becomes a model as
 //
-//	Model{Coefficients: x[:n], Intercept: x[n], Schema: set.Schema}
+//	Model{Coefficients: x[:n], Intercept: x[n], Schema: set.Schema, Classes: classes}
 //
-// The zero value has no coefficients, and can be neither used nor saved.
+// For regression, give an entry of Objectives in place of Classes. The zero value has
+// no coefficients, and can be neither used nor saved.
 type Model struct {
 	// Coefficients has one for each of [Model.Features].
 	Coefficients []float64 `json:"-"`
@@ -90,10 +91,10 @@ func (m *Model) AtPoint(i int) (*Model, error) {
 // Settings records how the solver was run, by the names of the command's flags. A zero
 // field was left at its default. None affects a score.
 type Settings struct {
-	// Method names a baseline, and Step and Theta are its setting. It is empty for ASMOP.
-	Method string  `json:"method,omitempty"`
-	Step   float64 `json:"smg_step,omitempty"`
-	Theta  float64 `json:"smop_theta,omitempty"`
+	// Method names a baseline, and SMGStep or SMOPTheta is its setting. It is empty for ASMOP.
+	Method    string  `json:"method,omitempty"`
+	SMGStep   float64 `json:"smg_step,omitempty"`
+	SMOPTheta float64 `json:"smop_theta,omitempty"`
 
 	Preset      string    `json:"preset,omitempty"`
 	Seed        uint64    `json:"seed"`

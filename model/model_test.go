@@ -35,12 +35,29 @@ func TestReportPassesOverEmptyGroupsAndAbsentClasses(t *testing.T) {
 		return []*data.Set{check.Must(data.Read(strings.NewReader("x,g,y\n"+rows), "new", data.Options{Label: "y", Group: "g"}))}
 	}
 	var got []string
-	for _, r := range check.Must(m.Report(read("1,b,3\n1,a,9\n1,a,1\n1,a,2\n1,a,1\n-1,a,3\n"), 2)) {
+	for _, r := range check.Must(m.Report(read("1,b,3\n1,a,9\n1,a,1\n1,a,2\n1,a,1\n-1,a,3\n"), model.ReportOptions{Limit: 2})) {
 		got = append(got, fmt.Sprint(r.Name, " ", r.Rows, *r.Accuracy))
 	}
 	if want := "a 1:2 2 0.5, a 3:4 1 0, b 3:4 1 1"; strings.Join(got, ", ") != want {
 		t.Errorf("got %q; want %s", got, want)
 	}
-	_, err := m.Report(read("1,a,9\n"), 0)
+	_, err := m.Report(read("1,a,9\n"), model.ReportOptions{})
 	check.Error(t, err, "no label is a class")
+}
+
+func TestFilesFindTheirObjectives(t *testing.T) {
+	m := &model.Model{Coefficients: []float64{1}, Objectives: []model.Objective{{Name: "in/a-{rank}.npz"}, {Name: "in/b-{rank}.npz"}}}
+	for files, want := range map[string]string{"b-12.npz": "b", "b-0.npz a-0.npz": "ba", "one.npz two.npz": "ab", "b-x.npz": "a"} {
+		var sets []*data.Set
+		for name := range strings.FieldsSeq(files) {
+			sets = append(sets, check.Must(data.Read(strings.NewReader("1 1:1\n"), name, data.Options{})))
+		}
+		got := ""
+		for _, r := range check.Must(m.Report(sets, model.ReportOptions{})) {
+			got += r.Objective[3:4]
+		}
+		if got != want {
+			t.Errorf("%s are measured by %s; want %s", files, got, want)
+		}
+	}
 }

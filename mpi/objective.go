@@ -106,7 +106,8 @@ func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
 	o.sum(multiplying, p, dst, 0)
 }
 
-// Err returns the job's failure, which includes any shard's own Err. The solver checks it.
+// Err returns the job's failure, which includes any shard's own Err. It is
+// collective too, so do not call it on one rank alone. The solver checks it.
 func (o *Objective) Err() error {
 	if o.shard == nil {
 		return o.world.Agree(nil)

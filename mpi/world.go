@@ -131,7 +131,8 @@ func (w *World) Agree(err error) error {
 // [context.DeadlineExceeded]. Only the latest such context ever ends.
 //
 // Give parent a deadline in place of the solver's MaxTime, which each rank would judge
-// by its own clock.
+// by its own clock. To lift the solver's default budgets as MaxTime does, set MaxTime
+// to math.MaxInt64.
 func (w *World) Context(parent context.Context) context.Context {
 	shared, cancel := context.WithCancelCause(context.WithoutCancel(parent))
 	w.watched, w.cancel = parent, cancel

@@ -56,7 +56,7 @@ func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*
 // objectivesErr returns the first error that an objective has to report.
 func objectivesErr(objectives []Objective) error {
 	for _, f := range objectives {
-		if fallible, ok := f.(interface{ Err() error }); ok {
+		if fallible, ok := f.(FallibleObjective); ok {
 			if err := fallible.Err(); err != nil {
 				return err
 			}

@@ -7,11 +7,8 @@ package solver
 // may repeat. The methods must not change or keep x or the batch. The solver
 // calls them from one goroutine.
 //
-// An objective that can fail, as by reading a file, returns NaN from then on and
-// has a method Err() error. A run calls that once at its end, and fails with it.
-//
-// If every objective is a *kernels.Objective, or embeds one, the solver builds a
-// preconditioner from their rows. Otherwise scale the variables alike.
+// If every objective is a *kernels.Objective or an *mpi.Objective, or embeds one, the
+// solver builds a preconditioner from their rows. Otherwise scale the variables alike.
 type Objective interface {
 	// Dims returns the number of rows and the length of x.
 	Dims() (rows, vars int)
@@ -27,4 +24,12 @@ type HessianObjective interface {
 	Objective
 	// HessVec writes the Hessian at x, times v, to dst.
 	HessVec(dst, v, x []float64, batch []int)
+}
+
+// A FallibleObjective can fail, as by reading a file, and should return NaN from then
+// on. A wrapper of one should be one too.
+type FallibleObjective interface {
+	Objective
+	// Err returns the failure, or nil. A run calls it at its end, and fails with it.
+	Err() error
 }

@@ -133,10 +133,11 @@ func (f *frontFlags) loadHeldOut(cmd *cobra.Command, p *problem) ([]*data.Set, e
 		return nil, err
 	}
 	_, vars := p.objectives[0].Dims()
-	metrics, err := fitting.At(p.template, make([]float64, vars)).Report(sets, 0)
+	metrics, err := fitting.At(p.template, make([]float64, vars)).Report(sets, model.ReportOptions{})
 	if err == nil && len(metrics) == 0 {
 		err = fmt.Errorf("%s has no labels to validate with; --validate-labels names a file of them", sets[0].Name)
 	}
+	warnOfBorrowedLosses(cmd, p.template, metrics)
 	return sets, err
 }
 

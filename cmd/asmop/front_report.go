@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"text/tabwriter"
 	"time"
 
 	"github.com/asmop-go/asmop"
@@ -48,7 +47,7 @@ func newFrontReport(p *problem, traced *front.Front, heldOut []*data.Set, solvin
 		m := p.modelAt(point)
 		entry := pointReport{report: newReport(m, point, p.loading, point.Elapsed), Knee: i == traced.Knee}
 		if heldOut != nil && err == nil {
-			entry.Validation, err = m.Report(heldOut, 0)
+			entry.Validation, err = m.Report(heldOut, model.ReportOptions{})
 		}
 		r.Points = append(r.Points, entry)
 	}
@@ -56,7 +55,7 @@ func newFrontReport(p *problem, traced *front.Front, heldOut []*data.Set, solvin
 }
 
 func (r *frontReport) print(w io.Writer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := newTable(w)
 	fmt.Fprint(table, "point")
 	for _, o := range r.Points[0].Objectives {
 		fmt.Fprintf(table, "\t%s", printable(o.Name))

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,14 +53,44 @@ func (j *job) peers() data.Peers {
 func (j *job) leads() bool { return peers.Rank(j.peers()) == 0 }
 
 // shards returns this rank's files.
-func (j *job) shards(patterns []string) (paths []string) {
+func (j *job) shards(patterns []string) []string {
+	if j.world == nil {
+		return patterns
+	}
+	return shardsOf(j.world.Rank(), patterns)
+}
+
+func shardsOf(rank int, patterns []string) (paths []string) {
 	for _, pattern := range patterns {
-		if j.world != nil {
-			pattern = strings.ReplaceAll(pattern, rankMark, strconv.Itoa(j.world.Rank()))
-		}
-		paths = append(paths, pattern)
+		paths = append(paths, strings.ReplaceAll(pattern, rankMark, strconv.Itoa(rank)))
 	}
 	return paths
+}
+
+// checkNames looks for mistakes with rankMark. The leader may see the other ranks'
+// shards, so it must not write over them either.
+func (j *job) checkNames(cmd *cobra.Command, inputs []string, outputs ...string) error {
+	for _, input := range inputs {
+		if _, err := os.Stat(input); j.world == nil && err != nil && strings.Contains(input, rankMark) {
+			return usagef("%s has %s in its name, which needs --mpi", input, rankMark)
+		}
+	}
+	if j.world == nil || !j.leads() {
+		return nil
+	}
+	if strings.Contains(strings.Join(outputs, ""), rankMark) {
+		return usagef("an output cannot have %s in its name, since rank 0 alone writes", rankMark)
+	}
+	for i, next := range shardsOf(j.world.Size(), inputs) {
+		if _, err := os.Stat(next); err == nil && next != inputs[i] {
+			warn(cmd, fmt.Sprintf("%s is left out, since the last rank is %d", next, j.world.Size()-1))
+		}
+	}
+	var others []string
+	for rank := 1; rank < j.world.Size(); rank++ {
+		others = append(others, shardsOf(rank, inputs)...)
+	}
+	return checkOutputs(others, outputs...)
 }
 
 // A commandLine is what ranks compare before they start.
@@ -67,7 +98,7 @@ type commandLine struct {
 	Mistake string
 	Usage   bool // whether the mistake is a usageError
 	Flags   []string
-	Place   string // the machine and the first file
+	Places  []string // the machine and the path of each file
 }
 
 // agree returns the same error on every rank, if one found a mistake in its command
@@ -77,8 +108,11 @@ func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
 		return mistake
 	}
 	host, _ := os.Hostname() // only for a warning
-	file, _ := filepath.Abs(paths[0])
-	mine := commandLine{Usage: errors.As(mistake, new(usageError)), Place: host + ":" + file}
+	mine := commandLine{Usage: errors.As(mistake, new(usageError))}
+	for _, path := range paths {
+		file, _ := filepath.Abs(path)
+		mine.Places = append(mine.Places, host+":"+file)
+	}
 	if mistake != nil {
 		mine.Mistake = mistake.Error()
 	}
@@ -103,8 +137,10 @@ func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
 			}
 		}
 	}
-	if j.leads() && len(all) > 1 && all[1].Place == mine.Place && paths[0] != "-" {
-		warn(cmd, fmt.Sprintf("ranks 0 and 1 both read %s, so its rows count twice; %s in a name stands for the rank", paths[0], rankMark))
+	for i, place := range mine.Places {
+		if j.leads() && len(all) > 1 && slices.Contains(all[1].Places, place) && paths[i] != "-" {
+			warn(cmd, fmt.Sprintf("ranks 0 and 1 both read %s, so its rows count once for each; %s in a name stands for the rank", paths[i], rankMark))
+		}
 	}
 	return err
 }
@@ -123,8 +159,11 @@ func (j *job) together(ctx context.Context, s *solver.Settings) (context.Context
 	if j.world == nil {
 		return context.WithCancel(ctx)
 	}
-	ctx, release := context.WithTimeout(ctx, cmp.Or(s.MaxTime, 1<<62))
-	s.MaxTime = 0
+	const never = 1 << 62
+	ctx, release := context.WithTimeout(ctx, cmp.Or(s.MaxTime, never))
+	if s.MaxTime > 0 {
+		s.MaxTime = never // zero would bring back the default budgets
+	}
 	return j.world.Context(ctx), release
 }
 

@@ -160,6 +160,8 @@ func TestAMistakeOnOneRankStopsAllWithOneMessage(t *testing.T) {
 		{"a,b,town,g,y\n1,2,sea,c,true\n1,2\n", "", "rank 2: part-2.csv: line 3", exitFailure},
 		{"", "@1:--seed=4", "rank 0 has --seed=0, but rank 1 has --seed=4", exitUsage},
 		{"", "--out part-0.csv", "would replace", exitUsage},
+		{"", "--out part-2.csv", "would replace", exitUsage},
+		{"", "--out m-{rank}.json", "rank 0 alone writes", exitUsage},
 		{"", "--init absent.json", "rank 0: open absent.json", exitFailure},
 	} {
 		args := slices.Concat([]string{"fit", "part-{rank}.csv"}, census(t, 1000, 2000), strings.Fields(c.flags))
@@ -176,8 +178,13 @@ func TestAMistakeOnOneRankStopsAllWithOneMessage(t *testing.T) {
 var endless = []string{"fit", "--preset", "paper", "--tol", "1e-300", "--max-fev", "1e17", "--out", "model.json"}
 
 func TestRanksRunOutOfTimeTogether(t *testing.T) {
-	out := onRanks(t, 3, exitOK, slices.Concat(endless, census(t, 20, 5500), []string{"--max-time", "0.2", "part-{rank}.csv"})...).stdout
-	check.Contains(t, out, "max-time: a rank reached the budget of 200ms")
+	out := onRanks(t, 3, exitOK, append(census(t, 20, 5500), "fit", "--method", "smg", "--max-time", "1", "part-{rank}.csv")...).stdout
+	check.Contains(t, out, "max-time: a rank reached the budget of 1s")
+}
+
+func TestShardsLeftOutOrReadTwiceAreNamed(t *testing.T) {
+	said := onRanks(t, 2, exitOK, append(census(t, 20, 5500), "fit", "part-{rank}.csv", "whole.csv")...).stderr
+	check.Contains(t, said, "part-2.csv is left out", "ranks 0 and 1 both read whole.csv")
 }
 
 // disturb starts a job that does not end, acts once the trace shows that it is solving,

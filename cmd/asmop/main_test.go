@@ -164,6 +164,7 @@ func TestWrongUsageExitsWithTwo(t *testing.T) {
 	for phrase, args := range map[string][]string{
 		"name a command":             {},
 		`unknown command "fitt"`:     {"fitt"},
+		"which needs --mpi":          {"fit", "a-{rank}.npz"},
 		"at least 1 arg":             {"fit"},
 		"unknown flag: --nope":       {"fit", "--nope", file},
 		`unknown loss "hinge"`:       {"fit", "--loss", "hinge", file},

@@ -85,7 +85,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 // measure prints the metrics. Labels that the model does not know are a failure only
 // if the metrics are what was asked for: test files often hold placeholders.
 func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.Set) error {
-	metrics, err := m.Report(sets, f.limit)
+	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit})
 	switch {
 	case err != nil && f.json:
 		return fmt.Errorf("cannot measure the model: %w", err)
@@ -95,6 +95,15 @@ func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.
 	case len(metrics) == 0 && f.json:
 		warn(cmd, "no metrics: there are no labels; name their column with --label, or their file with --labels")
 	}
+	warnOfBorrowedLosses(cmd, m, metrics)
+	if f.json {
+		return printJSON(cmd.OutOrStdout(), map[string][]model.Metrics{"groups": metrics})
+	}
+	return printMetrics(cmd.ErrOrStderr(), metrics)
+}
+
+// warnOfBorrowedLosses says which objective measures a group of another name, if it matters.
+func warnOfBorrowedLosses(cmd *cobra.Command, m *model.Model, metrics []model.Metrics) {
 	differ := slices.ContainsFunc(m.Objectives, func(o model.Objective) bool {
 		return o.Loss != m.Objectives[0].Loss || o.Lambda != m.Objectives[0].Lambda
 	})
@@ -103,8 +112,4 @@ func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.
 			warn(cmd, fmt.Sprintf("%q is measured by the loss and λ of the objective %q", r.Name, r.Objective))
 		}
 	}
-	if f.json {
-		return printJSON(cmd.OutOrStdout(), map[string][]model.Metrics{"groups": metrics})
-	}
-	return printMetrics(cmd.ErrOrStderr(), metrics)
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/kernels"
@@ -93,7 +92,7 @@ func printMetrics(w io.Writer, metrics []model.Metrics) error {
 	if len(metrics) == 0 {
 		return nil
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := newTable(w)
 	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\ttrue positive rate\tfalse positive rate")
 	for _, r := range metrics {
 		fmt.Fprintf(table, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\n",

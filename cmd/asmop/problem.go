@@ -152,7 +152,7 @@ func (f *fitFlags) describe(p *problem) error {
 	s := &p.settings
 	m.Settings = model.Settings{Preset: f.preset.value, Seed: s.Seed, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxSeconds: s.MaxTime.Seconds(), Limit: f.limit, Preferences: s.Preferences}
 	if f.method.value != "asmop" {
-		m.Settings.Method, m.Settings.Preset, m.Settings.Step, m.Settings.Theta = f.method.value, "", f.step, f.theta
+		m.Settings.Method, m.Settings.Preset, m.Settings.SMGStep, m.Settings.SMOPTheta = f.method.value, "", f.step, f.theta
 	}
 	if len(unpaired) > 0 {
 		m.Classes, err = data.Classes(unpaired, f.positive)

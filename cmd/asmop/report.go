@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strconv"
@@ -68,9 +70,23 @@ func printable(name string) string {
 	return name
 }
 
+// A table aligns columns. It is written in few pieces, so that mpirun cannot
+// interleave it with standard error.
+type table struct {
+	*tabwriter.Writer
+	out *bufio.Writer
+}
+
+func newTable(w io.Writer) table {
+	out := bufio.NewWriter(w)
+	return table{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), out}
+}
+
+func (t table) Flush() error { return errors.Join(t.Writer.Flush(), t.out.Flush()) }
+
 // print writes the report for people.
 func (r *report) print(w io.Writer, accuracies []*float64) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := newTable(w)
 	fmt.Fprintln(table, "objective\trows\tloss\taccuracy\tweight")
 	for i, o := range r.Objectives {
 		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(accuracies[i]), o.Weight)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime/pprof"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -29,9 +31,9 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []st
 	if !f.job.leads() {
 		f.initial, f.out, f.trace, f.cpuProfile = "", "", "", ""
 	}
-	paths := f.job.shards(files)
+	paths, nameErr := f.job.shards(files), f.job.checkNames(cmd, slices.Concat(files, f.LabelFiles), f.out, f.trace, f.plot, f.cpuProfile)
 	f.LabelFiles = f.job.shards(f.LabelFiles)
-	if err := f.job.agree(cmd, paths, check(paths)); err != nil {
+	if err := f.job.agree(cmd, paths, cmp.Or(nameErr, check(paths))); err != nil {
 		return err
 	}
 	return profiled(f.cpuProfile, func() error {

@@ -210,3 +210,15 @@ func TestHypervolumeMatchesACountOfCells(t *testing.T) {
 		check.Close(t, fmt.Sprint(q, " objectives"), front.Hypervolume(points, slices.Repeat([]float64{6}, q)), cells, 0)
 	}
 }
+
+// A lost objective has no file to read any more.
+type lost struct{ solver.Objective }
+
+func (lost) Value([]float64, []int) float64 { return math.NaN() }
+func (lost) Err() error                     { return errors.New("the file is gone") }
+
+func TestAnObjectivesOwnErrorExplainsItsNaN(t *testing.T) {
+	f := check.Must(kernels.NewObjective(check.Must(kernels.NewDense(2, 1, []float64{0, 1})), []float64{1, 2}, kernels.LeastSquares, kernels.Options{}))
+	_, err := front.Trace(t.Context(), []solver.Objective{f, lost{f}}, front.Settings{})
+	check.Error(t, err, "the file is gone")
+}

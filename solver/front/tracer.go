@@ -114,6 +114,11 @@ func (t *tracer) findEnds() error {
 			end.Values[j], t.cost.FEV = f.Value(end.X, nil), t.cost.FEV+int64(rows)
 		}
 		if j := vec.FirstNonFinite(end.Values); j >= 0 {
+			if f, ok := t.objectives[j].(solver.FallibleObjective); ok {
+				if err := f.Err(); err != nil {
+					return fmt.Errorf("front: %w", err)
+				}
+			}
 			return fmt.Errorf("front: objective %d is %v at the minimum of objective %d", j, end.Values[j], i)
 		}
 		end.Weights[i], t.cost.Passes, t.ends = 1, t.cost.Passes+1, append(t.ends, end)
