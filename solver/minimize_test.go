@@ -144,7 +144,6 @@ func TestBudgetsStopTheRunAndAreQuoted(t *testing.T) {
 	}{
 		{solver.Settings{MaxFEV: 1000}, solver.FEVLimit, "1400 FEV reached the budget of 1000"},
 		{solver.Settings{MaxIterations: 2}, solver.IterationLimit, "2 iterations reached the budget of 2"},
-		{solver.Settings{MaxTime: time.Nanosecond}, solver.TimeLimit, "the budget of 1ns"},
 		{solver.Settings{Preset: solver.Paper, Tol: 1e-30}, solver.FEVLimit, "the budget of 1000000"},
 		{solver.Settings{Tol: 1e-30}, solver.Stalled, "the tolerance 1e-30"},
 	} {
@@ -152,6 +151,16 @@ func TestBudgetsStopTheRunAndAreQuoted(t *testing.T) {
 		check.Contains(t, string(res.Stop)+": "+res.Message, string(c.stop)+": ", c.phrase)
 		check.Close(t, "value on the full data", res.Values[1], objectives[1].Value(res.X, nil), 0)
 	}
+}
+
+// The objective outlasts a tick of the coarsest clock.
+func TestTheTimeBudgetStopsTheRun(t *testing.T) {
+	slow := function{1, func(grad, x []float64) float64 {
+		time.Sleep(20 * time.Millisecond)
+		return roundBowl(1).Gradient(grad, x, nil)
+	}}
+	res := check.Must(solver.Minimize(t.Context(), []solver.Objective{slow}, solver.Settings{MaxTime: time.Millisecond}))
+	check.Contains(t, fmt.Sprintln(res.Stop, res.Values, res.Message), "max-time [0.5]", "the budget of 1ms")
 }
 
 func TestCancellationReturnsTheBestPoint(t *testing.T) {
