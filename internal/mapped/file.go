@@ -88,7 +88,7 @@ func (files Files) Guard(read func()) (ok bool) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		value := recover()
-		if fault, isFault := value.(interface{ Addr() uintptr }); value != nil && (!isFault || !files.blame(fault.Addr())) {
+		if fault, isFault := value.(runtime.Error); value != nil && (!isFault || !files.blame(fault)) {
 			panic(value)
 		}
 		runtime.KeepAlive(files)
@@ -97,10 +97,12 @@ func (files Files) Guard(read func()) (ok bool) {
 	return true
 }
 
-// blame marks the file that holds an address, and reports whether there is one.
-func (files Files) blame(address uintptr) bool {
+// blame marks the file that a fault lies in, and reports whether there is one. QEMU
+// gives a fault no address, so a file that has changed is to blame too.
+func (files Files) blame(fault runtime.Error) bool {
+	located, known := fault.(interface{ Addr() uintptr })
 	for _, f := range files {
-		if address-start(f.Bytes) < uintptr(len(f.Bytes)) {
+		if known && located.Addr()-start(f.Bytes) < uintptr(len(f.Bytes)) || f.err() != nil {
 			f.faulted.Store(true)
 			return true
 		}
