@@ -46,7 +46,7 @@ type Objective interface {
 	Dims() (rows, vars int)
 }
 
-// A Carrier, embedded in an objective, gives it hints without an exported method.
+// A Carrier gives hints to the objective that embeds it, without an exported method.
 type Carrier struct {
 	owner  Objective
 	source Source
