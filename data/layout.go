@@ -126,7 +126,9 @@ func (f *frame) knownNames() []string {
 func (f *frame) holdsKnownName(cells []string) bool { return f.knownAmong(cells) > 0 }
 
 func (f *frame) knownAmong(cells []string) int {
-	return len(slices.DeleteFunc(f.knownNames(), func(name string) bool { return !slices.Contains(cells, name) }))
+	return len(slices.DeleteFunc(f.knownNames(), func(name string) bool {
+		return !slices.ContainsFunc(cells, func(cell string) bool { return strings.EqualFold(cell, name) }) // as findColumn does
+	}))
 }
 
 // isHeader reports whether the first record is as wide as the table, and holds as many

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/asmop-go/asmop/internal/limit"
 )
 
 // A Schema says how a file's columns become features. A model keeps the one it
@@ -43,7 +45,12 @@ type Field struct {
 }
 
 // Features returns the features' names. An indicator's is column=level.
-func (s *Schema) Features() (names []string) {
+func (s *Schema) Features() []string {
+	room := len(s.Fields)
+	if s.Fields == nil {
+		room = min(max(s.Width, 0), limit.Columns)
+	}
+	names := make([]string, 0, room)
 	for f := range s.fields() {
 		if len(f.Levels) == 0 {
 			names = append(names, f.Name)

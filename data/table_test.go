@@ -193,6 +193,7 @@ func TestAValueMayEqualAColumnsName(t *testing.T) {
 	expectAll(t, []readCase{
 		{"beside numbers", "x,y\n1,y\n2,n\n", labelY, outcome{features: "x", rows: "1; 2", labels: "y n"}},
 		{"among words", "c,y\nred,y\nred,y\nblue,n\n", labelY, outcome{features: "c=blue c=red", rows: "0 1; 0 1; 1 0", labels: "y y n"}},
+		{"in another case", "x,Y\n1,y\n2,n\n", labelY, outcome{features: "x", rows: "1; 2", labels: "y n"}},
 		{"in a title", "Target,y\n\nx,y\n1,0\n2,1\n", labelY, outcome{features: "x", rows: "1; 2", labels: "0 1", warnings: "skipped a title"}},
 		{"after an unnamed index", ",c,y\n7,red,y\n3,red,n\n", labelY, outcome{features: "column 1 c=red", rows: "7 1; 3 1", labels: "y n"}},
 	})
