@@ -45,12 +45,16 @@ func usualWidth(records []record) (width int, share float64) {
 }
 
 // findDelimiter prefers the delimiter that gives rows of one width, and among those
-// the one that gives numbers.
+// the one that gives numbers. Decimal commas give numbers too, so the comma must first
+// fit as well as a tab or a semicolon does.
 func findDelimiter(sample []byte, from int) byte {
-	best, bestScore := byte(','), 0.0
+	best, bestScore, bestWidth, bestShare := byte(','), 0.0, 0, 0.0
 	for _, delimiter := range []byte("\t;,| ") {
 		records := newSplitter(delimiter).records(sample, from, 2000)
-		width, score := usualWidth(records)
+		width, share := usualWidth(records)
+		if delimiter == ',' && cmp.Or(cmp.Compare(share, bestShare), cmp.Compare(width, bestWidth)) < 0 {
+			continue
+		}
 		var cells []string
 		for _, r := range records {
 			cells = append(cells, r.cells...)
@@ -59,8 +63,8 @@ func findDelimiter(sample []byte, from int) byte {
 			return kindOf(cell) == word || strings.Count(cell, ",") > 2 || strings.HasSuffix(cell, ",") ||
 				strings.Contains(cell, " ") && !groupedWithBlanks.MatchString(cell)
 		})
-		if score += float64(len(plain)) / float64(len(cells)+1) / 2; width > 1 && score > bestScore+0.02 {
-			best, bestScore = delimiter, score
+		if score := share + float64(len(plain))/float64(len(cells)+1)/2; width > 1 && score > bestScore+0.02 {
+			best, bestScore, bestWidth, bestShare = delimiter, score, width, share
 		}
 	}
 	return best

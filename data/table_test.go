@@ -198,3 +198,12 @@ func TestAValueMayEqualAColumnsName(t *testing.T) {
 		{"after an unnamed index", ",c,y\n7,red,y\n3,red,n\n", labelY, outcome{features: "column 1 c=red", rows: "7 1; 3 1", labels: "y n"}},
 	})
 }
+
+func TestOneDecimalCommaAmongTextIsNoDelimiter(t *testing.T) {
+	body := strings.Repeat("2,5;a;a;n\n", 40)
+	want := outcome{features: "x c=a d=a", rows: "2.5 1 1" + strings.Repeat("; 2.5 1 1", 39), labels: "n" + strings.Repeat(" n", 39)}
+	expect(t, "with a header", read("x;c;d;y\n"+body, labelY), want)
+	want.features = "1 2=a 3=a"
+	expect(t, "without", read(body, data.Options{Label: "4"}), want)
+	check.Contains(t, read("x,y\n"+body, labelY).labels, "5;a;a;n 5;a;a;n")
+}
