@@ -21,12 +21,13 @@ test: mnist
 	ASMOP_MNIST="$(MNIST)" $(GO) test $(TESTFLAGS) ./...
 
 # The kernel and solver tests on other CPUs, each asserting the tier it got. Needs
-# Linux on amd64, a C compiler, qemu-user, and what .ci/exec-386 says.
-CORE = -short . ./internal/... ./kernels ./solver/...
+# Linux on amd64, a C compiler, qemu-user, and what .ci/exec-386 says. The Go
+# tier's own tests run natively, so Nehalem need only show that whole fits use no AVX.
+CORE = -short . ./internal/team ./internal/vec ./kernels ./solver/...
 test-cpus:
 	ASMOP_WANT_TIER=neon GOARCH=arm64 $(GO) test $(TESTFLAGS) -exec qemu-aarch64 $(CORE)
-	ASMOP_WANT_TIER=avx2 $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Haswell,check=off' $(CORE)
-	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
+	ASMOP_WANT_TIER=avx2 ASMOP_SKIP_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Haswell,check=off' $(CORE)
+	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Nehalem' -run 'ExpectedTier|Example' $(CORE)
 	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -tags purego -race -short ./...
 	ASMOP_WANT_TIER=go GOARCH=386 $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-386" $(CORE)
 	GOARCH=386 $(GO) vet ./...
@@ -43,9 +44,11 @@ paper: mnist
 api:
 	ASMOP_RECORD=1 $(GO) test -count 1 -run 'Promises$$' ./internal/api ./cmd/asmop
 
+# Only the build is checked, so it need not be optimised.
+UNOPTIMISED = -gcflags='all=-N -l'
 cross:
 	@set -ex; for target in darwin/arm64 windows/amd64 js/wasm; do \
-		export GOOS=$${target%/*} GOARCH=$${target#*/}; $(GO) build ./...; $(GO) vet ./...; \
+		export GOOS=$${target%/*} GOARCH=$${target#*/}; $(GO) build $(UNOPTIMISED) ./...; $(GO) vet $(UNOPTIMISED) ./...; \
 	done
 
 build:
