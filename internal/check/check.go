@@ -14,17 +14,14 @@ import (
 	"github.com/asmop-go/asmop/internal/block"
 )
 
-// EachTier runs a test once on every tier that this process may use, but for the
-// one that ASMOP_SKIP_TIER names to save an emulator's time.
+// EachTier runs a test once on every tier that this process may use.
 func EachTier(t *testing.T, test func(t *testing.T, tier *block.Table)) {
 	t.Helper()
 	if len(block.Tables) == 0 {
 		t.Fatal("no tier is registered")
 	}
 	for _, tier := range block.Tables {
-		if tier.Name != os.Getenv("ASMOP_SKIP_TIER") {
-			t.Run(tier.Name, func(t *testing.T) { test(t, tier) })
-		}
+		t.Run(tier.Name, func(t *testing.T) { test(t, tier) })
 	}
 }
 
