@@ -5,7 +5,6 @@ import (
 	"io"
 	"time"
 
-	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -16,17 +15,12 @@ import (
 
 // A frontReport is the result of front. Scripts depend on its JSON names.
 type frontReport struct {
-	Stop         solver.Stop    `json:"stop"`
-	Message      string         `json:"message"`
-	FEV          int64          `json:"fev"`
-	Passes       float64        `json:"passes"`
-	Tier         asmop.Tier     `json:"tier"`
-	LoadSeconds  float64        `json:"load_seconds"`
-	SolveSeconds float64        `json:"solve_seconds"`
-	MPI          *trafficReport `json:"mpi,omitempty"`
-	Hypervolume  *float64       `json:"hypervolume"`
-	Reference    []float64      `json:"reference"`
-	Points       []pointReport  `json:"points"`
+	Stop    solver.Stop `json:"stop"`
+	Message string      `json:"message"`
+	costReport
+	Hypervolume *float64      `json:"hypervolume"`
+	Reference   []float64     `json:"reference"`
+	Points      []pointReport `json:"points"`
 }
 
 type pointReport struct {
@@ -36,10 +30,7 @@ type pointReport struct {
 }
 
 func newFrontReport(p *problem, traced *front.Front, heldOut []*data.Set, solving time.Duration) (r *frontReport, err error) {
-	r = &frontReport{
-		Stop: traced.Stop, Message: traced.Message, FEV: traced.FEV, Passes: traced.Passes, Tier: asmop.ActiveTier(),
-		LoadSeconds: p.loading.Seconds(), SolveSeconds: solving.Seconds(), Reference: traced.Reference,
-	}
+	r = &frontReport{Stop: traced.Stop, Message: traced.Message, costReport: newCostReport(traced.Cost, p.loading, solving), Reference: traced.Reference}
 	if vec.Finite(traced.Hypervolume) {
 		r.Hypervolume = &traced.Hypervolume
 	}
@@ -76,8 +67,7 @@ func (r *frontReport) print(w io.Writer) error {
 	if r.Hypervolume != nil {
 		fmt.Fprintf(table, "hypervolume %.6g against the reference point %.6g\n", *r.Hypervolume, r.Reference)
 	}
-	fmt.Fprintf(table, "tier %s: loaded in %.3f s, solved in %.3f s\n", r.Tier, r.LoadSeconds, r.SolveSeconds)
-	r.MPI.print(table)
+	r.costReport.print(table)
 	return table.Flush()
 }
 

@@ -19,21 +19,35 @@ import (
 
 // A report is the result of a fit. Scripts depend on its JSON names.
 type report struct {
-	Stop         solver.Stop       `json:"stop"`
-	Message      string            `json:"message"`
-	Omega        float64           `json:"omega"`
-	Gap          float64           `json:"gap"`
-	Iterations   int               `json:"iterations"`
-	FEV          int64             `json:"fev"`
-	Passes       float64           `json:"passes"`
-	Tier         asmop.Tier        `json:"tier"`
-	LoadSeconds  float64           `json:"load_seconds"`
-	SolveSeconds float64           `json:"solve_seconds"`
-	MPI          *trafficReport    `json:"mpi,omitempty"`
+	Stop       solver.Stop `json:"stop"`
+	Message    string      `json:"message"`
+	Omega      float64     `json:"omega"`
+	Gap        float64     `json:"gap"`
+	Iterations int         `json:"iterations"`
+	costReport
 	Objectives   []objectiveReport `json:"objectives"`
 	Intercept    float64           `json:"intercept"`
 	Features     []string          `json:"features"`
 	Coefficients []float64         `json:"coefficients"`
+}
+
+// A costReport is what a fit or a front took.
+type costReport struct {
+	FEV          int64          `json:"fev"`
+	Passes       float64        `json:"passes"`
+	Tier         asmop.Tier     `json:"tier"`
+	LoadSeconds  float64        `json:"load_seconds"`
+	SolveSeconds float64        `json:"solve_seconds"`
+	MPI          *trafficReport `json:"mpi,omitempty"`
+}
+
+func newCostReport(cost solver.Cost, loading, solving time.Duration) costReport {
+	return costReport{FEV: cost.FEV, Passes: cost.Passes, Tier: asmop.ActiveTier(), LoadSeconds: loading.Seconds(), SolveSeconds: solving.Seconds()}
+}
+
+func (c costReport) print(w io.Writer) {
+	fmt.Fprintf(w, "tier %s: loaded in %.3f s, solved in %.3f s\n", c.Tier, c.LoadSeconds, c.SolveSeconds)
+	c.MPI.print(w)
 }
 
 type objectiveReport struct {
@@ -46,8 +60,7 @@ type objectiveReport struct {
 func newReport(m *model.Model, result *solver.Result, loading, solving time.Duration) *report {
 	r := &report{
 		Stop: result.Stop, Message: result.Message, Omega: result.Omega, Gap: result.Gap,
-		Iterations: result.Iterations, FEV: result.FEV, Passes: result.Passes, Tier: asmop.ActiveTier(),
-		LoadSeconds: loading.Seconds(), SolveSeconds: solving.Seconds(),
+		Iterations: result.Iterations, costReport: newCostReport(result.Cost, loading, solving),
 		Features: m.Features(), Coefficients: m.Coefficients, Intercept: m.Intercept,
 	}
 	for _, o := range m.Objectives {
@@ -93,7 +106,6 @@ func (r *report) print(w io.Writer, accuracies []*float64) error {
 	}
 	fmt.Fprintf(table, "\n%s: %s\n", r.Stop, r.Message)
 	fmt.Fprintf(table, "ω = %.2g after %d iterations and %.1f passes\n", r.Omega, r.Iterations, r.Passes)
-	fmt.Fprintf(table, "tier %s: loaded in %.3f s, solved in %.3f s\n", r.Tier, r.LoadSeconds, r.SolveSeconds)
-	r.MPI.print(table)
+	r.costReport.print(table)
 	return table.Flush()
 }
