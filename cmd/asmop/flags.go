@@ -105,14 +105,18 @@ func (f *fitFlags) check(paths []string) error {
 	if err := f.readFlags.check(paths); err != nil {
 		return err
 	}
-	inputs := slices.Concat(paths, f.LabelFiles)
-	if !f.job.leads() {
-		return nil
-	}
-	if err := checkOutputs(inputs, f.out, f.trace, f.plot, f.cpuProfile); err != nil {
+	if err := checkOutputs(slices.Concat(paths, f.LabelFiles), f.outputs()...); err != nil || !f.job.leads() {
 		return err
 	}
 	return checkOutputs([]string{f.initial}, f.trace, f.plot, f.cpuProfile) // only --out may replace the model
+}
+
+// outputs returns the files that this process writes, of which some may be "".
+func (f *fitFlags) outputs() []string {
+	if !f.job.leads() {
+		return nil
+	}
+	return []string{f.out, f.trace, f.plot, f.cpuProfile}
 }
 
 func (f *fitFlags) settings() solver.Settings {

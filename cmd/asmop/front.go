@@ -60,10 +60,8 @@ func (f *frontFlags) check(paths []string) error {
 		return usagef("give --validate-labels once for each --validate")
 	case f.mpi && strings.Contains(strings.Join(f.validate, ""), rankMark):
 		return usagef("--validate takes whole files, which rank 0 reads; it cannot have %s", rankMark)
-	case !f.job.leads():
-		return f.fitFlags.check(paths)
 	}
-	return cmp.Or(f.fitFlags.check(paths), checkOutputs(slices.Concat(f.validate, f.validateLabels), f.out, f.trace, f.plot, f.cpuProfile))
+	return cmp.Or(f.fitFlags.check(paths), checkOutputs(slices.Concat(f.validate, f.validateLabels), f.outputs()...))
 }
 
 // checkAgainst checks the flags that depend on the number of objectives.

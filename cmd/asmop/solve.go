@@ -20,8 +20,7 @@ import (
 
 // This file is what fit and front do alike around their solves.
 
-// run joins the job, checks the flags and loads the
-// problem. The files may hold rankMark.
+// run joins the job, checks the flags and loads the problem. The files may hold rankMark.
 func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []string) error, solve func(*cobra.Command, *problem) error) error {
 	if f.mpi {
 		if err := f.job.join(cmd); err != nil {
@@ -31,7 +30,7 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []st
 	if !f.job.leads() {
 		f.initial, f.out, f.trace, f.cpuProfile = "", "", "", ""
 	}
-	paths, nameErr := f.job.shards(files), f.job.checkNames(cmd, slices.Concat(files, f.LabelFiles), f.out, f.trace, f.plot, f.cpuProfile)
+	paths, nameErr := f.job.shards(files), f.job.checkNames(cmd, slices.Concat(files, f.LabelFiles), f.outputs()...)
 	f.LabelFiles = f.job.shards(f.LabelFiles)
 	if err := f.job.agree(cmd, paths, cmp.Or(nameErr, check(paths))); err != nil {
 		return err
