@@ -53,11 +53,13 @@ func (s *Schema) cover(first, width int) {
 func learnSchema(outlines []outline) (*Schema, error) {
 	first := outlines[0]
 	s := first.Schema
-	levels := map[string]map[string]bool{}
-	for _, o := range outlines {
+	for _, o := range outlines[1:] {
 		if err := o.matches(first); err != nil {
 			return nil, err
 		}
+	}
+	levels := map[string]map[string]bool{}
+	for _, o := range outlines {
 		if s.LIBSVM {
 			s.cover(o.Schema.First, o.Schema.Width)
 		}
