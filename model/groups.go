@@ -51,7 +51,11 @@ func (m *Model) Report(sets []*data.Set, opts ReportOptions) ([]Metrics, error) 
 	fileEach := len(parts) == len(m.Objectives) && labelled[0].Groups == nil && m.Pairs() == nil && (m.Schema == nil || m.Schema.Group == "")
 	metrics := make([]Metrics, len(parts))
 	for i, part := range parts {
-		if metrics[i], err = m.Measure(m.objectiveFor(part, map[bool]int{true: i}[fileEach]), part); err != nil {
+		fallback := 0
+		if fileEach {
+			fallback = i
+		}
+		if metrics[i], err = m.Measure(m.objectiveFor(part, fallback), part); err != nil {
 			return nil, err
 		}
 	}
