@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -59,7 +60,8 @@ func TestAGroupWithoutAMinimumIsNamed(t *testing.T) {
 func TestAFrontIsValidatedSavedAndUsed(t *testing.T) {
 	saved, heldOut := filepath.Join(t.TempDir(), "front.json"), check.File(t, "new.csv", "y,x,g\n1,0,low\n")
 	f := decode[traced](t, expect(t, exitOK, levels(t, "front", "--json", "--points", "3", "--reference", "60,10", "--out", saved, "--validate", heldOut)...).stdout)
-	if len(f.Points) != 3 || f.Stop != "converged" || f.Passes <= 0 || f.Solve < 0 {
+	timed := f.Solve > 0 || f.Solve == 0 && runtime.GOOS == "windows" // whose clock may not have ticked
+	if len(f.Points) != 3 || f.Stop != "converged" || f.Passes <= 0 || !timed {
 		t.Fatalf("got %+v", f)
 	}
 	// The points are (50, 8), (52, 2) and (58, 0).
