@@ -55,13 +55,13 @@ func (c *chunk) locate(first, n int) (positions, whileScoring, whileSumming []in
 	p := c.pass
 	n = (n + block.Group - 1) &^ (block.Group - 1)
 	plan := &p.prefetch.all
-	if p.list != nil || p.work&thinned != 0 {
+	if p.list != nil || p.work&subsampled != 0 {
 		plan = &p.prefetch.listed
 	}
 	window := c.positions[:n+plan.distance]
 	known := min(len(window), p.rows-first)
-	if p.work&thinned != 0 {
-		copy(window, p.thin.positions[first:])
+	if p.work&subsampled != 0 {
+		copy(window, p.subsample.positions[first:])
 	} else {
 		p.locate(window[:known], p.list, first)
 	}
@@ -90,8 +90,8 @@ func (c *chunk) block(first, n int) {
 	z := c.scores[:vec.Pad(n)]
 	positions, whileScoring, whileSumming := c.locate(first, n)
 	curvature := c.discarded
-	if p.work&thinned != 0 {
-		curvature = p.thin.curvature[first:][:len(z)]
+	if p.work&subsampled != 0 {
+		curvature = p.subsample.curvature[first:][:len(z)]
 	} else if p.work&(record|multiply|moments) != 0 {
 		curvature = p.curvature[first:][:len(z)]
 	}

@@ -92,7 +92,7 @@ func (d dense[T]) sketchRows(s *sketch, from, to int, _ []float64) {
 		sketchGroup(s, from, d.values)
 	}
 	for ; from < to; from++ {
-		sketchOne(s, from, d.values[s.piece[from].position:])
+		sketchOne(s, from, d.values[s.panel[from].position:])
 	}
 }
 

@@ -35,7 +35,7 @@ type storage interface {
 	// expand writes one row to dst, which is as long as a row.
 	expand(dst []float64, position int)
 	nonZeros(position int, visit func(col int, value float64))
-	// sketchRows writes some rows of a sketch's piece. scratch is as long as a row.
+	// sketchRows writes some rows of a sketch's panel. scratch is as long as a row.
 	sketchRows(s *sketch, from, to int, scratch []float64)
 	sparse() bool
 	// elementSize returns the bytes in a stored value.

@@ -70,7 +70,7 @@ type definition struct {
 	matrix  *Matrix
 	labels  perRow
 	weights perRow    // mean 1; empty if all are 1
-	route   []int     // positions in visiting order; nil if locate can compute them
+	order   []int     // positions in visiting order; nil if locate can compute them
 	scales  []float64 // per column; nil if all are 1
 	loss    Loss
 	lambda  float64
@@ -113,7 +113,7 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	if d.tier, err = findTier(opts.Tier); err != nil {
 		return nil, err
 	}
-	d.planRoute()
+	d.planOrder()
 	return d.instantiate(), nil
 }
 

@@ -15,13 +15,13 @@ import (
 type work uint8
 
 const (
-	score    work = 1 << iota // take the scores at x through the link
-	record                    // keep the curvature that the link computes
-	descend                   // sum the rows, weighted by the loss's slope
-	multiply                  // sum the rows, weighted by curvature × (row·v)
-	moments                   // sum the rows and their squares, weighted by the curvature's size
-	thinned                   // read the rows of pass.thin instead of the batch
-	single                    // multiply with pass.single
+	score      work = 1 << iota // take the scores at x through the link
+	record                      // keep the curvature that the link computes
+	descend                     // sum the rows, weighted by the loss's slope
+	multiply                    // sum the rows, weighted by curvature × (row·v)
+	moments                     // sum the rows and their squares, weighted by the curvature's size
+	subsampled                  // read the rows of pass.subsample instead of the batch
+	single                      // multiply with pass.single
 
 	summing = descend | multiply | moments
 
@@ -65,7 +65,7 @@ type pass struct {
 	x, v      coefficients
 	curvature []float64 // of each row of batch
 	batch     []int     // a copy of the recorded batch; nil for all rows
-	thin      thinning
+	subsample subsample
 	spare     []int // memory for batch
 
 	// The pass under way.
@@ -85,7 +85,7 @@ func (p *pass) init(d *definition) {
 	vec.Fill(p.ones, 1)
 	p.x.w, p.v.w = vec.Aligned(m.cols), vec.Aligned(m.cols)
 	p.curvature, p.spare = vec.Aligned(vec.Pad(m.rows)), make([]int, m.rows)
-	p.thin.init(m)
+	p.subsample.init(m)
 	p.single = newSingleKernels(m, d.tier)
 	p.chunks = make([]chunk, chunkCount(m, m.rows))
 	for i := range p.chunks {
@@ -96,7 +96,7 @@ func (p *pass) init(d *definition) {
 
 // keep copies the batch whose curvature the next pass records.
 func (p *pass) keep(batch []int) {
-	p.batch, p.thin.current = nil, false
+	p.batch, p.subsample.current = nil, false
 	if batch == nil {
 		return
 	}
@@ -123,8 +123,8 @@ func (p *pass) run(w work, batch []int) float64 {
 	if batch == nil {
 		p.rows = p.matrix.rows
 	}
-	if w&thinned != 0 {
-		p.rows = len(p.thin.positions)
+	if w&subsampled != 0 {
+		p.rows = len(p.subsample.positions)
 	}
 	p.active = min(chunkCount(p.matrix, p.rows), len(p.chunks))
 	if !p.matrix.guard(func() { p.job.Run(p.active, p.threads) }) {

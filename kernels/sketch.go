@@ -17,12 +17,12 @@ func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float
 	s := &o.sketch
 	s.chooseColumns(centre, scale)
 	share = s.chooseRows(min(count, cap(s.rows)))
-	for left := s.rows; len(left) > 0; left = left[len(s.piece):] {
+	for left := s.rows; len(left) > 0; left = left[len(s.panel):] {
 		var rows int
 		if s.dst, rows, s.rowStride, s.columnStride = next(len(left)); rows < 1 || rows > len(left) {
 			panic("kernels: next must return room for 1 to n rows")
 		}
-		s.piece = left[:rows]
+		s.panel = left[:rows]
 		o.matrix.guard(func() { s.job.Run(min(len(o.pass.chunks), 1+rows*len(s.columns)>>15), o.threads) })
 	}
 	s.dst = nil
@@ -36,7 +36,7 @@ type sketch struct {
 
 	columns                 []sketchColumn
 	rows                    []sketchRow
-	piece                   []sketchRow // the rows that go to dst
+	panel                   []sketchRow // the rows that go to dst
 	dst                     []float32
 	rowStride, columnStride int
 }
@@ -74,7 +74,7 @@ func (s *sketch) chooseRows(room int) (share float64) {
 	rate, total := samplingRate(curvature, room)
 	s.rows = s.rows[:0]
 	for i, c := range curvature {
-		if c = magnitude(c); dice(i) < rate*c && len(s.rows) < room {
+		if c = magnitude(c); uniform(i) < rate*c && len(s.rows) < room {
 			s.rows = append(s.rows, sketchRow{s.positionOf(batch, i), math.Sqrt(max(c, 1/rate) / float64(len(curvature)))})
 			share += c / total
 		}
@@ -82,9 +82,9 @@ func (s *sketch) chooseRows(room int) (share float64) {
 	return share
 }
 
-// dice returns row i's number in [0, 1). The golden-ratio sequence stands in for
+// uniform returns row i's number in [0, 1). The golden-ratio sequence stands in for
 // random numbers: it spreads the chosen rows evenly and needs no seed.
-func dice(i int) float64 { return float64(int64(uint64(i+1)*0x9e3779b97f4a7c15>>11)) * 0x1p-53 }
+func uniform(i int) float64 { return float64(int64(uint64(i+1)*0x9e3779b97f4a7c15>>11)) * 0x1p-53 }
 
 // samplingRate returns the t for which Σ min(1, t·|c|) is just under room.
 func samplingRate(curvature []float64, room int) (rate, total float64) {
@@ -108,16 +108,16 @@ func samplingRate(curvature []float64, room int) (rate, total float64) {
 	return rate, total
 }
 
-// fill writes one part of the piece. Parts meet at multiples of a cache line.
+// fill writes one part of the panel. Parts meet at multiples of a cache line.
 func (s *sketch) fill(part int) {
-	edge := func(part int) int { return min(len(s.piece), (len(s.piece)*part/s.job.Parts()+15)&^15) }
+	edge := func(part int) int { return min(len(s.panel), (len(s.panel)*part/s.job.Parts()+15)&^15) }
 	s.matrix.store.sketchRows(s, edge(part), edge(part+1), s.pass.chunks[part].sum)
 }
 
-// sketchGroup writes the piece's rows from r on, four at a time so that each
+// sketchGroup writes the panel's rows from r on, four at a time so that each
 // column's factor is loaded once.
 func sketchGroup[T Element](s *sketch, r int, values []T) {
-	rows := (*[block.Group]sketchRow)(s.piece[r:])
+	rows := (*[block.Group]sketchRow)(s.panel[r:])
 	a0, a1, a2, a3 := values[rows[0].position:], values[rows[1].position:], values[rows[2].position:], values[rows[3].position:]
 	w0, w1, w2, w3 := rows[0].weight, rows[1].weight, rows[2].weight, rows[3].weight
 	dst, at, step := s.dst, r*s.rowStride, s.rowStride
@@ -130,17 +130,17 @@ func sketchGroup[T Element](s *sketch, r int, values []T) {
 	}
 }
 
-// sketchExpanded writes some of the piece's rows from any storage.
+// sketchExpanded writes some of the panel's rows from any storage.
 func sketchExpanded(s *sketch, from, to int, scratch []float64) {
 	for r := from; r < to; r++ {
-		s.matrix.store.expand(scratch, s.piece[r].position)
+		s.matrix.store.expand(scratch, s.panel[r].position)
 		sketchOne(s, r, scratch)
 	}
 }
 
-// sketchOne writes the piece's row r, given its elements.
+// sketchOne writes the panel's row r, given its elements.
 func sketchOne[T Element](s *sketch, r int, row []T) {
 	for k, c := range s.columns {
-		s.dst[r*s.rowStride+k*s.columnStride] = float32(s.piece[r].weight * (float64(row[c.index])*c.factor - c.shift))
+		s.dst[r*s.rowStride+k*s.columnStride] = float32(s.panel[r].weight * (float64(row[c.index])*c.factor - c.shift))
 	}
 }

@@ -163,7 +163,7 @@ func (o *Objective) sum(c call, p portion, mean []float64, number float64) float
 	if m[scalar] = number; p.rows > 0 {
 		floats.ScaleTo(m[header:][:len(mean)], p.share, mean)
 	}
-	if !o.world.meet(c, p.arguments, nil) {
+	if !o.world.synchronize(c, p.arguments, nil) {
 		vec.Fill(m[scalar:], math.NaN())
 	}
 	copy(mean, m[header:])

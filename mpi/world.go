@@ -44,7 +44,7 @@ type Traffic struct {
 	// Reductions are the calls of MPI_Allreduce. ReducedBytes adds up their
 	// lengths, which is what one rank contributes.
 	Reductions, ReducedBytes int64
-	// Gathers collect a piece from each rank, during set-up and for the
+	// Gathers collect a segment from each rank, during set-up and for the
 	// preconditioner. GatheredBytes adds up what one rank receives.
 	Gathers, GatheredBytes int64
 }
@@ -103,14 +103,14 @@ func (w *World) Traffic() Traffic { return w.traffic }
 // Gather returns what each rank passed, by rank. It is collective. With Rank, it makes
 // a World the Peers of package data.
 func (w *World) Gather(mine []byte) (all [][]byte, err error) {
-	if !w.meet(gathering, 0, nil) {
+	if !w.synchronize(gathering, 0, nil) {
 		return nil, w.err
 	}
 	if _, w.err = w.gather(mine); w.err != nil {
 		return nil, w.err
 	}
 	for rank := range w.size {
-		all = append(all, slices.Clone(w.piece(rank)))
+		all = append(all, slices.Clone(w.segment(rank)))
 	}
 	return all, nil
 }
@@ -122,7 +122,7 @@ func (w *World) Agree(err error) error {
 	if w.err != nil && errors.Is(err, w.err) {
 		return err
 	}
-	w.meet(agreeing, 0, err)
+	w.synchronize(agreeing, 0, err)
 	return w.err
 }
 
@@ -145,7 +145,7 @@ func (w *World) Close() {
 	if w.stop == nil {
 		return
 	}
-	if w.meet(closing, 0, nil) {
+	if w.synchronize(closing, 0, nil) {
 		w.err = errors.New("mpi: the World is closed")
 	}
 	w.stop()

@@ -100,35 +100,35 @@ func pause(spins int) bool {
 	return true
 }
 
-// A seat is the mailbox of one helper. job is nil while no goroutine occupies
-// the seat, and &idle while one waits there.
-type seat struct {
+// A worker is the mailbox of one helper. job is nil while no goroutine serves
+// it, and &idle while one waits for work.
+type worker struct {
 	job   atomic.Pointer[Job]
 	start func() // serve, bound once so that a go statement does not allocate
 	_     [112]byte
 }
 
 var (
-	seats [64]seat
-	idle  Job
+	workers [64]worker
+	idle    Job
 )
 
 func init() {
-	for i := range seats {
-		seats[i].start = seats[i].serve
+	for i := range workers {
+		workers[i].start = workers[i].serve
 	}
 }
 
 // recruit hands j to that many helpers, starting them where necessary. All
-// jobs share GOMAXPROCS−1 seats; if those are taken the caller works alone.
+// jobs share GOMAXPROCS−1 workers; if those are taken the caller works alone.
 func recruit(j *Job, helpers int) {
-	for i := range min(len(seats), runtime.GOMAXPROCS(0)-1) {
-		s := &seats[i]
+	for i := range min(len(workers), runtime.GOMAXPROCS(0)-1) {
+		w := &workers[i]
 		switch {
-		case s.job.Load() == j: // still on its way from the last Run
-		case s.job.CompareAndSwap(&idle, j):
-		case s.job.CompareAndSwap(nil, j):
-			go s.start()
+		case w.job.Load() == j: // still on its way from the last Run
+		case w.job.CompareAndSwap(&idle, j):
+		case w.job.CompareAndSwap(nil, j):
+			go w.start()
 		default:
 			continue
 		}
@@ -138,27 +138,27 @@ func recruit(j *Job, helpers int) {
 	}
 }
 
-func (s *seat) serve() {
+func (w *worker) serve() {
 	debug.SetPanicOnFault(true) // the caller of Run may be ready for a mapped file's faults
 	for {
-		j := s.job.Load()
+		j := w.job.Load()
 		j.work()
-		s.job.Store(&idle)
-		if !s.await(j) {
+		w.job.Store(&idle)
+		if !w.await(j) {
 			return
 		}
 	}
 }
 
-// await spins until the seat has a job, or gives the seat up. last may have
+// await spins until the worker has a job, or retires it. last may have
 // been run again while this helper still counted as working on it.
-func (s *seat) await(last *Job) bool {
+func (w *worker) await(last *Job) bool {
 	if last.left.Load() > 0 {
-		s.job.CompareAndSwap(&idle, last)
+		w.job.CompareAndSwap(&idle, last)
 	}
 	since := time.Now()
-	for spins := 1; s.job.Load() == &idle; spins++ {
-		if pause(spins) && time.Since(since) > linger && s.job.CompareAndSwap(&idle, nil) {
+	for spins := 1; w.job.Load() == &idle; spins++ {
+		if pause(spins) && time.Since(since) > linger && w.job.CompareAndSwap(&idle, nil) {
 			return false
 		}
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // Every collective call begins with one MPI_Allreduce of the same length, whatever the
-// call. So ranks that are at different calls still meet, and can say what went wrong.
+// call. So ranks that are at different calls still synchronize, and can say what went wrong.
 
 // A word is an element of a buffer that MPI reads.
 type word interface{ float64 | int32 | byte }
@@ -55,8 +55,8 @@ func (d digest) withVector(v []float64) digest {
 	return d
 }
 
-// meet sums the message, and reports whether the job is sound. mine is this rank's error.
-func (w *World) meet(c call, arguments digest, mine error) bool {
+// synchronize sums the message, and reports whether the job is sound. mine is this rank's error.
+func (w *World) synchronize(c call, arguments digest, mine error) bool {
 	if w.err != nil {
 		return false
 	}
@@ -101,7 +101,7 @@ func (w *World) explain(c call, mine error) error {
 	}
 	reports := make([]string, w.size)
 	for rank := range reports {
-		reports[rank] = string(w.piece(rank))
+		reports[rank] = string(w.segment(rank))
 	}
 	other := slices.IndexFunc(reports, func(r string) bool { return r != reports[0] })
 	switch first := slices.IndexFunc(reports, func(r string) bool { return r[0] == failed }); {
@@ -134,12 +134,12 @@ func (w *World) gather(mine []byte) ([]byte, error) {
 	if int(total) >= len(w.gathered) {
 		w.gathered = resize(w.gathered, int(min(total+total/8+1, math.MaxInt32))) // the next sketch may be a little larger
 	}
-	copy(w.piece(w.rank), mine)
+	copy(w.segment(w.rank), mine)
 	allgather(w.gathered, w.sizes, w.offsets)
 	w.traffic.Gathers++
 	w.traffic.GatheredBytes += total
 	return w.gathered[:total], nil
 }
 
-// piece returns one rank's bytes in the latest gather.
-func (w *World) piece(rank int) []byte { return w.gathered[w.offsets[rank]:][:w.sizes[rank]] }
+// segment returns one rank's bytes in the latest gather.
+func (w *World) segment(rank int) []byte { return w.gathered[w.offsets[rank]:][:w.sizes[rank]] }

@@ -27,16 +27,16 @@ func (v *perRow) arrange(rowAt func(int) int) {
 	}
 }
 
-// planRoute fixes the visiting order.
-func (d *definition) planRoute() {
+// planOrder fixes the visiting order.
+func (d *definition) planOrder() {
 	m := d.matrix
 	rowAt := m.store.arrange(m)
 	d.labels.arrange(rowAt)
 	d.weights.arrange(rowAt)
 	if m.index != nil || m.store.sparse() {
-		d.route = make([]int, m.rows)
-		for i := range d.route {
-			d.route[i] = m.position(rowAt(i))
+		d.order = make([]int, m.rows)
+		for i := range d.order {
+			d.order[i] = m.position(rowAt(i))
 		}
 	}
 }
@@ -46,8 +46,8 @@ func (d *definition) positionOf(batch []int, i int) int {
 	switch m := d.matrix; {
 	case batch != nil:
 		return m.position(batch[i])
-	case d.route != nil:
-		return d.route[i]
+	case d.order != nil:
+		return d.order[i]
 	default:
 		return m.position(streamed(i, m.rows))
 	}
@@ -62,8 +62,8 @@ func (d *definition) locate(positions, batch []int, first int) {
 		for i, row := range batch[first:][:len(positions)] {
 			positions[i] = m.position(row)
 		}
-	case d.route != nil:
-		copy(positions, d.route[first:])
+	case d.order != nil:
+		copy(positions, d.order[first:])
 	default: // streamed, a group at a time
 		stride := m.stride
 		at, part := m.origin+first/block.Group*stride, m.rows/block.Group*stride
