@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/asmop-go/asmop/internal/cell"
 )
 
 // Classes returns the two classes of the parts' labels. positive names the class
@@ -33,9 +35,9 @@ func Classes(parts []Part, positive string) (Pair, error) {
 		return Pair{}, errors.New("there are no labels")
 	case len(classes) > 2:
 		return Pair{}, fmt.Errorf("a two-class loss needs two label values, but there are %d: %s; choose two with --pair A:B, or use --loss least-squares",
-			len(classes), list(classes))
+			len(classes), cell.List(classes))
 	case positive != "" && at < 0:
-		return Pair{}, fmt.Errorf("--positive is %q, but the labels are %s", positive, list(classes))
+		return Pair{}, fmt.Errorf("--positive is %q, but the labels are %s", positive, cell.List(classes))
 	case len(classes) == 2 && positive != "":
 		return Pair{classes[at], classes[1-at]}, nil
 	case len(classes) == 2:
@@ -83,7 +85,7 @@ func (p Part) Numbers() ([]float64, error) {
 	numbers := make([]float64, len(p.Labels.Values))
 	for i := range numbers {
 		var ok bool
-		if numbers[i], ok = asNumber(p.Labels.Text(i)); !ok {
+		if numbers[i], ok = cell.AsNumber(p.Labels.Text(i)); !ok {
 			return nil, fmt.Errorf("%s: least squares needs numbers, but a label is %q; --positive turns two classes into ±1", p.Name, p.Labels.Text(i))
 		}
 	}
@@ -93,8 +95,8 @@ func (p Part) Numbers() ([]float64, error) {
 // className gives every class one spelling: 1, +1 and 1.0 are the same, and so
 // are yes, Yes and YES.
 func className(label string) string {
-	if v, ok := asNumber(label); ok {
-		return formatNumber(v)
+	if v, ok := cell.AsNumber(label); ok {
+		return cell.FormatNumber(v)
 	}
 	if lower := strings.ToLower(label); slices.Contains([]string{"yes", "no", "true", "false"}, lower) {
 		return lower
@@ -105,7 +107,7 @@ func className(label string) string {
 // matcher returns a test of whether one of the column's values is that class.
 func (c *Column) matcher(class string) func(v float64) bool {
 	if c.Levels == nil {
-		number, ok := asNumber(class)
+		number, ok := cell.AsNumber(class)
 		return func(v float64) bool { return ok && v == number }
 	}
 	matches := make([]bool, len(c.Levels))

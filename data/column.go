@@ -1,12 +1,11 @@
 package data
 
 import (
-	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
+
+	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/cell"
 )
 
 // A Column holds one value for each row: numbers, or text. The zero value is
@@ -25,88 +24,7 @@ func (c *Column) text(v float64) string {
 	if c.Levels != nil && !math.IsNaN(v) {
 		return c.Levels[int(v)]
 	}
-	return formatNumber(v)
-}
-
-// pick returns the given rows of a column, which may be nil.
-func (c *Column) pick(rows []int) *Column {
-	if c == nil {
-		return nil
-	}
-	picked := &Column{Levels: c.Levels, Values: make([]float64, len(rows))}
-	for i, row := range rows {
-		picked.Values[i] = c.Values[row]
-	}
-	return picked
-}
-
-// extend appends to a column, which may be nil, with room for as many again as
-// expected.
-func (c *Column) extend(values []float64, expected float64) {
-	if c != nil {
-		if c.Values == nil {
-			c.Values = make([]float64, 0, int(min(float64(len(values))*(1+1.1*expected), 1<<27)))
-		}
-		c.Values = append(c.Values, values...)
-	}
-}
-
-// setLevels turns a dictionary's numbers into indices of the sorted levels, so
-// that the order in which threads met them leaves no trace.
-func (c *Column) setLevels(levels []string) {
-	if levels == nil {
-		return
-	}
-	c.Levels = append([]string{}, levels...)
-	slices.Sort(c.Levels)
-	index := make([]float64, len(levels))
-	for n, level := range levels {
-		at, _ := slices.BinarySearch(c.Levels, level)
-		index[n] = float64(at)
-	}
-	for i, v := range c.Values {
-		if !math.IsNaN(v) {
-			c.Values[i] = index[int(v)-1]
-		}
-	}
-}
-
-// formatNumber gives every number one spelling.
-func formatNumber(v float64) string {
-	if size := math.Abs(v); size == 0 || size >= 1e-6 && size < 1e21 {
-		return strconv.FormatFloat(v+0, 'f', -1, 64) // −0 + 0 is 0
-	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
-}
-
-// asNumber parses a finite decimal number.
-func asNumber(text string) (float64, bool) { return wholeNumber([]byte(text), '.') }
-
-// sortValues sorts values as numbers if all are numbers, and else as text.
-func sortValues(values []string) {
-	numbers := make(map[string]float64, len(values))
-	for _, v := range values {
-		number, ok := asNumber(v)
-		if !ok {
-			slices.Sort(values)
-			return
-		}
-		numbers[v] = number
-	}
-	slices.SortFunc(values, func(a, b string) int { return cmp.Or(cmp.Compare(numbers[a], numbers[b]), cmp.Compare(a, b)) })
-}
-
-// list quotes the first few values for a message.
-func list(values []string) string {
-	const most = 40
-	quoted := make([]string, min(len(values), most))
-	for i := range quoted {
-		quoted[i] = fmt.Sprintf("%.60q", values[i])
-	}
-	if len(values) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(values)-most)
-	}
-	return cmp.Or(strings.Join(quoted, ", "), "nothing")
+	return cell.FormatNumber(v)
 }
 
 // A columnBuilder joins rows of several columns. The result is text if any is.
@@ -120,7 +38,7 @@ func (b *columnBuilder) add(c *Column, rows []int) {
 	if c.Levels != nil && b.index == nil {
 		b.index = map[string]int{}
 		for i, v := range b.Values {
-			b.Values[i] = b.level(formatNumber(v))
+			b.Values[i] = b.level(cell.FormatNumber(v))
 		}
 	}
 	known := map[float64]float64{}
@@ -144,4 +62,12 @@ func (b *columnBuilder) level(text string) float64 {
 		i, b.index[text], b.Levels = len(b.Levels), len(b.Levels), append(b.Levels, text)
 	}
 	return float64(i)
+}
+
+// columnOf keeps nil as it is.
+func columnOf(c *table.Column) *Column {
+	if c == nil {
+		return nil
+	}
+	return &Column{Values: c.Values, Levels: c.Levels}
 }

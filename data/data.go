@@ -10,12 +10,9 @@
 package data
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"slices"
 
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -103,68 +100,6 @@ type Set struct {
 	peers Peers
 }
 
-// Load reads the files at the paths, giving them all the same features.
-func Load(paths []string, opts Options) ([]*Set, error) {
-	return load(paths, opts, func(path string) (io.ReadCloser, error) { return open(path, opts.Stdin) })
-}
-
-// Read reads one file from r. The name is for messages.
-func Read(r io.Reader, name string, opts Options) (*Set, error) {
-	sets, err := load([]string{name}, opts, func(string) (io.ReadCloser, error) { return io.NopCloser(r), nil })
-	if err != nil {
-		return nil, err
-	}
-	return sets[0], nil
-}
-
-func load(names []string, opts Options, open func(string) (io.ReadCloser, error)) ([]*Set, error) {
-	if err := opts.check(len(names)); err != nil {
-		return nil, err
-	}
-	opts.Limits = opts.Limits.withDefaults()
-	frames, large := make([]*frame, len(names)), slices.ContainsFunc(names, isLarge)
-	for i, name := range names {
-		f := &frame{Options: &opts, name: name, mayMap: large && !opts.NoMmap}
-		if name == "-" {
-			f.name = "standard input"
-		}
-		r, err := open(name)
-		if err != nil {
-			return nil, err
-		}
-		switch err = errors.Join(f.read(r), r.Close()); {
-		case f.isEmptyShard(err):
-			err = nil
-		case err == nil && opts.LabelFiles != nil:
-			err = f.readLabelFile(opts.LabelFiles[i])
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", f.name, err)
-		}
-		frames[i] = f
-	}
-	warnOfCopies(frames)
-	var sets []*Set
-	err := guarded(frames, func() (err error) {
-		sets, err = encode(frames, &opts)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	return sets, nil
-}
-
-func open(path string, stdin io.Reader) (io.ReadCloser, error) {
-	switch {
-	case path != "-":
-		return os.Open(path)
-	case stdin == nil:
-		stdin = os.Stdin
-	}
-	return io.NopCloser(stdin), nil
-}
-
 func (o *Options) check(files int) error {
 	switch l := o.Limits; {
 	case files == 0:
@@ -184,58 +119,7 @@ func (o *Options) check(files int) error {
 	case min(o.Skip, o.Threads, l.Columns, l.Expansion, l.Line) < 0 || l.Bytes < 0:
 		return errors.New("a limit, Skip or Threads is negative")
 	case o.Schema != nil:
-		return o.Schema.check()
+		return o.Schema.internal().Check()
 	}
-	return nil
-}
-
-// read fills the frame from a file of any format.
-func (f *frame) read(r io.Reader) error {
-	s, err := openStream(r, f.Limits)
-	if err != nil {
-		return err
-	}
-	defer s.release()
-	head, err := s.head(sniffBytes)
-	if err != nil {
-		return err
-	}
-	var x, y *array
-	switch {
-	case len(head) == 0:
-		f.noBytes = true
-		return errEmpty
-	case bytes.HasPrefix(head, []byte(zipMagic)):
-		x, y, err = readNPZ(s, f.Limits)
-	case bytes.HasPrefix(head, []byte(npyMagic)):
-		x, err = f.readOrMapNPY(s)
-	case isCIFAR(head):
-		return f.readCIFAR(s)
-	case isIDX(head):
-		x, err = readIDX(s, f.Limits)
-	default:
-		return f.readText(s, head)
-	}
-	if err != nil {
-		return err
-	}
-	return guarded([]*frame{f}, func() error { return f.takeArrays(x, y) })
-}
-
-// readLabelFile replaces the frame's labels by those in another file.
-func (f *frame) readLabelFile(path string) error {
-	r, err := open(path, f.Stdin)
-	if err != nil {
-		return err
-	}
-	defer r.Close()
-	other := &frame{Options: &Options{Label: "1", Limits: f.Limits, Threads: f.Threads, Warn: f.Warn}, name: path}
-	if err := other.read(r); err != nil {
-		return fmt.Errorf("its label file %s: %w", path, err)
-	}
-	if other.rows != f.rows || other.width != 1 {
-		return fmt.Errorf("it has %d rows, but its labels in %s are %d×%d", f.rows, path, other.rows, other.width)
-	}
-	f.labels = other.labels
 	return nil
 }

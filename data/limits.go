@@ -1,10 +1,6 @@
 package data
 
 import (
-	"cmp"
-	"fmt"
-	"math"
-
 	"github.com/asmop-go/asmop/internal/limit"
 )
 
@@ -22,36 +18,6 @@ type Limits struct {
 	Expansion int
 }
 
-// freeExpansion is how many bytes any compressed file may expand to.
-const freeExpansion = 32 << 20
-
-func (l Limits) withDefaults() Limits {
-	return Limits{
-		Columns: min(cmp.Or(l.Columns, limit.Columns), math.MaxInt32-2), Bytes: cmp.Or(l.Bytes, limit.Bytes),
-		Line: min(cmp.Or(l.Line, limit.Line), math.MaxInt/2), Expansion: cmp.Or(l.Expansion, limit.Expansion),
-	}
-}
-
-func (l Limits) checkColumns(columns uint64) error {
-	if columns > uint64(l.Columns) {
-		return fmt.Errorf("%d columns are over the limit of %d; --max-columns raises it", columns, l.Columns)
-	}
-	return nil
-}
-
-// checkBytes takes a float64 so that callers' products cannot overflow.
-func (l Limits) checkBytes(bytes float64) error {
-	const addressable = float64(^uint(0) >> 2)
-	if most := min(float64(l.Bytes), addressable); bytes > most {
-		return fmt.Errorf("the matrix needs %.0f bytes, over the limit of %.0f; --max-bytes raises it", bytes, most)
-	}
-	return nil
-}
-
-func (l Limits) checkExpansion(compressed, expanded uint64) error {
-	if expanded > freeExpansion && expanded/uint64(l.Expansion) > compressed {
-		return fmt.Errorf("%d compressed bytes expand to %d, over the limit of %d times; --max-expansion raises it",
-			compressed, expanded, l.Expansion)
-	}
-	return nil
+func (l Limits) internal() limit.Limits {
+	return limit.Limits{Columns: l.Columns, Bytes: l.Bytes, Line: l.Line, Expansion: l.Expansion}.WithDefaults()
 }

@@ -1,15 +1,6 @@
 package data
 
-import (
-	"errors"
-	"fmt"
-	"iter"
-	"math"
-	"slices"
-	"strconv"
-
-	"github.com/asmop-go/asmop/internal/limit"
-)
+import "github.com/asmop-go/asmop/data/internal/encode"
 
 // A Schema says how a file's columns become features. A model keeps the one it
 // was fitted with, so that later files are encoded alike. Schemas come from [Load];
@@ -45,81 +36,38 @@ type Field struct {
 }
 
 // Features returns the features' names. An indicator's is column=level.
-func (s *Schema) Features() []string {
-	room := len(s.Fields)
-	if s.Fields == nil {
-		room = min(max(s.Width, 0), limit.Columns)
+func (s *Schema) Features() []string { return s.internal().Features() }
+
+// internal returns the schema as the encoder takes it. It may be nil.
+func (s *Schema) internal() *encode.Schema {
+	if s == nil {
+		return nil
 	}
-	names := make([]string, 0, room)
-	for f := range s.fields() {
-		if len(f.Levels) == 0 {
-			names = append(names, f.Name)
-		}
-		for _, level := range f.Levels {
-			names = append(names, f.Name+"="+level)
-		}
+	e := &encode.Schema{
+		Named: s.Named, First: s.First, Width: s.Width, LIBSVM: s.LIBSVM,
+		Label: s.Label, Group: s.Group, Drop: s.Drop, Missing: encode.Policy(s.Missing), Means: s.Means,
 	}
-	return names
+	e.Fields = convertAll(s.Fields, func(f Field) encode.Field { return encode.Field(f) })
+	return e
 }
 
-// fields yields Fields, or the numbered columns that it stands for.
-func (s *Schema) fields() iter.Seq[Field] {
-	if s.Fields != nil {
-		return slices.Values(s.Fields)
+func schemaOf(e *encode.Schema) *Schema {
+	s := &Schema{
+		Named: e.Named, First: e.First, Width: e.Width, LIBSVM: e.LIBSVM,
+		Label: e.Label, Group: e.Group, Drop: e.Drop, Missing: Missing(e.Missing), Means: e.Means,
 	}
-	return func(yield func(Field) bool) {
-		for number := range s.numbers() {
-			if !yield(Field{Name: strconv.Itoa(number)}) {
-				return
-			}
-		}
-	}
+	s.Fields = convertAll(e.Fields, func(f encode.Field) Field { return Field(f) })
+	return s
 }
 
-// numbers yields the numbered columns that are features.
-func (s *Schema) numbers() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		var others []int
-		for _, name := range append([]string{s.Label, s.Group}, s.Drop...) {
-			if number, err := strconv.Atoi(name); err == nil {
-				others = append(others, number)
-			}
-		}
-		for number := s.First; number < s.First+s.Width; number++ {
-			if !slices.Contains(others, number) && !yield(number) {
-				return
-			}
-		}
+// convertAll keeps nil as it is.
+func convertAll[From, To any](from []From, convert func(From) To) []To {
+	if from == nil {
+		return nil
 	}
-}
-
-func (s *Schema) check() error {
-	if s.First < 0 || s.First > 1 || s.Width < 1 || s.Width >= math.MaxInt32 || s.Named && len(s.Fields) == 0 {
-		return errors.New("the schema is damaged: its first column, width or fields are impossible")
+	to := make([]To, len(from))
+	for i, v := range from {
+		to[i] = convert(v)
 	}
-	return nil
-}
-
-// selectFeatures ignores the columns that the schema does not use, and checks that
-// none is absent.
-func (s *Schema) selectFeatures(names []string, roles []role) error {
-	if n := len(names); !s.Named && n != s.Width && (n != s.Width-1 || s.Label == "") {
-		return fmt.Errorf("it has %d columns, but the model was fitted on %d without names", n, s.Width)
-	}
-	index := make(map[string]int, len(names))
-	for i, name := range names {
-		index[name], roles[i] = i, ignored
-	}
-	var absent []string
-	for f := range s.fields() {
-		if i, ok := index[f.Name]; ok {
-			roles[i] = asFeature
-		} else {
-			absent = append(absent, f.Name)
-		}
-	}
-	if absent != nil {
-		return fmt.Errorf("it lacks the model's columns %s; its own are %s", list(absent), list(names))
-	}
-	return nil
+	return to
 }

@@ -8,7 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -105,7 +107,7 @@ func groupRows(sets []*Set, pooled bool) ([]group, error) {
 			} else if len(groups) == 0 {
 				groups = append(groups, group{"", make(selection, len(sets))})
 			}
-			groups[len(groups)-1].rows[s] = count(rows)
+			groups[len(groups)-1].rows[s] = vec.Range(rows)
 			continue
 		}
 		byValue := map[float64]selection{}
@@ -130,15 +132,6 @@ func groupRows(sets []*Set, pooled bool) ([]group, error) {
 	return groups, err
 }
 
-// count returns 0, 1, ..., n−1.
-func count(n int) []int {
-	s := make([]int, n)
-	for i := range s {
-		s[i] = i
-	}
-	return s
-}
-
 func checkPairs(sets []*Set, opts SplitOptions) error {
 	if len(opts.Pairs) == 0 || opts.Lenient {
 		return nil
@@ -159,7 +152,7 @@ func checkPairs(sets []*Set, opts SplitOptions) error {
 		}
 		for _, class := range []string{pair.Positive, pair.Negative} {
 			if !slices.Contains(classes, className(class)) {
-				return fmt.Errorf("%s: --pair names the class %q, but the labels are %s", sets[0].Name, class, list(classes))
+				return fmt.Errorf("%s: --pair names the class %q, but the labels are %s", sets[0].Name, class, cell.List(classes))
 			}
 		}
 	}

@@ -1,10 +1,60 @@
-// Package limit holds the defaults of data.Limits, which the command's help shows too.
+// Package limit bounds what a file may demand.
 package limit
 
-// The defaults.
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
+
+// The defaults, which the command's help shows too.
 const (
 	Columns   = 1 << 24
 	Bytes     = 16 << 30
 	Line      = 32 << 20
 	Expansion = 250
 )
+
+// Limits is data.Limits, which documents the fields.
+type Limits struct {
+	Columns         int
+	Bytes           int64
+	Line, Expansion int
+}
+
+// freeExpansion is how many bytes any compressed file may expand to.
+const freeExpansion = 32 << 20
+
+// WithDefaults fills in the zero fields.
+func (l Limits) WithDefaults() Limits {
+	return Limits{
+		Columns: min(cmp.Or(l.Columns, Columns), math.MaxInt32-2), Bytes: cmp.Or(l.Bytes, Bytes),
+		Line: min(cmp.Or(l.Line, Line), math.MaxInt/2), Expansion: cmp.Or(l.Expansion, Expansion),
+	}
+}
+
+// CheckColumns refuses too many features.
+func (l Limits) CheckColumns(columns uint64) error {
+	if columns > uint64(l.Columns) {
+		return fmt.Errorf("%d columns are over the limit of %d; --max-columns raises it", columns, l.Columns)
+	}
+	return nil
+}
+
+// CheckBytes refuses too large a matrix. It takes a float64 so that callers' products cannot overflow.
+func (l Limits) CheckBytes(bytes float64) error {
+	const addressable = float64(^uint(0) >> 2)
+	if most := min(float64(l.Bytes), addressable); bytes > most {
+		return fmt.Errorf("the matrix needs %.0f bytes, over the limit of %.0f; --max-bytes raises it", bytes, most)
+	}
+	return nil
+}
+
+// CheckExpansion refuses a decompression bomb.
+func (l Limits) CheckExpansion(compressed, expanded uint64) error {
+	if expanded > freeExpansion && expanded/uint64(l.Expansion) > compressed {
+		return fmt.Errorf("%d compressed bytes expand to %d, over the limit of %d times; --max-expansion raises it",
+			compressed, expanded, l.Expansion)
+	}
+	return nil
+}

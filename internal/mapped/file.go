@@ -16,6 +16,15 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
+// Sizes in bytes. They are variables so that tests can do without large files.
+var (
+	// From is that of the smallest file that is mapped. A smaller one costs nothing
+	// to read, and gains from being narrowed or made sparse.
+	From int64 = 4 << 20
+	// WarnFrom is that from which a copy deserves a warning.
+	WarnFrom int64 = 1 << 30
+)
+
 // A File is a file mapped for reading. It is unmapped once it is unreachable, so
 // Bytes may only be read under [Files.Guard].
 type File struct {

@@ -73,3 +73,12 @@ func Table(count, n int) [][]float64 {
 	}
 	return table
 }
+
+// Range returns 0, 1, ..., n−1.
+func Range(n int) []int {
+	s := make([]int, n)
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}

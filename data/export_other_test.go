@@ -1,6 +1,0 @@
-//go:build !amd64 || purego
-
-package data
-
-// WithoutSIMD runs f; simdjson is never on here.
-func WithoutSIMD(f func()) { f() }

@@ -1,0 +1,143 @@
+package encode
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/mapped"
+)
+
+// A File is a table with the roles of its columns: what has been read but not encoded.
+type File struct {
+	*table.Table
+	Roles
+	Name    string
+	schema  *Schema // to apply, or nil
+	limits  limit.Limits
+	threads int
+	warn    func(format string, args ...any)
+
+	named  bool            // whether the names come from a header
+	width  int             // columns in the file, of every role
+	chosen map[string]bool // the columns that the user or the schema made text
+	fields []table.Field   // the features; nil if they are indexed
+
+	// Labels and Groups are nil if the file has none.
+	Labels, Groups       *table.Column
+	labelName, groupName string
+	dropped              []string
+}
+
+// NewFile returns a file without rows. A format calls its Select, and Take gives it the table.
+func (e *Encoder) NewFile(name string, roles Roles, warn func(format string, args ...any)) *File {
+	return &File{Table: &table.Table{}, Roles: roles, Name: name, schema: e.Schema, limits: e.Limits, threads: e.Threads, warn: warn}
+}
+
+// Width returns the number of the file's columns, of every role.
+func (f *File) Width() int { return f.width }
+
+// Take applies the roles to what a format has read.
+func (f *File) Take(t *table.Table) error {
+	f.Table, f.Labels, f.Groups = t, t.Target, t.Column(f.groupName)
+	switch {
+	case t.Indexed:
+		if index, err := strconv.Atoi(f.groupName); err == nil {
+			return f.takeColumns(-1, index, nil)
+		}
+	case t.Fields == nil:
+		return Guarded([]*File{f}, f.takeArray)
+	default:
+		f.fields, f.Labels = t.Fields, cmp.Or(t.Column(f.labelName), t.Target)
+		for _, field := range f.fields {
+			if err := f.checkLevels(field.Name, field.Levels); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// takeArray numbers an array's columns and checks its values. It goes over them once,
+// since a mapped file may have to come from disk each time.
+func (f *File) takeArray() error {
+	if len(f.Text) > 0 {
+		return errors.New("--text applies to tables, and this file holds only numbers")
+	}
+	cols := f.Blocks[0].Cols
+	names := f.numberedNames(cols)
+	roles, err := f.assignRoles(names)
+	if err != nil {
+		return err
+	}
+	f.fields = []table.Field{}
+	for j, r := range roles {
+		if r == asFeature {
+			f.fields = append(f.fields, table.Field{Name: names[j], Slot: j})
+		}
+	}
+	missing, infinite := make([]int, len(f.Blocks)), make([]int, len(f.Blocks))
+	groupErr := f.takeColumns(slices.Index(roles, asLabel), slices.Index(roles, asGroup), func(b int, k *table.Block) {
+		missing[b], infinite[b] = k.Survey(!f.IsMapped()) // a mapped array stays dense
+	})
+	first := 0
+	place := func(at int) string { return fmt.Sprintf("row %d, column %d", first+at/cols+1, at%cols+1) }
+	f.Tally = table.Tally{}
+	for b, k := range f.Blocks {
+		if at := infinite[b]; at >= 0 {
+			var v [1]float64
+			k.Values.Get(v[:], at)
+			return fmt.Errorf("%s is %v; features must be finite", place(at), v[0])
+		}
+		if missing[b] >= 0 && f.FirstMissing == "" {
+			f.FirstMissing = "the NaN in " + place(missing[b])
+		}
+		f.Add(k.Tally)
+		first += k.Rows
+	}
+	return groupErr
+}
+
+// takeColumns copies the labels and the groups out of the store, unless their column
+// is −1. It first shows each block to visit, if that is not nil.
+func (f *File) takeColumns(label, group int, visit func(b int, k *table.Block)) error {
+	if label >= 0 {
+		f.Labels = &table.Column{Values: make([]float64, f.Rows)}
+	}
+	if group >= 0 {
+		f.Groups = &table.Column{Values: make([]float64, f.Rows)}
+	}
+	f.EachBlock(f.threads, func(b int, k *table.Block, first int) {
+		if visit != nil {
+			visit(b, k)
+		}
+		if label >= 0 {
+			k.Column(f.Labels.Values[first:], label)
+		}
+		if group >= 0 {
+			k.Column(f.Groups.Values[first:], group)
+		}
+	})
+	if group >= 0 {
+		if i := slices.IndexFunc(f.Groups.Values, math.IsNaN); i >= 0 {
+			return fmt.Errorf("the group of row %d is NaN", i+1)
+		}
+	}
+	return nil
+}
+
+// Guarded runs a job that reads the files' values. If a mapped file changed
+// meanwhile, that is the error.
+func Guarded(files []*File, job func() error) (err error) {
+	var maps mapped.Files
+	for _, f := range files {
+		maps = append(maps, f.View.Files...)
+	}
+	maps.Guard(func() { err = job() })
+	return cmp.Or(maps.Err(), err)
+}

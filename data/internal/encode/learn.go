@@ -1,0 +1,162 @@
+package encode
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/peers"
+)
+
+// An outline is what a schema must know of a file. Peers exchange theirs.
+type outline struct {
+	Name              string
+	Rows              int
+	Labelled, Grouped bool
+	// Schema fits this file alone, and lists all of its Fields.
+	Schema Schema
+	// Implied says that the fields are just the numbered columns.
+	Implied bool
+}
+
+func (f *File) outline() outline {
+	s := Schema{Named: f.named, First: 1, Width: f.width, LIBSVM: f.Indexed, Label: f.labelName, Group: f.groupName, Drop: f.dropped}
+	for _, field := range f.fields {
+		s.Fields = append(s.Fields, Field{Name: field.Name, Levels: field.Levels})
+	}
+	for _, k := range f.Blocks {
+		if s.LIBSVM && k.Cols > 0 {
+			s.cover(k.First, k.Cols)
+		}
+	}
+	return outline{
+		Name: f.Name, Rows: f.Rows, Labelled: f.Labels != nil, Grouped: f.Groups != nil,
+		Schema: s, Implied: !f.named && (f.Fields == nil || len(f.fields) == f.width),
+	}
+}
+
+// cover widens the range of LIBSVM's indices. They start at 1 unless there is an index 0.
+func (s *Schema) cover(first, width int) {
+	end := max(s.First+s.Width, first+width)
+	s.First = min(s.First, first)
+	s.Width = end - s.First
+}
+
+// learnSchema returns the schema that covers all the outlines.
+func learnSchema(outlines []outline, missing Policy) (*Schema, error) {
+	first := outlines[0]
+	s := first.Schema
+	s.Missing = missing
+	for _, o := range outlines[1:] {
+		if err := o.matches(first); err != nil {
+			return nil, err
+		}
+	}
+	levels := map[string]map[string]bool{}
+	for _, o := range outlines {
+		if s.LIBSVM {
+			s.cover(o.Schema.First, o.Schema.Width)
+		}
+		for _, field := range o.Schema.Fields {
+			for _, level := range field.Levels {
+				if levels[field.Name] == nil {
+					levels[field.Name] = map[string]bool{}
+				}
+				levels[field.Name][level] = true
+			}
+		}
+	}
+	if s.LIBSVM {
+		return &s, s.checkIndices(first.Name)
+	}
+	if s.Fields = nil; first.Implied && len(levels) == 0 {
+		return &s, nil
+	}
+	for _, field := range first.Schema.Fields {
+		sorted := slices.Collect(maps.Keys(levels[field.Name]))
+		cell.Sort(sorted)
+		s.Fields = append(s.Fields, Field{Name: field.Name, Levels: sorted})
+	}
+	return &s, nil
+}
+
+// checkIndices checks that a LIBSVM file has the features that the options name.
+func (s *Schema) checkIndices(file string) error {
+	for _, name := range append([]string{s.Group}, s.Drop...) {
+		if number, err := strconv.Atoi(name); err == nil && (number < s.First || number >= s.First+s.Width) {
+			return fmt.Errorf("%s: there is no feature %d; the indices run from %d to %d", file, number, s.First, s.First+s.Width-1)
+		}
+	}
+	return nil
+}
+
+// matches checks that two files have the same features, in any order.
+func (o outline) matches(first outline) error {
+	fields, firstFields := o.Schema.Fields, first.Schema.Fields
+	if o.Schema.LIBSVM != first.Schema.LIBSVM || o.Schema.Named != first.Schema.Named {
+		return fmt.Errorf("%s and %s cannot be matched: only one has named columns or is LIBSVM", first.Name, o.Name)
+	}
+	if len(fields) != len(firstFields) {
+		return fmt.Errorf("%s has %d features, but %s has %d; --drop leaves columns out", o.Name, len(fields), first.Name, len(firstFields))
+	}
+	names, text := make([]string, len(firstFields)), make(map[string]bool, len(firstFields))
+	for j, field := range firstFields {
+		names[j], text[field.Name] = field.Name, len(field.Levels) > 0
+	}
+	for _, field := range fields {
+		if isText, ok := text[field.Name]; !ok {
+			return fmt.Errorf("%s has the column %q, but %s has only %s", o.Name, field.Name, first.Name, cell.List(names))
+		} else if isText != (len(field.Levels) > 0) {
+			return fmt.Errorf("the column %q is text in only one of %s and %s; --text %[1]q makes it text in both", field.Name, first.Name, o.Name)
+		}
+	}
+	return nil
+}
+
+// learnMeans records the mean of every numeric column.
+func learnMeans(mappings []*mapping, s *Schema, group peers.Group) error {
+	type total struct {
+		Name       string
+		Sum, Count float64
+	}
+	var mine []total
+	for _, m := range mappings {
+		sum, missing := m.columnSums()
+		for j := range int32(len(m.target)) {
+			if m.uses(j) {
+				mine = append(mine, total{m.nameOf(j), sum[j], float64(m.Rows - missing[j])})
+			}
+		}
+	}
+	all, err := peers.Gather(group, mine)
+	s.Means = map[string]float64{}
+	counts := map[string]float64{}
+	for _, t := range slices.Concat(all...) {
+		s.Means[t.Name] += t.Sum
+		counts[t.Name] += t.Count
+	}
+	for name, count := range counts {
+		s.Means[name] /= max(1, count)
+	}
+	return err
+}
+
+func (m *mapping) columnSums() (sum []float64, missing []int) {
+	sum, missing = make([]float64, len(m.target)), make([]int, len(m.target))
+	for _, k := range m.Blocks {
+		k.Each(func(_ int, r *table.Row) {
+			for n, j := range r.Columns {
+				if v := r.Values[n]; math.IsNaN(v) {
+					missing[j]++
+				} else {
+					sum[j] += v
+				}
+			}
+		})
+	}
+	return sum, missing
+}

@@ -1,0 +1,52 @@
+package encode
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/peers"
+)
+
+// poolOutlines returns the outlines of the shards of each file that have rows.
+func poolOutlines(local []*File, group peers.Group) ([][]outline, error) {
+	mine := make([]outline, len(local))
+	for i, f := range local {
+		mine[i] = f.outline()
+	}
+	all, err := peers.Gather(group, mine)
+	if err != nil {
+		return nil, err
+	}
+	files := make([][]outline, len(local))
+	for rank, shards := range all {
+		if len(shards) != len(all[0]) {
+			return nil, fmt.Errorf("rank %d has %d files, but rank 0 has %d", rank, len(shards), len(all[0]))
+		}
+	}
+	for i := range files {
+		for _, shards := range all {
+			if shards[i].Rows > 0 {
+				files[i] = append(files[i], shards[i])
+			}
+		}
+		if files[i] == nil {
+			return nil, fmt.Errorf("%s: %w", all[0][i].Name, table.ErrNoRows)
+		}
+		for _, shard := range files[i] {
+			switch first := files[i][0]; {
+			case shard.Labelled != first.Labelled || shard.Grouped != first.Grouped:
+				return nil, fmt.Errorf("of the shards %s and %s, only one has labels or groups", first.Name, shard.Name)
+			case shard.roles() != first.roles():
+				return nil, fmt.Errorf("the shard %s has %s, but %s has %s", first.Name, first.roles(), shard.Name, shard.roles())
+			}
+		}
+	}
+	return files, nil
+}
+
+func (o outline) roles() string {
+	s := o.Schema
+	return fmt.Sprintf("the label %q, the group %q and %s dropped", s.Label, s.Group, cell.List(slices.Sorted(slices.Values(s.Drop))))
+}

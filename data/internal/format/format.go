@@ -1,0 +1,80 @@
+// Package format is what the file formats have in common. Each is a package below this
+// one, which recognises its files and reads them into a table. It knows nothing of
+// roles, schemas, ranks or other formats.
+package format
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/asmop-go/asmop/data/internal/source"
+	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/limit"
+)
+
+// A Format is one kind of file.
+type Format struct {
+	// Sniff reports whether a file is of this kind, by Input.Head.
+	Sniff func(*Input) bool
+	Read  func(*Input) (*table.Table, error)
+	// Text says that it is made of lines. Head is then a sample of Input.Lines.
+	Text bool
+}
+
+// An Input is an open file, and what a format may need to read it.
+type Input struct {
+	*source.Stream
+	Lines *source.Lines // nil unless the format is text
+	Head  []byte
+
+	Dialect
+	// Select says how to read named columns. Arrays are read whole.
+	Select  table.Selector
+	Limits  limit.Limits
+	Threads int
+	// Map allows an array to be used in place.
+	Map  bool
+	Warn func(format string, args ...any)
+}
+
+// A Dialect is what is known of a text file in advance. Zero fields are detected.
+type Dialect struct {
+	Delimiter, Decimal byte
+	// Header and NoHeader say whether the first row holds names.
+	Header, NoHeader bool
+	// Names are words that a header is expected to hold.
+	Names []string
+	// Indexed says that rows of index:value pairs are expected.
+	Indexed bool
+}
+
+// Read reads a file in the first of the formats that recognises it. The binary ones come
+// first, and the last takes any text. skip lines of text are ignored.
+func Read(in *Input, formats []Format, skip int) (t *table.Table, err error) {
+	for _, f := range formats {
+		if f.Text && in.Lines == nil {
+			if err := in.openText(skip); err != nil {
+				return nil, err
+			}
+		}
+		if f.Sniff(in) {
+			return f.Read(in)
+		}
+	}
+	return nil, errors.New("its format is unknown")
+}
+
+func (in *Input) openText(skip int) (err error) {
+	in.Lines, in.Head, err = in.Stream.Lines(skip, in.Limits.Line)
+	switch before, _, binary := bytes.Cut(in.Head, []byte{0}); {
+	case err != nil:
+		return err
+	case binary:
+		return fmt.Errorf("its format is unknown: it is not .npy, .npz, IDX or CIFAR-10, and not text, as line %d holds a NUL byte",
+			in.Lines.Line+bytes.Count(before, []byte{'\n'}))
+	case len(bytes.TrimSpace(in.Head)) == 0:
+		return table.ErrEmpty
+	}
+	return nil
+}

@@ -1,0 +1,157 @@
+package table
+
+import (
+	"bytes"
+	"math"
+
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+// A Width is the number of bytes that a stored number takes.
+type Width int
+
+// The widths.
+const (
+	ByteWide   Width = 1
+	SingleWide Width = 4
+	DoubleWide Width = 8
+)
+
+// WidthFor returns the narrowest storage, from least up, that holds the values
+// exactly. NaN, which marks a missing number, fits a float32.
+func WidthFor(values []float64, least Width) Width {
+	if least <= ByteWide {
+		for i, v := range values {
+			if !(v >= 0 && v <= math.MaxUint8) || float64(uint8(v)) != v {
+				return WidthFor(values[i:], SingleWide)
+			}
+		}
+		return ByteWide
+	}
+	if least == SingleWide {
+		for _, v := range values {
+			if float64(float32(v)) != v && !math.IsNaN(v) {
+				return DoubleWide
+			}
+		}
+	}
+	return least
+}
+
+// Values is a vector of numbers in one of the three storage types.
+type Values interface {
+	Width() Width
+	Len() int
+	// Get and Put move the values from offset at on. Put needs them to fit.
+	Get(dst []float64, at int)
+	Put(at int, src []float64)
+	Slice(from, to int) Values
+	// CopyTo copies the values to the start of cells at least as wide.
+	CopyTo(dst Values)
+	// Scatter puts a row's non-zeros into the zeros from offset at on.
+	Scatter(at int, r *Row)
+	NonZeros() int
+	Finite() bool
+	Populate()
+	Discard()
+}
+
+// MakeValues returns n zeros.
+func MakeValues(w Width, n int) Values {
+	switch w {
+	case ByteWide:
+		return make(Slice[uint8], n)
+	case SingleWide:
+		return make(Slice[float32], n)
+	default:
+		return make(Slice[float64], n)
+	}
+}
+
+// CastValues returns a mapped file's numbers as cells, which must not be written to.
+func CastValues(w Width, memory []byte) Values {
+	switch w {
+	case ByteWide:
+		return Slice[uint8](memory)
+	case SingleWide:
+		return Slice[float32](mapped.Cast[float32](memory))
+	default:
+		return Slice[float64](mapped.Cast[float64](memory))
+	}
+}
+
+// A Slice is Values of one type.
+type Slice[T block.Element] []T
+
+// Len implements Values.
+func (c Slice[T]) Len() int { return len(c) }
+
+// Slice implements Values.
+func (c Slice[T]) Slice(from, to int) Values { return c[from:to] }
+
+// Get implements Values.
+func (c Slice[T]) Get(dst []float64, at int) { convert(dst, c[at:at+len(dst)]) }
+
+// Put implements Values.
+func (c Slice[T]) Put(at int, src []float64) { convert(c[at:], src) }
+
+// Width implements Values.
+func (c Slice[T]) Width() Width {
+	switch Values(c).(type) {
+	case Slice[uint8]:
+		return ByteWide
+	case Slice[float32]:
+		return SingleWide
+	}
+	return DoubleWide
+}
+
+// CopyTo implements Values.
+func (c Slice[T]) CopyTo(dst Values) {
+	switch dst := dst.(type) {
+	case Slice[T]:
+		copy(dst, c)
+	case Slice[float32]:
+		convert(dst, c)
+	case Slice[float64]:
+		convert(dst, c)
+	}
+}
+
+// Populate implements Values.
+func (c Slice[T]) Populate() { vec.Populate(c) }
+
+// Discard implements Values.
+func (c Slice[T]) Discard() { vec.Discard(c) }
+
+// Scatter implements Values.
+func (c Slice[T]) Scatter(at int, r *Row) {
+	for n, j := range r.Columns {
+		c[at+int(j)] = T(r.Values[n])
+	}
+}
+
+// Finite implements Values.
+func (c Slice[T]) Finite() bool { return c.Width() == ByteWide || vec.FirstNonFinite(c) < 0 }
+
+// NonZeros implements Values.
+func (c Slice[T]) NonZeros() (n int) {
+	if b, ok := Values(c).(Slice[uint8]); ok {
+		return len(b) - bytes.Count(b, []byte{0})
+	}
+	for _, v := range c {
+		if v != 0 {
+			n++
+		}
+	}
+	return n
+}
+
+func convert[D, S block.Element](dst []D, src []S) {
+	dst = dst[:len(src)]
+	for i, v := range src {
+		dst[i] = D(v)
+	}
+}

@@ -1,0 +1,80 @@
+package cell
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A Notation is how a table writes numbers.
+type Notation struct {
+	Decimal byte
+	// Certain says that the user named the decimal mark, so that the other mark
+	// can only group thousands.
+	Certain bool
+}
+
+// Numbers whose thousands are grouped.
+var (
+	GroupedWithCommas = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	GroupedWithPoints = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
+	GroupedWithBlanks = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
+	// numberLike matches numbers in any notation, with a currency sign or a short unit.
+	numberLike = regexp.MustCompile(`(?i)^\(?[+-]?[$€£¥]? ?[+-]?((\d|[.,]\d)[\d.,'’ \x{a0}\x{202f}]*(e[+-]?\d+)?|inf|infinity) ?[%$€£¥]?\)?-?$`)
+)
+
+// Parse reads a cell that is not a plain number but may still be one: with a
+// typographic minus, or with its thousands grouped in a way that cannot be misread.
+func (n Notation) Parse(cell string) (float64, bool) {
+	cell = strings.Replace(cell, "−", "-", 1)
+	grouped, other := GroupedWithCommas, ","
+	if n.Decimal == ',' {
+		grouped, other = GroupedWithPoints, "."
+	}
+	if grouped.MatchString(cell) && (n.Certain || strings.Count(cell, ",")+strings.Count(cell, ".") > 1) {
+		cell = strings.ReplaceAll(cell, other, "")
+	} else if GroupedWithBlanks.MatchString(cell) {
+		cell = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "").Replace(cell)
+	}
+	return ParseNumber([]byte(cell), n.Decimal)
+}
+
+// missingMarks are the usual ways of writing that a number is absent, in any letter case.
+var missingMarks = []string{"", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "<na>", "-", ".", `\n`}
+
+// IsMissing reports whether a cell is one of those marks.
+func IsMissing(cell string) bool {
+	return len(cell) <= 4 && slices.ContainsFunc(missingMarks, func(mark string) bool { return strings.EqualFold(cell, mark) })
+}
+
+// A Kind is what a cell looks like.
+type Kind uint8
+
+// The kinds.
+const (
+	Blank Kind = iota // a mark for a missing value
+	Numeric
+	Word
+)
+
+// KindOf returns what a cell looks like.
+func KindOf(cell string) Kind {
+	if _, plain := ParseNumber([]byte(cell), '.'); plain {
+		return Numeric
+	}
+	switch {
+	case IsMissing(cell):
+		return Blank
+	case numberLike.MatchString(strings.Replace(cell, "−", "-", 1)):
+		return Numeric
+	}
+	return Word
+}
+
+// CountKinds returns the number of cells of each kind.
+func CountKinds(cells []string) (counts [3]int) {
+	for _, cell := range cells {
+		counts[KindOf(cell)]++
+	}
+	return counts
+}

@@ -1,0 +1,64 @@
+// Package cell reads and writes single values as text: numbers in any notation, marks
+// for missing values, and words in any encoding. Readers and predictors share it, so
+// that a value means the same to both.
+package cell
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+)
+
+// ToUTF8 takes text that is not UTF-8 as Windows-1252.
+func ToUTF8(text []byte) []byte {
+	if !utf8.Valid(text) {
+		text, _ = charmap.Windows1252.NewDecoder().Bytes(text) // every byte has a meaning
+	}
+	return text
+}
+
+// Decode returns a cell's text, trimmed and with its accents composed.
+func Decode(cell []byte) string {
+	return Normalize(string(ToUTF8(cell)))
+}
+
+// Normalize is Decode for text that is known to be UTF-8.
+func Normalize(text string) string {
+	text = strings.Trim(text, " \t\r\n\x00\u00a0\u202f\u200b\ufeff")
+	if norm.NFC.QuickSpanString(text) == len(text) { // spares an allocation
+		return text
+	}
+	return norm.NFC.String(text)
+}
+
+// Sort sorts values as numbers if all are numbers, and else as text.
+func Sort(values []string) {
+	numbers := make(map[string]float64, len(values))
+	for _, v := range values {
+		number, ok := AsNumber(v)
+		if !ok {
+			slices.Sort(values)
+			return
+		}
+		numbers[v] = number
+	}
+	slices.SortFunc(values, func(a, b string) int { return cmp.Or(cmp.Compare(numbers[a], numbers[b]), cmp.Compare(a, b)) })
+}
+
+// List quotes the first few values for a message.
+func List(values []string) string {
+	const most = 40
+	quoted := make([]string, min(len(values), most))
+	for i := range quoted {
+		quoted[i] = fmt.Sprintf("%.60q", values[i])
+	}
+	if len(values) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(values)-most)
+	}
+	return cmp.Or(strings.Join(quoted, ", "), "nothing")
+}
