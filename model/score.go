@@ -31,7 +31,7 @@ func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
 		return nil, fmt.Errorf("the data has %d features, but the model has %d", cols, len(m.Coefficients))
 	}
 	scores := make([]float64, rows)
-	x.MulVec(scores, floats.ScaleTo(make([]float64, cols), 1/cmp.Or(m.DivideBy, 1), m.Coefficients))
+	x.MulVec(scores, m.weights())
 	if err := x.Err(); err != nil {
 		return nil, err
 	}
@@ -40,6 +40,11 @@ func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
 		return nil, fmt.Errorf("the score of row %d overflows: its features are too large", i+1)
 	}
 	return scores, nil
+}
+
+// weights returns the coefficients of the features as they are stored.
+func (m *Model) weights() []float64 {
+	return floats.ScaleTo(make([]float64, len(m.Coefficients)), 1/cmp.Or(m.DivideBy, 1), m.Coefficients)
 }
 
 // Probability returns the probability of the class +1 that a score stands for.
