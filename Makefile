@@ -22,24 +22,18 @@ test: mnist
 
 # The kernel and solver tests on other CPUs, each asserting the tier it got. Needs
 # Linux on amd64, a C compiler, qemu-user, and what .ci/exec-386 says.
-# Emulation is slow, so the SWEEPS are repeated only for NEON, which runs nowhere
-# else. Haswell and Nehalem need only show that no newer instruction is used.
-KERNELS = . ./internal/team ./internal/vec ./kernels
-CORE    = -short $(KERNELS) ./solver/...
-SWEEPS  = (StayInside|NotAllocate|NotChangeABit)
-HASWELL = ASMOP_WANT_TIER=avx2 $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Haswell,check=off'
+CORE = -short -timeout 30m . ./internal/... ./kernels ./solver/...
 test-cpus:
-	ASMOP_WANT_TIER=neon GOARCH=arm64 $(GO) test $(TESTFLAGS) -exec qemu-aarch64 -skip '$(SWEEPS)/^go$$' $(CORE)
-	$(HASWELL) -skip '$(SWEEPS)|/^go$$' -short $(KERNELS)
-	$(HASWELL) -run Example ./solver/...
-	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Nehalem' -run 'ExpectedTier|Example' $(CORE)
-	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -tags purego -race -skip 'StayInside|InLittleMemory' -short ./...
+	ASMOP_WANT_TIER=neon GOARCH=arm64 $(GO) test $(TESTFLAGS) -exec qemu-aarch64 $(CORE)
+	ASMOP_WANT_TIER=avx2 $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Haswell,check=off' $(CORE)
+	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -exec 'qemu-x86_64 -cpu Nehalem' $(CORE)
+	ASMOP_WANT_TIER=go $(GO) test $(TESTFLAGS) -tags purego -race -short -timeout 30m ./...
 	ASMOP_WANT_TIER=go GOARCH=386 $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-386" $(CORE)
 	GOARCH=386 $(GO) vet ./...
 
 # Jobs of one to three ranks on this machine. Needs Open MPI, pkg-config and a C compiler.
 test-mpi:
-	$(GO) test $(TESTFLAGS) -tags mpi ./mpi ./cmd/asmop
+	$(GO) test $(TESTFLAGS) -tags mpi ./mpi ./fit ./cmd/asmop
 
 # The paper's experiments. Fashion-MNIST and CIFAR-10 run if their folders hold them.
 paper: mnist

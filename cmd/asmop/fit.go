@@ -1,17 +1,15 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/asmop-go/asmop/fit"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
-	"github.com/asmop-go/asmop/solver/front"
 )
 
 const fitExamples = `  # One model that serves both sexes, saved for predict
@@ -46,65 +44,42 @@ func fitCommand(j *job) *cobra.Command {
 	return cmd
 }
 
-func (f *fitFlags) fit(cmd *cobra.Command, p *problem) (err error) {
-	var before solver.Cost
-	if f.balance.value == "excess" {
-		if before, err = p.findOffsets(cmd.Context()); err != nil {
-			return err
-		}
-	}
-	watch, err := newWatcher(cmd.ErrOrStderr(), f.trace, p)
-	if err != nil {
-		return err
-	}
-	if f.plot != "" && f.job.leads() {
-		watch.keepRun(p)
-	}
-	p.settings.Callback = watch.callback()
-	ctx, release := f.interruptible(cmd.Context(), p)
+func (f *fitFlags) fit(cmd *cobra.Command, in *input) error {
+	ctx, arm, release := interruptible(cmd.Context())
 	defer release()
-	result, err := solver.Minimize(ctx, p.objectives, p.settings)
-	solving, traceErr := time.Since(p.loaded), watch.close()
-	if result == nil || result.Stop == solver.Failed { // any other error is the interruption, which outcome reports
+	watch := newWatcher(cmd.ErrOrStderr(), f.trace, f.plot != "" && f.job.leads())
+	s := in.settings
+	s.Callback = watch.callback()
+	s.Ready = func(m *model.Model) error {
+		defer arm()
+		return watch.begin(m)
+	}
+	result, err := fit.Model(ctx, in.sets, s)
+	traceErr := watch.close()
+	if result == nil { // otherwise an error is the interruption, which outcome reports
 		return errors.Join(err, traceErr)
 	}
-	if outOfTime(ctx, result.Stop) {
-		result.Stop, result.Message = solver.TimeLimit, f.timeIsUp()
-	}
-	result.Iterations, result.FEV, result.Passes = result.Iterations+before.Iterations, result.FEV+before.FEV, result.Passes+before.Passes
-	m := p.modelAt(result)
-	saveErr := f.save(cmd, m, result.Stop)
+	saveErr := f.save(cmd, result.Model, result.Stop)
 	if watch.run != nil {
-		saveErr = errors.Join(saveErr, watch.run.Save(f.plot, result))
+		end := solver.Iteration{Values: valuesOf(result.Model), Omega: result.Omega, Cost: result.Cost}
+		saveErr = errors.Join(saveErr, watch.run.Save(f.plot, end))
 	}
-	printErr := f.print(cmd, p, m, newReport(m, result, p.loading, solving))
+	printErr := f.print(cmd, result, newReport(result, in.loading))
 	return errors.Join(printErr, traceErr, saveErr, outcome(result.Stop, result.Message))
 }
 
-func (f *fitFlags) print(cmd *cobra.Command, p *problem, m *model.Model, r *report) (err error) {
+func (f *fitFlags) print(cmd *cobra.Command, result *fit.Result, r *report) (err error) {
 	if r.MPI = f.job.traffic(); f.json {
 		err = printJSON(cmd.OutOrStdout(), r)
-	} else if accuracies, measureErr := p.accuracies(m, f.job.peers()); measureErr != nil {
+	} else if accuracies, measureErr := result.Accuracies(); measureErr != nil {
 		return measureErr
 	} else {
 		err = r.print(cmd.OutOrStdout(), accuracies)
 	}
 	alone := slices.IndexFunc(r.Objectives, func(o objectiveReport) bool { return o.Weight > 1-1e-6 })
-	if alone >= 0 && len(p.parts) > 1 && r.Stop == solver.Converged {
+	if alone >= 0 && len(r.Objectives) > 1 && r.Stop == solver.Converged {
 		fmt.Fprintf(cmd.ErrOrStderr(), "asmop: note: %q carries all the weight, so the model fits it alone; --preference, --balance excess or asmop front give other trade-offs\n",
-			p.parts[alone].Name)
+			r.Objectives[alone].Name)
 	}
 	return err
-}
-
-// findOffsets makes each objective's own minimum its offset. The budgets are left
-// whole for the fit itself, which cannot do without these.
-func (p *problem) findOffsets(ctx context.Context) (solver.Cost, error) {
-	s := p.settings
-	minima, cost, err := front.Minima(ctx, p.objectives, solver.Settings{Start: s.Start, Seed: s.Seed, Threads: s.Threads})
-	for i, end := range minima {
-		p.settings.Offsets = append(p.settings.Offsets, end.Values[i])
-	}
-	p.template.Settings.Offsets = p.settings.Offsets
-	return cost, p.explain(err)
 }

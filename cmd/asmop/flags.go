@@ -1,16 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/chart"
+	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/fit"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver"
-	"github.com/asmop-go/asmop/solver/baseline"
 )
 
 // fitFlags describe a problem and how to solve it.
@@ -79,30 +79,16 @@ func (f *fitFlags) register(cmd *cobra.Command) {
 }
 
 func (f *fitFlags) check(paths []string) error {
-	names := []string{"limit", "tol", "max-fev", "smg-step", "smop-theta"}
-	for i, v := range append([]float64{float64(f.limit), f.tol, f.maxFEV, f.step, f.theta}, f.lambdas...) {
-		if names = append(names, "lambda"); v < 0 || !vec.Finite(v) {
-			return usagef("--%s is %v; it must be finite and not negative", names[i], v)
-		}
+	if f.maxFEV < 0 || !vec.Finite(f.maxFEV) {
+		return usagef("--max-fev is %v; it must be finite and not negative", f.maxFEV)
 	}
 	if !vec.Finite(f.divideBy) || !vec.Finite(1/f.divideBy) {
 		return usagef("--divide-by is %v; it must be finite and not zero", f.divideBy)
 	}
-	if f.step != 0 && f.method.value != "smg" || f.theta != 0 && f.method.value != "smop" {
-		return usagef("--smg-step goes with --method smg, and --smop-theta with --method smop")
-	}
-	for _, w := range f.preferences {
-		if !(w > 0) || !vec.Finite(w) {
-			return usagef("--preference has %v; every weight must be positive and finite", w)
-		}
-	}
 	if err := chart.CheckPath(f.plot); f.plot != "" && err != nil {
 		return usagef("--plot: %w", err)
 	}
-	if f.positive != "" && len(f.pairs) > 0 {
-		return usagef("--positive and --pair both say which class is +1; give one of them")
-	}
-	if err := f.readFlags.check(paths); err != nil {
+	if err := cmp.Or(f.readFlags.check(paths), f.settings().Check()); err != nil {
 		return err
 	}
 	if err := checkOutputs(slices.Concat(paths, f.LabelFiles), f.outputs()...); err != nil || !f.job.leads() {
@@ -119,36 +105,18 @@ func (f *fitFlags) outputs() []string {
 	return []string{f.out, f.trace, f.plot, f.cpuProfile}
 }
 
-func (f *fitFlags) settings() solver.Settings {
-	s := solver.Settings{Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed, Threads: f.Threads}
+func (f *fitFlags) settings() fit.Settings {
+	s := fit.Settings{
+		Pairs: f.pairs, Positive: f.positive, Limit: f.limit,
+		Losses: f.losses, Lambdas: f.lambdas, DivideBy: f.divideBy, Standardize: f.standardize,
+		Preferences: f.preferences, SMGStep: f.step, SMOPTheta: f.theta,
+		Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed, Threads: f.Threads, World: f.job.world,
+	}
+	s.Balance = map[string]fit.Balance{"excess": fit.Excess}[f.balance.value]
+	s.Method = map[string]fit.Method{"smop": fit.SMOP, "smg": fit.SMG}[f.method.value]
+	s.Preset = map[string]solver.Preset{"paper": solver.Paper}[f.preset.value]
 	if f.maxFEV > 0 {
 		s.MaxFEV = int64(min(max(f.maxFEV, 1), 1e18))
 	}
-	switch {
-	case f.method.value == "smg":
-		s.Method = baseline.SMG(baseline.SMGSettings{Step: f.step})
-	case f.method.value == "smop":
-		s.Method = baseline.SMOP(baseline.SMOPSettings{Theta: f.theta})
-	case f.preset.value == "paper":
-		s.Preset = solver.Paper
-	}
 	return s
-}
-
-// oneEach spreads a flag's values over the objectives.
-func oneEach[T comparable](flag string, values []T, fallback T, parts []data.Part) ([]T, error) {
-	objectives := len(parts)
-	switch len(values) {
-	case objectives:
-		return values, nil
-	case 0:
-		return slices.Repeat([]T{fallback}, objectives), nil
-	case 1:
-		return slices.Repeat(values, objectives), nil
-	}
-	var names []string
-	for _, part := range parts[:min(objectives, 20)] {
-		names = append(names, part.Name)
-	}
-	return nil, usagef("--%s has %d values for %d objectives, %q; give one for all or one each", flag, len(values), objectives, names)
 }

@@ -5,12 +5,11 @@ import (
 	"io"
 	"time"
 
-	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit"
 	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
-	"github.com/asmop-go/asmop/solver/front"
 )
 
 // A frontReport is the result of front. Scripts depend on its JSON names.
@@ -29,20 +28,15 @@ type pointReport struct {
 	Validation []model.Metrics `json:"validation,omitempty"`
 }
 
-func newFrontReport(p *problem, traced *front.Front, heldOut []*data.Set, solving time.Duration) (r *frontReport, err error) {
-	r = &frontReport{Stop: traced.Stop, Message: traced.Message, costReport: newCostReport(traced.Cost, p.loading, solving), Reference: traced.Reference}
+func newFrontReport(traced *fit.FrontResult, loading time.Duration) *frontReport {
+	r := &frontReport{Stop: traced.Stop, Message: traced.Message, costReport: newCostReport(traced.Cost, loading), Reference: traced.Reference}
 	if vec.Finite(traced.Hypervolume) {
 		r.Hypervolume = &traced.Hypervolume
 	}
 	for i, point := range traced.Points {
-		m := p.modelAt(point)
-		entry := pointReport{report: newReport(m, point, p.loading, point.Elapsed), Knee: i == traced.Knee}
-		if heldOut != nil && err == nil {
-			entry.Validation, err = m.Report(heldOut, model.ReportOptions{})
-		}
-		r.Points = append(r.Points, entry)
+		r.Points = append(r.Points, pointReport{report: newReport(point.Result, loading), Knee: i == traced.Knee, Validation: point.HeldOut})
 	}
-	return r, err
+	return r
 }
 
 func (r *frontReport) print(w io.Writer) error {
@@ -72,7 +66,7 @@ func (r *frontReport) print(w io.Writer) error {
 }
 
 // writePoints is front's trace: a CSV line for each point.
-func writePoints(path string, traced *front.Front) error {
+func writePoints(path string, traced *fit.FrontResult) error {
 	return safefile.Write(path, func(w io.Writer) error {
 		fmt.Fprint(w, "point,iterations,seconds,fev,passes,omega")
 		for i := range traced.Reference {
@@ -80,7 +74,7 @@ func writePoints(path string, traced *front.Front) error {
 		}
 		for k, p := range traced.Points {
 			fmt.Fprintf(w, "\n%d,%d,%g,%d,%g,%g", k+1, p.Iterations, p.Elapsed.Seconds(), p.FEV, p.Passes, p.Omega)
-			for _, v := range p.Values {
+			for _, v := range valuesOf(p.Model) {
 				fmt.Fprintf(w, ",%g", v)
 			}
 		}

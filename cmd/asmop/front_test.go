@@ -41,10 +41,10 @@ type traced struct {
 func TestPreferenceAndBalanceMoveTheFit(t *testing.T) {
 	o := expect(t, exitOK, levels(t, "fit")...)
 	check.Contains(t, o.stderr, `"high" carries all the weight`, "--preference", "--balance excess", "front")
-	check.Close(t, "min-max", fit(t, levels(t)...).Intercept, 4, 1e-4)
-	check.Close(t, "equal excess", fit(t, levels(t, "--balance", "excess")...).Intercept, 2, 1e-4)
-	check.Close(t, "a ninth of it for high", fit(t, levels(t, "--balance", "excess", "--preference", "9,1")...).Intercept, 3, 1e-4)
-	check.Close(t, "52 = 26 × 2", fit(t, levels(t, "--preference", "1,26")...).Intercept, 2, 1e-4)
+	check.Close(t, "min-max", runFit(t, levels(t)...).Intercept, 4, 1e-4)
+	check.Close(t, "equal excess", runFit(t, levels(t, "--balance", "excess")...).Intercept, 2, 1e-4)
+	check.Close(t, "a ninth of it for high", runFit(t, levels(t, "--balance", "excess", "--preference", "9,1")...).Intercept, 3, 1e-4)
+	check.Close(t, "52 = 26 × 2", runFit(t, levels(t, "--preference", "1,26")...).Intercept, 2, 1e-4)
 	if o := expect(t, exitOK, levels(t, "fit", "--balance", "excess")...); o.stderr != "" {
 		t.Errorf("a balanced fit says %q", o.stderr)
 	}

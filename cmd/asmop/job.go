@@ -1,8 +1,6 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -16,9 +14,7 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/peers"
-	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/mpi"
-	"github.com/asmop-go/asmop/solver"
 )
 
 // A job is the processes that run a command line: this one alone, or under --mpi every
@@ -96,7 +92,7 @@ func (j *job) checkNames(cmd *cobra.Command, inputs []string, outputs ...string)
 // A commandLine is what ranks compare before they start.
 type commandLine struct {
 	Mistake string
-	Usage   bool // whether the mistake is a usageError
+	Usage   bool // whether the mistake is one of usage
 	Flags   []string
 	Places  []string // the machine and the path of each file
 }
@@ -108,7 +104,7 @@ func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
 		return mistake
 	}
 	host, _ := os.Hostname() // only for a warning
-	mine := commandLine{Usage: errors.As(mistake, new(usageError))}
+	mine := commandLine{Usage: isUsage(mistake)}
 	for _, path := range paths {
 		file, _ := filepath.Abs(path)
 		mine.Places = append(mine.Places, host+":"+file)
@@ -143,33 +139,6 @@ func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
 		}
 	}
 	return err
-}
-
-// objective returns the objective of all ranks. shard is nil if this one has no rows.
-func (j *job) objective(shard *kernels.Objective) (solver.Objective, error) {
-	if j.world == nil {
-		return shard, nil
-	}
-	return j.world.NewObjective(shard)
-}
-
-// together returns the context to solve under. With several ranks it takes over the
-// time budget from s, so that they all stop at the same step.
-func (j *job) together(ctx context.Context, s *solver.Settings) (context.Context, context.CancelFunc) {
-	if j.world == nil {
-		return context.WithCancel(ctx)
-	}
-	const never = 1 << 62
-	ctx, release := context.WithTimeout(ctx, cmp.Or(s.MaxTime, never))
-	if s.MaxTime > 0 {
-		s.MaxTime = never // zero would bring back the default budgets
-	}
-	return j.world.Context(ctx), release
-}
-
-// outOfTime reports whether a run under together's context ended on its time budget.
-func outOfTime(ctx context.Context, stop solver.Stop) bool {
-	return stop == solver.Canceled && errors.Is(context.Cause(ctx), context.DeadlineExceeded)
 }
 
 // conclude returns the job's error, given this process's.

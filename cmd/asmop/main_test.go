@@ -61,7 +61,7 @@ func decode[T any](t *testing.T, text string) (v T) {
 	return v
 }
 
-func fit(t *testing.T, args ...string) fitted {
+func runFit(t *testing.T, args ...string) fitted {
 	t.Helper()
 	return decode[fitted](t, expect(t, exitOK, append([]string{"fit", "--json"}, args...)...).stdout)
 }
@@ -90,7 +90,7 @@ func twoLines(t *testing.T) []string {
 }
 
 func TestFitMeetsTwoFilesHalfway(t *testing.T) {
-	f := fit(t, append(twoLines(t), "--divide-by", "10")...)
+	f := runFit(t, append(twoLines(t), "--divide-by", "10")...)
 	f.reaches(t, 0.5)
 	check.AllClose(t, "slope, intercept, weight", []float64{f.Coefficients[0], f.Intercept, f.Objectives[0].Weight}, []float64{20, 2, 0.5}, 1e-4)
 	if f.Tier != string(asmop.ActiveTier()) || f.Objectives[1].Rows != 3 || filepath.Base(f.Objectives[1].Name) != "set.npz" ||
@@ -105,7 +105,7 @@ func mnist(t *testing.T, variable string, args ...string) []string {
 }
 
 func TestMNISTReachesItsKnownOptimum(t *testing.T) {
-	f := fit(t, mnist(t, "ASMOP_MNIST", "--pair", "0:8", "--pair", "1:4")...)
+	f := runFit(t, mnist(t, "ASMOP_MNIST", "--pair", "0:8", "--pair", "1:4")...)
 	f.reaches(t, 0.112929524040)
 	check.Close(t, "ω", f.Omega, 0, 1e-6)
 	check.Close(t, "first weight", f.Objectives[0].Weight, 0.60451550, 1e-5)
@@ -114,7 +114,7 @@ func TestMNISTReachesItsKnownOptimum(t *testing.T) {
 // An independent transcription of the paper gave ω from 2e-3 to 9e-3 after about
 // 550 iterations, and values near 0.70 and 0.02.
 func TestPaperPresetOnMNIST(t *testing.T) {
-	f := fit(t, mnist(t, "ASMOP_MNIST", "--pair", "0:8", "--pair", "1:4", "--preset", "paper", "--max-fev", "1e6")...)
+	f := runFit(t, mnist(t, "ASMOP_MNIST", "--pair", "0:8", "--pair", "1:4", "--preset", "paper", "--max-fev", "1e6")...)
 	check.Contains(t, f.Stop, "max-fev")
 	check.Close(t, "log₁₀ ω", math.Log10(f.Omega), -2.4, 0.6)
 	check.Close(t, "iterations", float64(f.Iterations), 550, 200)
@@ -125,7 +125,7 @@ func TestPaperPresetOnMNIST(t *testing.T) {
 // SMOP stops after one step as long as its radius.
 func TestBaselinesReachAParetoPoint(t *testing.T) {
 	for method, stop := range map[string]string{"smop": "critical", "smg": "max-fev"} {
-		f := fit(t, "--method", method, "--max-fev", "5000", "--loss", "least-squares", "--lambda", "0",
+		f := runFit(t, "--method", method, "--max-fev", "5000", "--loss", "least-squares", "--lambda", "0",
 			npz(t, []float64{0, 0}, []float64{1, 1}), npz(t, []float64{0, 0}, []float64{3, 3}))
 		check.Contains(t, f.Stop, stop)
 		check.Close(t, method+"'s intercept", f.Intercept, map[string]float64{"smg": 1, "smop": 1.1}[method], 1e-6)
@@ -147,7 +147,7 @@ func TestProgressGoesToATerminalOnly(t *testing.T) {
 
 func TestTraceAndProfileAreWritten(t *testing.T) {
 	trace, profile := filepath.Join(t.TempDir(), "trace.csv"), filepath.Join(t.TempDir(), "cpu.pprof")
-	f := fit(t, append(twoLines(t), "--trace", trace, "--cpuprofile", profile)...)
+	f := runFit(t, append(twoLines(t), "--trace", trace, "--cpuprofile", profile)...)
 	text := string(check.Must(os.ReadFile(trace)))
 	check.Contains(t, text, "iteration,seconds,fev,passes,omega,radius,accepted,value_1,sample_1,value_2,sample_2\n1,")
 	if strings.Count(text, "\n") != f.Iterations+1 || check.Must(os.Stat(profile)).Size() == 0 {

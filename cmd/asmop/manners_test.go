@@ -37,7 +37,7 @@ func TestInterruptSavesAndInitResumes(t *testing.T) {
 	stderr := &tripwire{cancel: cancel}
 	code := run(ctx, append([]string{"fit", "--out", path}, args...), nil, io.Discard, stderr)
 	check.Contains(t, stderr.String(), "interrupted", "--init "+path)
-	saved, whole := check.Must(model.Load(path)), fit(t, args...)
+	saved, whole := check.Must(model.Load(path)), runFit(t, args...)
 	best := max(saved.Objectives[0].Value, saved.Objectives[1].Value)
 	if code != exitFailure || saved.Stop != "canceled" || best >= math.Ln2 || best <= whole.largest() {
 		t.Fatalf("exit code %d, with %+v", code, saved)
@@ -46,7 +46,7 @@ func TestInterruptSavesAndInitResumes(t *testing.T) {
 	// A run that is cancelled from the start shows where it began.
 	began := decode[fitted](t, execute(ctx, "", append([]string{"fit", "--json", "--init", path}, args...)...).stdout)
 	check.AllClose(t, "start", append(began.Coefficients, began.Intercept, began.largest()), append(saved.Coefficients, saved.Intercept, best), 1e-12)
-	fit(t, append(args, "--init", path, "--out", path)...).reaches(t, whole.largest())
+	runFit(t, append(args, "--init", path, "--out", path)...).reaches(t, whole.largest())
 	check.Contains(t, check.Must(model.Load(path)).Stop, "converged")
 }
 

@@ -49,7 +49,7 @@ type measured struct {
 func fitAndSave(t *testing.T, args ...string) (fitted, string) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "model.json")
-	return fit(t, append([]string{"--out", path}, args...)...), path
+	return runFit(t, append([]string{"--out", path}, args...)...), path
 }
 
 // predictByHand runs handModel on a table from standard input.

@@ -10,7 +10,8 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop"
-	"github.com/asmop-go/asmop/internal/chart"
+	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -18,10 +19,12 @@ import (
 type watcher struct {
 	terminal io.Writer // nil in a pipe
 	shown    time.Duration
+	begun    bool
 
-	file  *os.File
-	trace *bufio.Writer
-	run   *chart.Run // nil without --plot
+	tracePath string
+	file      *os.File
+	trace     *bufio.Writer
+	run       *chart.Run // nil without --plot
 }
 
 // isTerminal is a variable so that tests can stand in for a terminal.
@@ -34,39 +37,46 @@ var isTerminal = func(w io.Writer) bool {
 	return err == nil && info.Mode()&os.ModeCharDevice != 0
 }
 
-func newWatcher(stderr io.Writer, tracePath string, p *problem) (w *watcher, err error) {
-	w = &watcher{}
+func newWatcher(stderr io.Writer, tracePath string, plot bool) *watcher {
+	w := &watcher{tracePath: tracePath}
 	if isTerminal(stderr) {
-		_, vars := p.objectives[0].Dims()
 		w.terminal = stderr
-		fmt.Fprintf(stderr, "%d objectives, %d features, tier %s\n", len(p.objectives), vars-1, asmop.ActiveTier())
 	}
-	if tracePath == "" {
-		return w, nil
+	if plot {
+		w.run = &chart.Run{}
 	}
-	if w.file, err = os.Create(tracePath); err != nil {
-		return nil, err
+	return w
+}
+
+// begin writes the headings for the model that is about to be fitted.
+func (w *watcher) begin(m *model.Model) (err error) {
+	if w.begun = true; w.terminal != nil {
+		fmt.Fprintf(w.terminal, "%d objectives, %d features, tier %s\n", len(m.Objectives), len(m.Coefficients), asmop.ActiveTier())
+	}
+	if w.run != nil {
+		w.run.Names = legendOf(m)
+		for _, o := range m.Objectives {
+			w.run.Rows = append(w.run.Rows, o.Rows)
+		}
+	}
+	if w.tracePath == "" {
+		return nil
+	}
+	if w.file, err = os.Create(w.tracePath); err != nil {
+		return err
 	}
 	w.trace = bufio.NewWriter(w.file)
 	fmt.Fprint(w.trace, "iteration,seconds,fev,passes,omega,radius,accepted")
-	for i := range p.objectives {
+	for i := range m.Objectives {
 		fmt.Fprintf(w.trace, ",value_%d,sample_%d", i+1, i+1)
 	}
 	fmt.Fprintln(w.trace)
-	return w, nil
-}
-
-// keepRun makes the watcher collect the plot's data.
-func (w *watcher) keepRun(p *problem) {
-	w.run = &chart.Run{Names: p.names()}
-	for _, o := range p.template.Objectives {
-		w.run.Rows = append(w.run.Rows, o.Rows)
-	}
+	return nil
 }
 
 // callback returns nil when nobody is watching, which spares the solver's work.
 func (w *watcher) callback() func(solver.Iteration) {
-	if w.terminal == nil && w.trace == nil && w.run == nil {
+	if w.terminal == nil && w.tracePath == "" && w.run == nil {
 		return nil
 	}
 	return w.observe
@@ -92,7 +102,7 @@ func (w *watcher) observe(it solver.Iteration) {
 }
 
 func (w *watcher) close() error {
-	if w.terminal != nil {
+	if w.terminal != nil && w.begun {
 		fmt.Fprintln(w.terminal)
 	}
 	if w.trace == nil {

@@ -13,6 +13,7 @@ import (
 	"unicode"
 
 	"github.com/asmop-go/asmop"
+	"github.com/asmop-go/asmop/fit"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -41,8 +42,8 @@ type costReport struct {
 	MPI          *trafficReport `json:"mpi,omitempty"`
 }
 
-func newCostReport(cost solver.Cost, loading, solving time.Duration) costReport {
-	return costReport{FEV: cost.FEV, Passes: cost.Passes, Tier: asmop.ActiveTier(), LoadSeconds: loading.Seconds(), SolveSeconds: solving.Seconds()}
+func newCostReport(cost solver.Cost, loading time.Duration) costReport {
+	return costReport{FEV: cost.FEV, Passes: cost.Passes, Tier: asmop.ActiveTier(), LoadSeconds: loading.Seconds(), SolveSeconds: cost.Elapsed.Seconds()}
 }
 
 func (c costReport) print(w io.Writer) {
@@ -57,16 +58,34 @@ type objectiveReport struct {
 	Weight float64 `json:"weight"`
 }
 
-func newReport(m *model.Model, result *solver.Result, loading, solving time.Duration) *report {
+func newReport(result *fit.Result, loading time.Duration) *report {
+	m := result.Model
 	r := &report{
 		Stop: result.Stop, Message: result.Message, Omega: result.Omega, Gap: result.Gap,
-		Iterations: result.Iterations, costReport: newCostReport(result.Cost, loading, solving),
+		Iterations: result.Iterations, costReport: newCostReport(result.Cost, loading),
 		Features: m.Features(), Coefficients: m.Coefficients, Intercept: m.Intercept,
 	}
 	for _, o := range m.Objectives {
 		r.Objectives = append(r.Objectives, objectiveReport{o.Name, o.Rows, o.Value, o.Weight})
 	}
 	return r
+}
+
+func valuesOf(m *model.Model) (values []float64) {
+	for _, o := range m.Objectives {
+		values = append(values, o.Value)
+	}
+	return values
+}
+
+// legendOf returns the objectives' names, each after its group's column if it has one.
+func legendOf(m *model.Model) (names []string) {
+	for _, o := range m.Objectives {
+		if names = append(names, o.Name); m.Schema.Group != "" {
+			names[len(names)-1] = m.Schema.Group + " = " + o.Name
+		}
+	}
+	return names
 }
 
 func printJSON[T any](w io.Writer, v T) error {

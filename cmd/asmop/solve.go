@@ -20,8 +20,8 @@ import (
 
 // This file is what fit and front do alike around their solves.
 
-// run joins the job, checks the flags and loads the problem. The files may hold rankMark.
-func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []string) error, solve func(*cobra.Command, *problem) error) error {
+// run joins the job, checks the flags and loads the input. The files may hold rankMark.
+func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []string) error, solve func(*cobra.Command, *input) error) error {
 	if f.mpi {
 		if err := f.job.join(cmd); err != nil {
 			return err
@@ -36,28 +36,25 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []st
 		return err
 	}
 	return profiled(f.cpuProfile, func() error {
-		p, err := f.load(cmd, files)
+		in, err := f.load(cmd, files)
 		if err != nil {
 			return err
 		}
 		if !f.job.leads() { // it has warned of its own files, and the rest is the leader's to say
 			cmd.SetErr(io.Discard)
 		}
-		return solve(cmd, p)
+		return solve(cmd, in)
 	})
 }
 
-// interruptible returns the context to solve under, which the first Ctrl-C cancels.
-// Before the call, and after that first one, Ctrl-C ends the process as usual.
-func (f *fitFlags) interruptible(parent context.Context, p *problem) (context.Context, func()) {
-	ctx, release := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, release)
-	shared, cancel := f.job.together(ctx, &p.settings)
-	return shared, func() { cancel(); release() }
-}
-
-func (f *fitFlags) timeIsUp() string {
-	return fmt.Sprintf("a rank reached the budget of %s", &f.maxTime)
+// interruptible returns the context to solve under. After a call of arm the first Ctrl-C
+// cancels it. Before, and after that first one, Ctrl-C ends the process as usual.
+func interruptible(parent context.Context) (ctx context.Context, arm func(), release context.CancelFunc) {
+	ctx, release = context.WithCancel(parent)
+	return ctx, func() {
+		signaled, disarm := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+		context.AfterFunc(signaled, func() { disarm(); release() })
+	}, release
 }
 
 func (f *fitFlags) save(cmd *cobra.Command, m *model.Model, stop solver.Stop) error {

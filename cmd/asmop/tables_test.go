@@ -24,7 +24,7 @@ func TestTablesReachTheirKnownOptima(t *testing.T) {
 		{"adult.csv.gz", "--label hours-per-week --group relationship --loss least-squares", []int{13193, 8305, 981, 5068, 3446, 1568}, 103, 67.0691744823},
 	} {
 		t.Run(c.file+" "+c.flags, func(t *testing.T) {
-			f := fit(t, append(strings.Fields(c.flags), check.Path(t, "ASMOP_TESTDATA", c.file))...)
+			f := runFit(t, append(strings.Fields(c.flags), check.Path(t, "ASMOP_TESTDATA", c.file))...)
 			f.reaches(t, c.optimum)
 			var rows []int
 			for _, o := range f.Objectives {

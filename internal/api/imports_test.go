@@ -14,6 +14,7 @@ var below = map[string][]string{
 	"data":            {".", "kernels"},
 	"mpi":             {".", "kernels"},
 	"model":           {".", "kernels", "data"},
+	"fit":             {".", "kernels", "data", "mpi", "model", "solver", "solver/front", "solver/baseline"},
 	"solver":          {},
 	"solver/front":    {"solver"},
 	"solver/baseline": {"solver"},
@@ -28,6 +29,20 @@ func TestImportsRunOneWay(t *testing.T) {
 		}
 		for other := range below {
 			if slices.Contains(all, path.Join(module, other)) && !slices.Contains(allowed, other) {
+				t.Errorf("%s imports %s", name, other)
+			}
+		}
+	}
+}
+
+func TestInternalHoldsOnlyLeaves(t *testing.T) {
+	dependencies := list(t, `{{join .Deps " "}}`, module+"/internal/...")
+	if len(dependencies) == 0 {
+		t.Error("internal/ has no packages")
+	}
+	for name, all := range dependencies {
+		for other := range strings.FieldsSeq(all) {
+			if ours := other == module || strings.HasPrefix(other, module+"/"); ours && !strings.HasPrefix(other, module+"/internal/") {
 				t.Errorf("%s imports %s", name, other)
 			}
 		}

@@ -18,7 +18,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/asmop-go/asmop/internal/chart"
+	"github.com/asmop-go/asmop/bench/internal/chart"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/baseline"
 )

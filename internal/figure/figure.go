@@ -1,8 +1,8 @@
-// Package chart draws the figures of the command and of the paper's experiments.
-package chart
+// Package figure is the look that the charts of the command and of the paper's
+// experiments share: colours, axes and the page.
+package figure
 
 import (
-	"fmt"
 	"image/color"
 	"io"
 	"math"
@@ -20,23 +20,14 @@ import (
 	"github.com/asmop-go/asmop/internal/safefile"
 )
 
-// palette stays distinct for readers with colour blindness (Okabe and Ito).
-var palette = []color.RGBA{
+// Palette stays distinct for readers with colour blindness (Okabe and Ito).
+var Palette = []color.RGBA{
 	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
 	{230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255},
 }
 
-var circle = draw.CircleGlyph{}
-
-// CheckPath returns an error unless path names a format that can be drawn.
-func CheckPath(path string) error {
-	if ext := strings.ToLower(filepath.Ext(path)); ext != ".png" && ext != ".svg" {
-		return fmt.Errorf("%s must end in .png or .svg", path)
-	}
-	return nil
-}
-
-func newPanel(xLabel, yLabel string) *plot.Plot {
+// NewPanel returns an empty plot with a grid.
+func NewPanel(xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
 	p.X.Label.Text, p.Y.Label.Text = xLabel, yLabel
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
@@ -72,18 +63,19 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// decadeTicks marks about five powers of ten on an axis of logarithms.
-type decadeTicks struct{}
+// DecadeTicks marks about five powers of ten on an axis of logarithms.
+type DecadeTicks struct{}
 
-func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+// Ticks implements plot.Ticker.
+func (DecadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	for power := math.Ceil(low); power <= high; power += math.Ceil((high - low) / 6) {
 		ticks = append(ticks, plot.Tick{Value: power, Label: strconv.FormatFloat(math.Pow(10, power), 'g', 6, 64)})
 	}
 	return ticks
 }
 
-// widen leaves room around the data, and gives an axis without a range one.
-func widen(axis *plot.Axis) {
+// Widen leaves room around the data, and gives an axis without a range one.
+func Widen(axis *plot.Axis) {
 	margin := max(0.05*(axis.Max-axis.Min), 1e-7*math.Abs(axis.Max))
 	if margin == 0 {
 		margin = 1
@@ -91,8 +83,8 @@ func widen(axis *plot.Axis) {
 	axis.Min, axis.Max = axis.Min-margin, axis.Max+margin
 }
 
-// save draws a grid of panels, of which some may be nil.
-func save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
+// Save draws a grid of panels, of which some may be nil.
+func Save(path string, panels [][]*plot.Plot, width, height vg.Length) error {
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 	if strings.EqualFold(filepath.Ext(path), ".png") {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}

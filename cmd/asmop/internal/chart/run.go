@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/asmop-go/asmop/internal/figure"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -33,46 +34,48 @@ func (r *Run) Observe(it solver.Iteration) {
 	}
 }
 
-// Save draws the losses, ω and the sample sizes against the passes.
-func (r *Run) Save(path string, result *solver.Result) error {
+// Save draws the losses, ω and the sample sizes against the passes. end, on the
+// full data, is drawn only if no iteration was observed.
+func (r *Run) Save(path string, end solver.Iteration) error {
 	if r.values == nil { // the first point was the last
-		r.Observe(solver.Iteration{Values: result.Values, Omega: result.Omega, Samples: r.Rows, Cost: result.Cost})
+		end.Samples = r.Rows
+		r.Observe(end)
 	}
-	losses, omega, samples := newPanel("", "loss on the sample"), newPanel("", "ω"), newPanel("passes over the data", "rows in the sample")
+	losses, omega, samples := figure.NewPanel("", "loss on the sample"), figure.NewPanel("", "ω"), figure.NewPanel("passes over the data", "rows in the sample")
 	var faults error
 	series := func(p *plot.Plot, xy plotter.XYs, style int) *plotter.Line {
 		line, marks, err := plotter.NewLinePoints(xy)
 		if faults = errors.Join(faults, err); err != nil {
 			return &plotter.Line{}
 		}
-		line.Color, line.Width = palette[style%len(palette)], 1.2
+		line.Color, line.Width = figure.Palette[style%len(figure.Palette)], 1.2
 		marks.Color, marks.Radius, marks.Shape = line.Color, 1.8, circle
 		if p.Add(line); len(xy) <= 50 {
 			p.Add(marks)
 		}
 		return line
 	}
-	series(omega, r.omega, len(palette)-1)
+	series(omega, r.omega, len(figure.Palette)-1)
 	for i, name := range r.Names {
 		series(losses, r.values[i], i)
-		if line := series(samples, r.samples[i], i); len(r.Names) <= len(palette) {
+		if line := series(samples, r.samples[i], i); len(r.Names) <= len(figure.Palette) {
 			losses.Legend.Add(name, line)
 		}
 	}
-	omega.Y.Tick.Marker, omega.Y.Min, omega.Y.Max = decadeTicks{}, math.Floor(omega.Y.Min), math.Floor(omega.Y.Max)+1
+	omega.Y.Tick.Marker, omega.Y.Min, omega.Y.Max = figure.DecadeTicks{}, math.Floor(omega.Y.Min), math.Floor(omega.Y.Max)+1
 	samples.Y.Min = 0
-	if len(r.Names) <= len(palette) { // room for the legend above the curves' ends
-		end := slices.MaxFunc(r.values, func(a, b plotter.XYs) int { return int(math.Copysign(1, a[len(a)-1].Y-b[len(b)-1].Y)) })
+	if len(r.Names) <= len(figure.Palette) { // room for the legend above the curves' ends
+		top := slices.MaxFunc(r.values, func(a, b plotter.XYs) int { return int(math.Copysign(1, a[len(a)-1].Y-b[len(b)-1].Y)) })
 		share := min(0.6, 0.12*float64(len(r.Names)))
-		losses.Y.Max = max(losses.Y.Max, losses.Y.Min+(end[len(end)-1].Y-losses.Y.Min)/(1-share))
+		losses.Y.Max = max(losses.Y.Max, losses.Y.Min+(top[len(top)-1].Y-losses.Y.Min)/(1-share))
 	}
 	for _, p := range []*plot.Plot{losses, omega, samples} {
 		p.X.Min = 0
-		widen(&p.X)
-		widen(&p.Y)
+		figure.Widen(&p.X)
+		figure.Widen(&p.Y)
 	}
 	if faults != nil {
 		return faults
 	}
-	return save(path, [][]*plot.Plot{{losses}, {omega}, {samples}}, 5*vg.Inch, 6.5*vg.Inch)
+	return figure.Save(path, [][]*plot.Plot{{losses}, {omega}, {samples}}, 5*vg.Inch, 6.5*vg.Inch)
 }

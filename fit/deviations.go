@@ -1,4 +1,4 @@
-package fitting
+package fit
 
 import (
 	"cmp"
@@ -24,10 +24,10 @@ func (s *spread) merge(other spread) {
 	s.Squares += other.Squares + step*(s.Count-other.Count)*step*share
 }
 
-// Deviations returns each feature's standard deviation over all the parts' rows on all
+// deviations returns each feature's standard deviation over all the parts' rows on all
 // peers, after divideBy, or 1 for a constant feature. There is no need to centre: the
 // intercept is not penalised and takes up any shift.
-func Deviations(parts []data.Part, divideBy float64, group data.Peers) ([]float64, error) {
+func deviations(parts []data.Part, divideBy float64, group data.Peers) ([]float64, error) {
 	_, cols := parts[0].X.Dims()
 	mine, rows := make([]spread, cols), 0.0
 	for _, part := range parts {
@@ -44,15 +44,15 @@ func Deviations(parts []data.Part, divideBy float64, group data.Peers) ([]float6
 	if err != nil {
 		return nil, err
 	}
-	deviations := make([]float64, cols)
-	for j := range deviations {
+	pooled := make([]float64, cols)
+	for j := range pooled {
 		var whole spread
 		for _, shard := range all {
 			whole.merge(shard[j])
 		}
-		if deviations[j] = cmp.Or(math.Sqrt(whole.Squares/whole.Count)/math.Abs(divideBy), 1); !vec.Finite(deviations[j]) {
+		if pooled[j] = cmp.Or(math.Sqrt(whole.Squares/whole.Count)/math.Abs(divideBy), 1); !vec.Finite(pooled[j]) {
 			return nil, fmt.Errorf("--standardize cannot take feature %d, whose squares overflow; scale it down in the file", j+1)
 		}
 	}
-	return deviations, nil
+	return pooled, nil
 }

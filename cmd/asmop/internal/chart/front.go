@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/asmop-go/asmop/internal/figure"
 )
 
 // MostInFront is the most objectives whose pairwise panels stay legible.
@@ -31,7 +33,7 @@ func (f Front) Save(path string) error {
 	for row := range panels {
 		panels[row] = make([]*plot.Plot, q-1)
 		for col := range row + 1 {
-			p := newPanel("loss, "+f.Names[col], "loss, "+f.Names[row+1])
+			p := figure.NewPanel("loss, "+f.Names[col], "loss, "+f.Names[row+1])
 			legend := &p.Legend
 			if q > 2 { // the empty corner has room for it
 				legend = new(plot.NewLegend())
@@ -48,9 +50,9 @@ func (f Front) Save(path string) error {
 		}
 	}
 	if q == 2 {
-		return save(path, panels, 5*vg.Inch, 3.8*vg.Inch)
+		return figure.Save(path, panels, 5*vg.Inch, 3.8*vg.Inch)
 	}
-	return save(path, panels, vg.Length(q-1)*2.9*vg.Inch, vg.Length(q-1)*2.5*vg.Inch)
+	return figure.Save(path, panels, vg.Length(q-1)*2.9*vg.Inch, vg.Length(q-1)*2.5*vg.Inch)
 }
 
 func (f Front) draw(p *plot.Plot, legend *plot.Legend, x, y int) error {
@@ -70,15 +72,15 @@ func (f Front) draw(p *plot.Plot, legend *plot.Legend, x, y int) error {
 		}
 	}
 	if curve, err := plotter.NewLine(project(f.Points...)); err == nil && len(f.Names) == 2 {
-		curve.Color, curve.Width = palette[0], 1.2
+		curve.Color, curve.Width = figure.Palette[0], 1.2
 		p.Add(curve)
 	}
-	mark("Pareto front", palette[0], 2.2, circle, f.Points...)
-	mark("knee", palette[1], 4.2, circle, f.Points[f.Knee])
+	mark("Pareto front", figure.Palette[0], 2.2, circle, f.Points...)
+	mark("knee", figure.Palette[1], 4.2, circle, f.Points[f.Knee])
 	if f.MinMax != nil {
 		mark("min-max", color.Black, 5.5, draw.SquareGlyph{}, f.MinMax)
 	}
-	widen(&p.X)
-	widen(&p.Y)
+	figure.Widen(&p.X)
+	figure.Widen(&p.Y)
 	return faults
 }

@@ -1,3 +1,4 @@
+// Package chart draws the figures of the paper's experiments.
 package chart
 
 import (
@@ -8,6 +9,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/asmop-go/asmop/internal/figure"
 )
 
 // A Curve is a line, with a band around it unless Low is nil.
@@ -30,7 +33,7 @@ type Panel struct {
 func SavePanels(path, title string, panels [4]Panel) error {
 	var plots [4]*plot.Plot
 	for i, panel := range panels {
-		p := newPanel(panel.XLabel, panel.YLabel)
+		p := figure.NewPanel(panel.XLabel, panel.YLabel)
 		if plots[i] = p; i == 0 {
 			p.Title.Text, p.Title.Padding = title, 4
 		}
@@ -44,11 +47,11 @@ func SavePanels(path, title string, panels [4]Panel) error {
 			}
 		}
 		p.Y.Min = max(p.Y.Min, low)
-		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = decadeTicks{}, math.Floor(p.Y.Min), math.Ceil(p.Y.Max)
-		widen(&p.X)
-		widen(&p.Y)
+		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = figure.DecadeTicks{}, math.Floor(p.Y.Min), math.Ceil(p.Y.Max)
+		figure.Widen(&p.X)
+		figure.Widen(&p.Y)
 	}
-	return save(path, [][]*plot.Plot{plots[:2], plots[2:]}, 7.5*vg.Inch, 5.6*vg.Inch)
+	return figure.Save(path, [][]*plot.Plot{plots[:2], plots[2:]}, 7.5*vg.Inch, 5.6*vg.Inch)
 }
 
 func (c Curve) draw(p *plot.Plot, legend bool) error {
@@ -58,7 +61,7 @@ func (c Curve) draw(p *plot.Plot, legend bool) error {
 		}
 		return xy
 	}
-	ink := palette[c.Style%len(palette)]
+	ink := figure.Palette[c.Style%len(figure.Palette)]
 	if c.Low != nil {
 		upper := logs(c.High)
 		slices.Reverse(upper)

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit"
+	"github.com/asmop-go/asmop/model"
+)
+
+// An input is what the flags and the files give package fit.
+type input struct {
+	sets     []*data.Set
+	settings fit.Settings
+	loading  time.Duration
+}
+
+func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
+	start, opts := time.Now(), f.options(cmd)
+	opts.Peers = f.job.peers()
+	sets, err := data.Load(f.job.shards(files), opts)
+	if err != nil {
+		return nil, err
+	}
+	in := &input{sets: sets, settings: f.settings(), loading: time.Since(start)}
+	for i, set := range sets {
+		if files[i] != "-" {
+			set.Name = files[i] // of all its shards
+		}
+	}
+	if in.settings.Warn = opts.Warn; f.initial != "" {
+		in.settings.Init, err = model.Load(f.initial)
+	}
+	return in, err
+}
+
+// loadHeldOut reads the validation files as the training files were read.
+func (f *frontFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set, error) {
+	if f.validate == nil || !f.job.leads() {
+		return nil, nil
+	}
+	start, opts := time.Now(), f.options(cmd)
+	opts.Schema, opts.LabelFiles = in.sets[0].Schema, f.validateLabels
+	opts.Label, opts.Group, opts.Drop, opts.Text = "", "", nil, nil // the schema knows them by name
+	sets, err := data.Load(f.validate, opts)
+	in.loading += time.Since(start)
+	return sets, err
+}

@@ -1,0 +1,69 @@
+package fit
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/asmop-go/asmop/data"
+)
+
+// nameOf returns what messages call the i-th set. One built by hand may have no name.
+func nameOf(set *data.Set, i int) string {
+	if set == nil || set.Name == "" {
+		return fmt.Sprintf("set %d", i+1)
+	}
+	return set.Name
+}
+
+// checkSets refuses sets that cannot be trained on together.
+func checkSets(sets []*data.Set) error {
+	if len(sets) == 0 {
+		return errors.New("there is no data")
+	}
+	for i, set := range sets {
+		if err := checkLike(set, nameOf(set, i), sets[0]); err != nil {
+			return err
+		}
+		switch {
+		case set.Labels == nil:
+			return fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels%s", nameOf(set, i), columnHint(set.Schema))
+		case (set.Groups == nil) != (sets[0].Groups == nil):
+			return fmt.Errorf("only one of %s and %s has groups", nameOf(sets[0], 0), nameOf(set, i))
+		}
+	}
+	return nil
+}
+
+// checkLike refuses a set that is not whole, or whose features are not those of first.
+func checkLike(set *data.Set, name string, first *data.Set) error {
+	if set == nil || set.X == nil {
+		return fmt.Errorf("%s has no matrix", name)
+	}
+	rows, cols := set.X.Dims()
+	switch _, want := first.X.Dims(); {
+	case set.Labels != nil && len(set.Labels.Values) != rows:
+		return fmt.Errorf("%s has %d labels for %d rows", name, len(set.Labels.Values), rows)
+	case set.Groups != nil && len(set.Groups.Values) != rows:
+		return fmt.Errorf("%s has %d group values for %d rows", name, len(set.Groups.Values), rows)
+	case cols != want:
+		return fmt.Errorf("%s has %d features, but %s has %d", name, cols, nameOf(first, 0), want)
+	case set.Schema != first.Schema && isNamed(set.Schema) && isNamed(first.Schema) && !slices.Equal(set.Schema.Features(), first.Schema.Features()):
+		return fmt.Errorf("%s has other features than %s; load them together, or with one schema", name, nameOf(first, 0))
+	}
+	return nil
+}
+
+func isNamed(s *data.Schema) bool { return s != nil && s.Named }
+
+func columnHint(s *data.Schema) string {
+	const mostNamed = 40 // more would bury the message
+	if !isNamed(s) {
+		return ""
+	}
+	var names []string
+	for _, field := range s.Fields[:min(len(s.Fields), mostNamed)] {
+		names = append(names, field.Name)
+	}
+	return fmt.Sprintf("; its columns are %q", names)
+}

@@ -1,0 +1,204 @@
+package fit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/model"
+	"github.com/asmop-go/asmop/mpi"
+	"github.com/asmop-go/asmop/solver"
+	"github.com/asmop-go/asmop/solver/baseline"
+)
+
+// defaultLambda is the penalty of the ASMOP paper's experiments.
+const defaultLambda = 1e-3
+
+// Settings describes a problem and how to solve it. The zero value gives every
+// objective the logistic loss with λ = 0.001, and minimises the largest.
+type Settings struct {
+	// Pairs make one objective for each pair of classes (--pair).
+	Pairs []data.Pair
+	// Positive is the label that is +1 (--positive); empty means the larger of two.
+	// Least squares keeps the labels as they are, unless Positive or Pairs is set.
+	Positive string
+	// Limit, if positive, keeps the first rows of each objective (--limit).
+	Limit int
+
+	// Losses (--loss) and Lambdas (--lambda), the ridge penalties, hold one value for
+	// all objectives or one each. Nil means logistic, and 0.001.
+	Losses  []kernels.Loss
+	Lambdas []float64
+	// DivideBy divides every feature (--divide-by). Zero means 1.
+	DivideBy float64
+	// Standardize divides each feature by its deviation over all objectives while
+	// fitting (--standardize). That changes what λ penalises, but the model's
+	// coefficients still refer to the features after DivideBy alone.
+	Standardize bool
+
+	// Preferences W (--preference) and Balance (--balance) change the goal to minimising
+	// maxᵢ Wᵢ(fᵢ − rᵢ). Preferences are positive, one for all or one each; nil means 1.
+	Preferences []float64
+	Balance     Balance
+
+	// Method is the algorithm (--method), and Preset is ASMOP's (--preset).
+	Method Method
+	Preset solver.Preset
+	// SMGStep (--smg-step) and SMOPTheta (--smop-theta) each go with their own method.
+	// Zero means the default of package baseline.
+	SMGStep, SMOPTheta float64
+
+	// Tol (--tol), MaxFEV (--max-fev), MaxTime (--max-time) and Seed (--seed) are as in
+	// [solver.Settings]. The budgets leave out the search for the offsets of [Excess].
+	Tol     float64
+	MaxFEV  int64
+	MaxTime time.Duration
+	Seed    uint64
+	// Threads is the most goroutines at work (--threads). Zero means GOMAXPROCS.
+	Threads int
+	// Init, if not nil, is the model to start from (--init). Features are matched by
+	// name, and those that it lacks start at 0.
+	Init *model.Model
+
+	// World, if not nil, makes the sets this rank's shards (--mpi); load them with it as
+	// data.Options.Peers. Every rank makes the same call and gets the same model, and
+	// only rank 0's Init counts. All stop together once ctx or MaxTime ends on any. A
+	// rank that gets an error should pass it to [mpi.World.Agree].
+	World *mpi.World
+
+	// Ready, if not nil, is called once before the main solve, with a model that has
+	// its features and objectives and no result yet. An error from it ends the fit.
+	Ready func(*model.Model) error
+	// Callback, if not nil, is called after every iteration. The iteration's X is in
+	// the solver's variables, which need not be the model's coefficients.
+	Callback func(solver.Iteration)
+	// Warn, if not nil, hears of what looks wrong but does not stop the fit.
+	Warn func(message string)
+}
+
+// Balance chooses the offsets r that the losses are measured from.
+type Balance string
+
+// The choices of Balance.
+const (
+	Loss   Balance = ""       // r is 0
+	Excess Balance = "excess" // r is each objective's own minimum, which must exist
+)
+
+// A Method is an algorithm.
+type Method string
+
+// The choices of Method. Package baseline describes SMOP and SMG.
+const (
+	ASMOP Method = ""
+	SMOP  Method = "smop"
+	SMG   Method = "smg"
+)
+
+// A SettingsError is a mistake in the settings rather than in the data.
+type SettingsError struct{ message string }
+
+func (e *SettingsError) Error() string { return e.message }
+
+func settingsErrorf(format string, args ...any) error {
+	return &SettingsError{fmt.Sprintf(format, args...)}
+}
+
+// Check returns a [SettingsError] if the settings are wrong whatever the data. [Model]
+// calls it too; call it first to fail before a long load.
+func (s Settings) Check() error {
+	errs := []error{
+		notNegative("limit", float64(s.Limit)), notNegative("tol", s.Tol), notNegative("max-fev", float64(s.MaxFEV)),
+		notNegative("max-time", s.MaxTime.Seconds()), notNegative("threads", float64(s.Threads)),
+		notNegative("smg-step", s.SMGStep), notNegative("smop-theta", s.SMOPTheta),
+	}
+	for _, lambda := range s.Lambdas {
+		errs = append(errs, notNegative("lambda", lambda))
+	}
+	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	for _, w := range s.Preferences {
+		if !(w > 0) || !vec.Finite(w) {
+			return settingsErrorf("--preference has %v; every weight must be positive and finite", w)
+		}
+	}
+	switch {
+	case !vec.Finite(s.DivideBy) || !vec.Finite(1/cmp.Or(s.DivideBy, 1)):
+		return settingsErrorf("--divide-by is %v; it and its inverse must be finite", s.DivideBy)
+	case s.Balance != Loss && s.Balance != Excess:
+		return settingsErrorf("the balance %q is neither fit.Loss nor fit.Excess", s.Balance)
+	case s.Method != ASMOP && s.Method != SMOP && s.Method != SMG:
+		return settingsErrorf("the method %q is none of fit.ASMOP, fit.SMOP and fit.SMG", s.Method)
+	case presetNames[s.Preset] == "":
+		return settingsErrorf("the preset %d is neither solver.Fast nor solver.Paper", s.Preset)
+	case s.SMGStep != 0 && s.Method != SMG || s.SMOPTheta != 0 && s.Method != SMOP:
+		return settingsErrorf("--smg-step goes with --method smg, and --smop-theta with --method smop")
+	case s.Positive != "" && len(s.Pairs) > 0:
+		return settingsErrorf("--positive and --pair both say which class is +1; give one of them")
+	}
+	return nil
+}
+
+func notNegative(flag string, v float64) error {
+	if v < 0 || !vec.Finite(v) {
+		return settingsErrorf("--%s is %v; it must be finite and not negative", flag, v)
+	}
+	return nil
+}
+
+var presetNames = map[solver.Preset]string{solver.Fast: "fast", solver.Paper: "paper"}
+
+// forSolver returns the solver's settings, short of those that depend on the data.
+func (s Settings) forSolver() solver.Settings {
+	out := solver.Settings{Tol: s.Tol, MaxFEV: s.MaxFEV, MaxTime: s.MaxTime, Seed: s.Seed, Threads: s.Threads, Callback: s.Callback}
+	switch s.Method {
+	case SMG:
+		out.Method = baseline.SMG(baseline.SMGSettings{Step: s.SMGStep})
+	case SMOP:
+		out.Method = baseline.SMOP(baseline.SMOPSettings{Theta: s.SMOPTheta})
+	default:
+		out.Preset = s.Preset
+	}
+	return out
+}
+
+// record returns what a model keeps of the settings, short of those that depend on the data.
+func (s Settings) record() model.Settings {
+	out := model.Settings{
+		Method: string(s.Method), SMGStep: s.SMGStep, SMOPTheta: s.SMOPTheta,
+		Seed: s.Seed, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxSeconds: s.MaxTime.Seconds(), Limit: s.Limit,
+	}
+	if s.Method == ASMOP {
+		out.Preset = presetNames[s.Preset]
+	}
+	return out
+}
+
+func (s Settings) warnf(format string, args ...any) {
+	if s.Warn != nil {
+		s.Warn(fmt.Sprintf(format, args...))
+	}
+}
+
+// oneEach spreads a setting's values over the objectives.
+func oneEach[T any](flag string, values []T, fallback T, parts []data.Part) ([]T, error) {
+	const mostNamed = 20 // more would bury the message
+	switch len(values) {
+	case len(parts):
+		return slices.Clone(values), nil
+	case 0:
+		return slices.Repeat([]T{fallback}, len(parts)), nil
+	case 1:
+		return slices.Repeat(values, len(parts)), nil
+	}
+	var names []string
+	for _, part := range parts[:min(len(parts), mostNamed)] {
+		names = append(names, part.Name)
+	}
+	return nil, settingsErrorf("--%s has %d values for %d objectives, %q; give one for all or one each", flag, len(values), len(parts), names)
+}

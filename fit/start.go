@@ -1,0 +1,80 @@
+package fit
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"hash/fnv"
+
+	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/model"
+)
+
+// An opening is what each rank tells the others before the first solve.
+type opening struct {
+	Start   []float64
+	Meaning uint64 // a digest of what the features, the signs and the objectives stand for
+}
+
+// chooseStart starts every rank from rank 0's initial model, if it has one. It also
+// catches shards that were encoded or divided each on its own. divided says that the
+// objectives are groups or pairs, whose names must then agree.
+func (p *problem) chooseStart(divided bool) error {
+	mine := opening{Meaning: meaning(p.template, divided)}
+	if initial := p.settings.Init; initial != nil && peers.Rank(p.ranks.peers()) == 0 {
+		if names := len(initial.Features()); names != len(initial.Coefficients) {
+			return fmt.Errorf("the initial model has %d coefficients for %d features", len(initial.Coefficients), names)
+		}
+		coefficients, shared := transfer(p.template, initial)
+		switch {
+		case shared == 0:
+			return errors.New("--init: the model and the data have no feature in common")
+		case shared != len(coefficients) || shared != len(initial.Coefficients):
+			p.settings.warnf("--init: %d of its %d features are among the data's %d; any others start at 0", shared, len(initial.Coefficients), len(coefficients))
+		}
+		mine.Start = p.variables.fromModel(coefficients, initial.Intercept)
+	}
+	all, err := peers.Gather(p.ranks.peers(), mine)
+	if err != nil {
+		return err
+	}
+	for rank, other := range all {
+		if other.Meaning != all[0].Meaning {
+			return fmt.Errorf("ranks 0 and %d differ in their features, classes or groups; load the shards with data.Options.Peers", rank)
+		}
+	}
+	if len(all[0].Start) > 0 {
+		p.solver.Start = all[0].Start
+	}
+	return nil
+}
+
+func meaning(m *model.Model, divided bool) uint64 {
+	digest := fnv.New64()
+	fmt.Fprintf(digest, "%q", m.Classes)
+	if isNamed(m.Schema) {
+		fmt.Fprintf(digest, "%q", m.Features())
+	}
+	if divided {
+		for _, o := range m.Objectives {
+			fmt.Fprintf(digest, "%q", o.Name)
+		}
+	}
+	return digest.Sum64()
+}
+
+// transfer returns the coefficients with which m has another model's scores, as far as
+// their features' names agree, and how many do. The rest are zero.
+func transfer(m, other *model.Model) (coefficients []float64, shared int) {
+	known := make(map[string]float64, len(other.Coefficients))
+	for j, name := range other.Features() {
+		known[name] = other.Coefficients[j] * (cmp.Or(m.DivideBy, 1) / cmp.Or(other.DivideBy, 1))
+	}
+	for _, name := range m.Features() {
+		c, ok := known[name]
+		if coefficients = append(coefficients, c); ok {
+			shared++
+		}
+	}
+	return coefficients, shared
+}
