@@ -49,6 +49,9 @@ type Result struct {
 	Stop Stop
 	// Message says why the run stopped, with the figure and its threshold.
 	Message string
+	// Unresolved lists the variables that a Stalled run could not determine in
+	// float64, the worst first, where the objectives can tell.
+	Unresolved []int
 
 	Cost
 }
