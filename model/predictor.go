@@ -30,8 +30,8 @@ type Predictor struct {
 // A column is a field of the model's schema.
 type column struct {
 	name    string
-	feature int            // of a number
-	levels  map[string]int // the features of a text column; nil for a number
+	feature int         // of a number
+	levels  *cell.Index // the features of a text column; nil for a number
 }
 
 // Predictor returns the model's predictor.
@@ -51,10 +51,10 @@ func (m *Model) Predictor() (*Predictor, error) {
 	for _, field := range fields {
 		c := column{name: field.Name, feature: feature}
 		if len(field.Levels) > 0 {
-			c.levels = make(map[string]int, len(field.Levels))
+			c.levels = &cell.Index{}
 		}
 		for n, level := range field.Levels {
-			c.levels[level] = feature + n
+			c.levels.Add(level, int32(feature+n))
 		}
 		p.columns, feature = append(p.columns, c), feature+max(1, len(field.Levels))
 	}
@@ -142,14 +142,14 @@ func (p *Predictor) values(record map[string]string) iter.Seq2[int, float64] {
 func (p *Predictor) read(k int, text string) (feature int, value float64) {
 	c := &p.columns[k]
 	if c.levels != nil {
-		j, ok := c.levels[text]
+		j, ok := c.levels.Find(text)
 		if !ok {
-			j, ok = c.levels[cell.Normalize(text)]
+			j, ok = c.levels.Find(cell.Normalize(text))
 		}
 		if !ok {
 			return 0, 0
 		}
-		return j, 1
+		return int(j), 1
 	}
 	v, ok := cell.AsNumber(text)
 	if !ok {

@@ -16,7 +16,14 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 func ScanNumber(text []byte, decimal byte) (v float64, length int) {
 	var mantissa uint64
 	i, exponent := 0, 0
-	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
+	if len(text) == 0 {
+		return 0, 0
+	}
+	negative := 0
+	if text[0] == '-' {
+		negative = 1
+	}
+	if i = negative; text[0] == '+' {
 		i++
 	}
 	start := i
@@ -59,10 +66,8 @@ func ScanNumber(text []byte, decimal byte) (v float64, length int) {
 	default:
 		v = float64(int64(mantissa)) * powersOfTen[exponent]
 	}
-	if text[0] == '-' {
-		v = -v
-	}
-	return v, i
+	// Signs are as good as random, so a branch on them would be mispredicted.
+	return math.Float64frombits(math.Float64bits(v) | uint64(negative)<<63), i
 }
 
 // eightDigits converts eight characters at once, if all are digits.

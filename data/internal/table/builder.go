@@ -13,7 +13,7 @@ import (
 type Builder struct {
 	*Table
 	cell.Notation
-	columns        []*column
+	columns        []column
 	numbers, codes int // in a row of the store
 }
 
@@ -45,7 +45,7 @@ func (d *dictionary) code(level string) (code, levels int) {
 func NewBuilder(specs []Spec, n cell.Notation) *Builder {
 	b := &Builder{Table: &Table{Fields: []Field{}}, Notation: n}
 	for _, spec := range specs {
-		c := &column{Spec: spec}
+		c := column{Spec: spec}
 		if c.Type == Text {
 			c.levels = &dictionary{codes: map[string]int{}, levels: []string{}}
 		}

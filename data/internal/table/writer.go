@@ -18,12 +18,12 @@ type Writer struct {
 
 	numberRow []float64
 	codeRow   []int32
-	known     []map[string]float64 // each column's codes, by raw text
+	known     []cell.Index // each column's codes, by raw text
 }
 
 // NewWriter returns a writer for one thread.
 func (b *Builder) NewWriter() *Writer {
-	return &Writer{Builder: b, known: make([]map[string]float64, len(b.columns))}
+	return &Writer{Builder: b, known: make([]cell.Index, len(b.columns))}
 }
 
 // Start empties a batch, for rows from that line on.
@@ -42,7 +42,7 @@ func (w *Writer) Begin() {
 
 // Put writes a number to column j, or a code if that is text.
 func (w *Writer) Put(j int, v float64) {
-	switch c := w.columns[j]; {
+	switch c := &w.columns[j]; {
 	case c.Apart:
 		w.Batch.Apart[c.slot] = append(w.Batch.Apart[c.slot], v)
 	case c.Type == Number:
@@ -54,11 +54,12 @@ func (w *Writer) Put(j int, v float64) {
 
 // Write writes column j from its text.
 func (w *Writer) Write(j int, raw []byte) error {
-	c := w.columns[j]
+	c := &w.columns[j]
 	if c.Type == Skipped {
 		return nil
 	}
-	v, ok := w.known[j][string(raw)]
+	code, ok := w.known[j].FindBytes(raw)
+	v := float64(code)
 	if !ok {
 		var err error
 		if c.Type == Number {
@@ -109,7 +110,7 @@ func (w *Writer) number(c *column, text string) (float64, error) {
 const mostLevels = 50_000
 
 func (w *Writer) level(j int, raw []byte) (float64, error) {
-	c, level := w.columns[j], cell.Decode(raw)
+	c, level := &w.columns[j], cell.Decode(raw)
 	if c.Nullable && (level == "" || level == "?" || level == "NA" || strings.EqualFold(level, "nan")) {
 		return w.missing(c), nil
 	}
@@ -120,10 +121,7 @@ func (w *Writer) level(j int, raw []byte) (float64, error) {
 	if levels > mostLevels && !c.Fixed {
 		return 0, IdentifierError(c.Name, fmt.Sprint("over ", mostLevels, " different values"))
 	}
-	if w.known[j] == nil {
-		w.known[j] = map[string]float64{}
-	}
-	w.known[j][string(raw)] = float64(code)
+	w.known[j].Add(string(raw), int32(code))
 	return float64(code), nil
 }
 
