@@ -13,7 +13,6 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/solver"
-	"github.com/asmop-go/asmop/solver/front"
 )
 
 // Model fits the linear model whose largest loss on the sets is least. It changes
@@ -31,20 +30,24 @@ func Model(ctx context.Context, sets []*data.Set, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	var before solver.Cost
-	if s.Balance == Excess {
-		if before, err = p.findOffsets(ctx); err != nil {
-			return nil, err
-		}
-	}
 	if err := p.announce(); err != nil {
 		return nil, err
 	}
-	r, err := p.minimize(ctx, p.solver)
-	if r != nil {
-		r.Iterations, r.FEV, r.Passes = r.Iterations+before.Iterations, r.FEV+before.FEV, r.Passes+before.Passes
-		r.Elapsed = time.Since(began)
+	var r *Result
+	if s.Balance == Excess {
+		r, err = p.minimizeExcess(ctx)
+	} else {
+		r, err = p.minimize(ctx, p.solver)
 	}
+	if r == nil {
+		return nil, err
+	}
+	if r.Stop == solver.Converged {
+		if err := p.warnOfNullModel(r.Model); err != nil {
+			return nil, err
+		}
+	}
+	r.Elapsed = time.Since(began)
 	return r, err
 }
 
@@ -60,18 +63,4 @@ func (p *problem) minimize(ctx context.Context, s solver.Settings) (*Result, err
 		solved.Stop, solved.Message, err = solver.TimeLimit, run.timeIsUp(), nil
 	}
 	return p.resultOf(solved), err
-}
-
-// findOffsets makes each objective's own minimum its offset. The budgets are left
-// whole for the fit itself, which cannot do without these.
-func (p *problem) findOffsets(ctx context.Context) (solver.Cost, error) {
-	s := solver.Settings{Start: p.solver.Start, Seed: p.solver.Seed, Threads: p.solver.Threads}
-	run, release := p.ranks.begin(ctx, &s)
-	defer release()
-	minima, cost, err := front.Minima(run.ctx, p.objectives, s)
-	for i, end := range minima {
-		p.solver.Offsets = append(p.solver.Offsets, end.Values[i])
-	}
-	p.template.Settings.Offsets = p.solver.Offsets
-	return cost, p.explain(err)
 }

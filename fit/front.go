@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/asmop-go/asmop/data"
@@ -73,7 +72,8 @@ type FrontResult struct {
 // A Point is one model on a front.
 type Point struct {
 	*Result
-	// HeldOut is the model's report on [FrontSettings.HeldOut], or nil.
+	// HeldOut is the model's report on [FrontSettings.HeldOut], or nil. It is nil too
+	// if the context ended and measuring all points would have taken long.
 	HeldOut []model.Metrics
 }
 
@@ -104,7 +104,7 @@ func Front(ctx context.Context, sets []*data.Set, s FrontSettings) (*FrontResult
 	}
 	r := p.frontOf(traced)
 	r.Elapsed = time.Since(began)
-	return r, errors.Join(err, r.measure(s.HeldOut))
+	return r, errors.Join(err, r.measure(ctx, s.HeldOut))
 }
 
 // checkHeldOut fails before the solves if the sets cannot be measured.
@@ -155,7 +155,6 @@ func (p *problem) frontOf(traced *front.Front) *FrontResult {
 		Stop: traced.Stop, Message: traced.Message, Cost: traced.Cost, problem: p, minMax: p.solver,
 	}
 	r.Model.Stop, r.Model.Settings.Preferences = string(traced.Stop), nil
-	least := slices.Clone(knee.Values)
 	for k, point := range traced.Points {
 		at := p.resultOf(point)
 		at.Model.Settings.Preferences = nil
@@ -163,18 +162,23 @@ func (p *problem) frontOf(traced *front.Front) *FrontResult {
 		r.Model.Front = append(r.Model.Front, model.Point{
 			Knee: k == traced.Knee, Values: point.Values, Weights: point.Weights, Intercept: at.Model.Intercept, Coefficients: at.Model.Coefficients,
 		})
-		for i, v := range point.Values {
-			least[i] = min(least[i], v)
-		}
 	}
 	if r.minMax.Start = knee.X; p.settings.Balance == Excess {
-		r.minMax.Offsets = least
+		r.minMax.Offsets = traced.Ideal
 	}
 	return r
 }
 
-func (r *FrontResult) measure(heldOut []*data.Set) (err error) {
+func (r *FrontResult) measure(ctx context.Context, heldOut []*data.Set) (err error) {
+	const grace = 300 * time.Millisecond // leaves most of a second for saving
+	began := time.Now()
 	for i := 0; i < len(r.Points) && len(heldOut) > 0 && err == nil; i++ {
+		if ctx.Err() != nil && time.Since(began) > grace {
+			for k := range i {
+				r.Points[k].HeldOut = nil
+			}
+			return ctx.Err()
+		}
 		r.Points[i].HeldOut, err = r.Points[i].Model.Report(heldOut, model.ReportOptions{})
 	}
 	return err

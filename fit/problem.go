@@ -21,6 +21,8 @@ type problem struct {
 	// template is the model to be fitted, with all its coefficients at 0.
 	template *model.Model
 
+	labels []spread // of each part, on this rank
+
 	variables  variables
 	objectives []solver.Objective
 	solver     solver.Settings
@@ -67,6 +69,7 @@ func newProblem(parts []data.Part, schema *data.Schema, s Settings) (*problem, e
 		return nil, err
 	}
 	p.variables = variables{divideBy: p.template.DivideBy, deviations: p.template.Deviations}
+	p.labels = make([]spread, len(parts))
 	for i := range parts {
 		f, err := p.newObjective(i)
 		if err != nil {
@@ -124,6 +127,9 @@ func (p *problem) newObjective(i int) (solver.Objective, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, y := range labels {
+		p.labels[i].merge(spread{Count: 1, Mean: y})
+	}
 	shard, err := p.variables.objective(part.X, labels, o.Loss, kernels.Options{Lambda: o.Lambda, Threads: p.settings.Threads})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", part.Name, err)
@@ -131,7 +137,7 @@ func (p *problem) newObjective(i int) (solver.Objective, error) {
 	return p.ranks.join(shard)
 }
 
-// announce tells the caller that the main solve is next.
+// announce tells the caller that the solves are next.
 func (p *problem) announce() error {
 	if p.settings.Ready == nil {
 		return nil

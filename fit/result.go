@@ -17,7 +17,8 @@ type Result struct {
 	// Model's Objectives hold each one's name, rows, value and weight.
 	Model *model.Model
 
-	// Stop, Message, Omega and Gap are as in [solver.Result].
+	// Stop, Message, Omega and Gap are as in [solver.Result]. The message of a stalled
+	// fit also names the columns at fault.
 	Stop       solver.Stop
 	Message    string
 	Omega, Gap float64
@@ -40,7 +41,7 @@ func (p *problem) resultOf(solved *solver.Result) *Result {
 	for i := range m.Objectives {
 		m.Objectives[i].Value, m.Objectives[i].Weight = solved.Values[i], solved.Weights[i]
 	}
-	return &Result{Model: m, Stop: solved.Stop, Message: solved.Message, Omega: solved.Omega, Gap: solved.Gap, Cost: solved.Cost, problem: p}
+	return &Result{Model: m, Stop: solved.Stop, Message: solved.Message + p.blameColumns(solved.Unresolved), Omega: solved.Omega, Gap: solved.Gap, Cost: solved.Cost, problem: p}
 }
 
 // Accuracies returns the share of each objective's training rows that the model
@@ -51,14 +52,16 @@ func (r *Result) Accuracies() ([]*float64, error) {
 	if p == nil {
 		return nil, errors.New("the result does not come from a fit")
 	}
+	fitted := *m
+	fitted.Objectives = p.template.Objectives
+	metrics, err := fitted.MeasureEach(p.parts)
+	if err != nil {
+		return nil, err
+	}
 	right := make([]float64, len(p.parts)) // NaN without classes
-	for i, part := range p.parts {
-		if rows, _ := part.X.Dims(); rows > 0 {
-			metrics, err := m.Measure(p.template.Objectives[i], part)
-			if err != nil {
-				return nil, err
-			}
-			right[i] = float64(rows) * *cmp.Or(metrics.Accuracy, new(math.NaN()))
+	for i, part := range metrics {
+		if part.Rows > 0 {
+			right[i] = float64(part.Rows) * *cmp.Or(part.Accuracy, new(math.NaN()))
 		}
 	}
 	all, err := peers.Gather(p.ranks.peers(), right)

@@ -53,7 +53,8 @@ type Settings struct {
 	SMGStep, SMOPTheta float64
 
 	// Tol (--tol), MaxFEV (--max-fev), MaxTime (--max-time) and Seed (--seed) are as in
-	// [solver.Settings]. The budgets leave out the search for the offsets of [Excess].
+	// [solver.Settings]. MaxTime includes the search for the offsets of [Excess], and
+	// MaxFEV leaves it out.
 	Tol     float64
 	MaxFEV  int64
 	MaxTime time.Duration
@@ -70,7 +71,7 @@ type Settings struct {
 	// rank that gets an error should pass it to [mpi.World.Agree].
 	World *mpi.World
 
-	// Ready, if not nil, is called once before the main solve, with a model that has
+	// Ready, if not nil, is called once before any solve, with a model that has
 	// its features and objectives and no result yet. An error from it ends the fit.
 	Ready func(*model.Model) error
 	// Callback, if not nil, is called after every iteration. The iteration's X is in
@@ -86,7 +87,7 @@ type Balance string
 // The choices of Balance.
 const (
 	Loss   Balance = ""       // r is 0
-	Excess Balance = "excess" // r is each objective's own minimum, which must exist
+	Excess Balance = "excess" // r is each objective's own minimum, or 0 for a loss that only tends to 0
 )
 
 // A Method is an algorithm.

@@ -39,3 +39,6 @@ func (v variables) fromModel(coefficients []float64, intercept float64) (x []flo
 	floats.Mul(x[:len(v.deviations)], v.deviations)
 	return x
 }
+
+// feature returns which of a model's n features x[i] belongs to, or false for the intercept.
+func (v variables) feature(i, n int) (int, bool) { return i, i < n }

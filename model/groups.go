@@ -49,40 +49,64 @@ func (m *Model) Report(sets []*data.Set, opts ReportOptions) ([]Metrics, error) 
 		return nil, errors.New("no label is a class of the model's pairs")
 	}
 	fileEach := len(parts) == len(m.Objectives) && labelled[0].Groups == nil && m.Pairs() == nil && (m.Schema == nil || m.Schema.Group == "")
-	metrics := make([]Metrics, len(parts))
-	for i, part := range parts {
-		fallback := 0
-		if fileEach {
-			fallback = i
-		}
-		if metrics[i], err = m.Measure(m.objectiveFor(part, fallback), part); err != nil {
-			return nil, err
-		}
-	}
-	return metrics, nil
-}
-
-// objectiveFor returns the objective that a part is measured by: the one of its name,
-// else of its file's name, else of its pair, else the one at fallback.
-func (m *Model) objectiveFor(part data.Part, fallback int) Objective {
-	for _, matches := range []func(Objective) bool{
-		func(o Objective) bool { return o.Name == part.Name },
-		func(o Objective) bool { return namesFile(o.Name, part.Name) },
-		func(o Objective) bool { return o.Pair == part.Pair && o.Pair != data.Pair{} },
-	} {
-		if i := slices.IndexFunc(m.Objectives, matches); i >= 0 {
+	index := newDirectory(m.Objectives)
+	return m.measureParts(parts, func(i int) Objective {
+		switch at, found := index.find(parts[i]); {
+		case found:
+			return m.Objectives[at]
+		case fileEach:
 			return m.Objectives[i]
+		case len(m.Objectives) > 0:
+			return m.Objectives[0]
 		}
-	}
-	if len(m.Objectives) > 0 {
-		return m.Objectives[fallback]
-	}
-	return Objective{Loss: kernels.Logistic, Signed: m.Classes != data.Pair{}}
+		return Objective{Loss: kernels.Logistic, Signed: m.Classes != data.Pair{}}
+	})
 }
 
-// namesFile compares base names. In an objective's, {rank} stands for any number.
-func namesFile(objective, path string) bool {
-	pattern := strings.ReplaceAll(regexp.QuoteMeta(filepath.Base(objective)), `\{rank\}`, `\d+`)
-	matches, _ := regexp.MatchString("^"+pattern+"$", filepath.Base(path)) // only a name that is not UTF-8 fails
-	return matches || filepath.Base(objective) == filepath.Base(path)
+// A directory holds the index of the first objective of each name, file and pair.
+type directory struct {
+	names, files map[string]int
+	pairs        map[data.Pair]int
+	shards       []shardName
+}
+
+// A shardName is an objective's base name in which {rank} stands for any number.
+type shardName struct {
+	pattern   *regexp.Regexp
+	objective int
+}
+
+func newDirectory(objectives []Objective) directory {
+	d := directory{names: map[string]int{}, files: map[string]int{}, pairs: map[data.Pair]int{}}
+	for i, o := range slices.Backward(objectives) {
+		base := filepath.Base(o.Name)
+		d.names[o.Name], d.files[base], d.pairs[o.Pair] = i, i, i
+		if !strings.Contains(base, "{rank}") {
+			continue
+		}
+		// Only a name that is not UTF-8 fails.
+		if pattern, err := regexp.Compile("^" + strings.ReplaceAll(regexp.QuoteMeta(base), `\{rank\}`, `\d+`) + "$"); err == nil {
+			d.shards = append(d.shards, shardName{pattern, i})
+		}
+	}
+	return d
+}
+
+// find returns the objective that a part is measured by: the one of its name, else of
+// its file's name, else of its pair.
+func (d directory) find(part data.Part) (objective int, found bool) {
+	if i, ok := d.names[part.Name]; ok {
+		return i, true
+	}
+	base := filepath.Base(part.Name)
+	if i, ok := d.files[base]; ok {
+		return i, true
+	}
+	for _, shard := range slices.Backward(d.shards) {
+		if shard.pattern.MatchString(base) {
+			return shard.objective, true
+		}
+	}
+	i, ok := d.pairs[part.Pair]
+	return i, ok && part.Pair != data.Pair{}
 }

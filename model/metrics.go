@@ -2,7 +2,10 @@ package model
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/kernels"
@@ -28,14 +31,60 @@ type Metrics struct {
 // Measure returns the metrics of a part under the loss o, which is usually one of the
 // model's Objectives. Every row needs a label.
 func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
-	if err := m.check(); err != nil {
-		return Metrics{}, err
-	}
-	scores, err := m.Scores(part.X)
+	g, err := m.newGauge()
 	if err != nil {
 		return Metrics{}, err
 	}
-	labels, err := m.labels(o, part)
+	return g.measure(o, part)
+}
+
+// MeasureEach measures each part under the objective of the same index, and does what
+// depends on the model alone only once. A part without rows gets the zero value.
+func (m *Model) MeasureEach(parts []data.Part) ([]Metrics, error) {
+	if len(parts) != len(m.Objectives) {
+		return nil, fmt.Errorf("%d parts for the model's %d objectives", len(parts), len(m.Objectives))
+	}
+	return m.measureParts(parts, func(i int) Objective { return m.Objectives[i] })
+}
+
+func (m *Model) measureParts(parts []data.Part, objective func(i int) Objective) ([]Metrics, error) {
+	g, err := m.newGauge()
+	if err != nil {
+		return nil, err
+	}
+	metrics := make([]Metrics, len(parts))
+	for i, part := range parts {
+		if rows, _ := part.X.Dims(); rows > 0 {
+			if metrics[i], err = g.measure(objective(i), part); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return metrics, nil
+}
+
+// A gauge is a checked model, with what all its measurements share.
+type gauge struct {
+	*Model
+	stored []float64 // its weights
+	norm   float64   // of the coefficients as the penalty sees them
+}
+
+func (m *Model) newGauge() (gauge, error) {
+	if err := m.check(); err != nil {
+		return gauge{}, err
+	}
+	penalised := slices.Clone(m.Coefficients)
+	floats.Mul(penalised[:len(m.Deviations)], m.Deviations)
+	return gauge{m, m.weights(), floats.Norm(penalised, 2)}, nil
+}
+
+func (g gauge) measure(o Objective, part data.Part) (Metrics, error) {
+	scores, err := g.scores(part.X, g.stored)
+	if err != nil {
+		return Metrics{}, err
+	}
+	labels, err := g.labels(o, part)
 	if err != nil {
 		return Metrics{}, err
 	}
@@ -49,13 +98,7 @@ func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
 		return Metrics{}, err
 	}
 	r := Metrics{Name: part.Name, Objective: o.Name, Rows: len(scores), Loss: f.Value([]float64{1}, nil)}
-	r.Value = r.Loss
-	for j, w := range m.Coefficients {
-		if m.Deviations != nil {
-			w *= m.Deviations[j]
-		}
-		r.Value += o.Lambda / 2 * w * w
-	}
+	r.Value = r.Loss + o.Lambda/2*g.norm*g.norm
 	if !slices.ContainsFunc(labels, func(y float64) bool { return y*y != 1 }) {
 		r.countRates(scores, labels)
 	}

@@ -25,13 +25,23 @@ func (m *Model) Features() []string {
 }
 
 // Scores returns the score of every row of x.
-func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
+func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) { return m.scores(x, m.weights()) }
+
+func (m *Model) scores(x *kernels.Matrix, weights []float64) ([]float64, error) {
+	// MulVec copies the weights, which costs more than a few sparse rows do.
+	const mostColumnsPerRow = 64
 	rows, cols := x.Dims()
 	if cols != len(m.Coefficients) {
 		return nil, fmt.Errorf("the data has %d features, but the model has %d", cols, len(m.Coefficients))
 	}
 	scores := make([]float64, rows)
-	x.MulVec(scores, m.weights())
+	if cols/mostColumnsPerRow <= rows {
+		x.MulVec(scores, weights)
+	} else {
+		for i := range scores {
+			x.NonZeros(i, func(j int, v float64) { scores[i] += v * weights[j] })
+		}
+	}
 	if err := x.Err(); err != nil {
 		return nil, err
 	}

@@ -109,10 +109,13 @@ func (f *frontFlags) traceFront(ctx context.Context, cmd *cobra.Command, in *inp
 		arm()
 		return watch.begin(m)
 	}
-	if found, start := 0, time.Now(); watch.terminal != nil {
+	if found, start, shown := 0, time.Now(), time.Now(); watch.terminal != nil {
 		s.Found = func(point *fit.Result) {
-			found++
-			fmt.Fprintf(watch.terminal, "point %-4d losses %.6g  %.3f s\n", found, valuesOf(point.Model), time.Since(start).Seconds())
+			if found++; found > mostListed && time.Since(shown) < progressInterval {
+				return
+			}
+			shown = time.Now()
+			fmt.Fprintf(watch.terminal, "point %-4d losses %s  %.3f s\n", found, lossesText(valuesOf(point.Model)), time.Since(start).Seconds())
 		}
 	}
 	traced, err := fit.Front(ctx, in.sets, s)

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/asmop-go/asmop/fit"
@@ -39,8 +41,8 @@ func newFrontReport(traced *fit.FrontResult, loading time.Duration) *frontReport
 	return r
 }
 
-func (r *frontReport) print(w io.Writer) error {
-	table := newTable(w)
+// printLosses gives every objective a column.
+func (r *frontReport) printLosses(table io.Writer) {
 	fmt.Fprint(table, "point")
 	for _, o := range r.Points[0].Objectives {
 		fmt.Fprintf(table, "\t%s", printable(o.Name))
@@ -49,7 +51,7 @@ func (r *frontReport) print(w io.Writer) error {
 		fmt.Fprintf(table, "\theld-out %s\taccuracy", printable(group.Name))
 	}
 	for i, point := range r.Points {
-		fmt.Fprintf(table, "\n%d%s", i+1, map[bool]string{true: " knee"}[point.Knee])
+		fmt.Fprintf(table, "\n%s", point.label(i))
 		for _, o := range point.Objectives {
 			fmt.Fprintf(table, "\t%#.7g", o.Value)
 		}
@@ -57,9 +59,56 @@ func (r *frontReport) print(w io.Writer) error {
 			fmt.Fprintf(table, "\t%#.5g\t%s", group.Loss, percent(group.Accuracy))
 		}
 	}
+}
+
+// printExtremes is the table of many objectives: the knee, and the points whose
+// largest loss is least.
+func (r *frontReport) printExtremes(table io.Writer) {
+	worst := make([]objectiveReport, len(r.Points))
+	for i, point := range r.Points {
+		worst[i] = slices.MaxFunc(point.Objectives, func(a, b objectiveReport) int { return cmp.Compare(a.Value, b.Value) })
+	}
+	if fmt.Fprint(table, "point\tmean loss\tlargest loss\tin"); len(r.Points[0].Validation) > 0 {
+		fmt.Fprint(table, "\tlargest held-out\tin")
+	}
+	omitted := 0
+	for place, i := range ranked(len(worst), func(i int) float64 { return -worst[i].Value }) {
+		point, sum := r.Points[i], 0.0
+		if place >= mostListed && !point.Knee {
+			omitted++
+			continue
+		}
+		for _, o := range point.Objectives {
+			sum += o.Value
+		}
+		fmt.Fprintf(table, "\n%s\t%#.7g\t%#.7g\t%s", point.label(i), sum/float64(len(point.Objectives)), worst[i].Value, printable(worst[i].Name))
+		if len(point.Validation) > 0 {
+			group := slices.MaxFunc(point.Validation, func(a, b model.Metrics) int { return cmp.Compare(a.Loss, b.Loss) })
+			fmt.Fprintf(table, "\t%#.5g\t%s", group.Loss, printable(group.Name))
+		}
+	}
+	if omitted > 0 {
+		fmt.Fprintf(table, "\nand %d more points; --json lists all", omitted)
+	}
+}
+
+func (p pointReport) label(i int) string {
+	if p.Knee {
+		return fmt.Sprint(i+1, " knee")
+	}
+	return fmt.Sprint(i + 1)
+}
+
+func (r *frontReport) print(w io.Writer) error {
+	table := newTable(w)
+	if first := r.Points[0]; max(len(first.Objectives), len(first.Validation)) > mostListed {
+		r.printExtremes(table)
+	} else {
+		r.printLosses(table)
+	}
 	fmt.Fprintf(table, "\n\n%s: %s, in %.0f passes\n", r.Stop, r.Message, r.Passes)
 	if r.Hypervolume != nil {
-		fmt.Fprintf(table, "hypervolume %.6g against the reference point %.6g\n", *r.Hypervolume, r.Reference)
+		fmt.Fprintf(table, "hypervolume %.6g against the reference point %s\n", *r.Hypervolume, lossesText(r.Reference))
 	}
 	r.costReport.print(table)
 	return table.Flush()

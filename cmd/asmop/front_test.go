@@ -50,11 +50,15 @@ func TestPreferenceAndBalanceMoveTheFit(t *testing.T) {
 	}
 }
 
-func TestAGroupWithoutAMinimumIsNamed(t *testing.T) {
-	file := check.File(t, "t.csv", "g,x,y\na,1,1\na,2,0\nb,1,1\nb,2,1\n")
-	for _, args := range [][]string{{"fit", "--balance", "excess"}, {"front"}} {
-		check.Contains(t, expect(t, exitFailure, append(args, "--label", "y", "--group", "g", file)...).stderr, `"b" has no minimum`)
-	}
+func TestAGroupOfOneClassBlocksNothing(t *testing.T) {
+	// x is constant, so with p = σ(b) the losses are −ln(p(1−p))/2 and −ln p. Their
+	// excesses over ln 2 and 0 are equal where p = 4(1−p).
+	args := []string{"--label", "y", "--group", "g", check.File(t, "t.csv", "g,x,y\na,0,1\na,0,0\nb,0,1\nb,0,1\n")}
+	check.Close(t, "intercept", runFit(t, append(args, "--balance", "excess")...).Intercept, math.Log(4), 1e-4)
+	f := decode[struct{ Points []fitted }](t, expect(t, exitOK, append([]string{"front", "--json"}, args...)...).stdout)
+	end := f.Points[len(f.Points)-1].Objectives
+	check.Close(t, "points", float64(len(f.Points)), 20, 0)
+	check.Close(t, "the open end", end[1].Value, (end[0].Value-math.Ln2)/100, 1e-5)
 }
 
 func TestAFrontIsValidatedSavedAndUsed(t *testing.T) {

@@ -107,9 +107,15 @@ func warnOfBorrowedLosses(cmd *cobra.Command, m *model.Model, metrics []model.Me
 	differ := slices.ContainsFunc(m.Objectives, func(o model.Objective) bool {
 		return o.Loss != m.Objectives[0].Loss || o.Lambda != m.Objectives[0].Lambda
 	})
+	borrowed := 0
 	for _, r := range metrics {
 		if differ && r.Name != r.Objective {
-			warn(cmd, fmt.Sprintf("%q is measured by the loss and λ of the objective %q", r.Name, r.Objective))
+			if borrowed++; borrowed <= worstListed {
+				warn(cmd, fmt.Sprintf("%q is measured by the loss and λ of the objective %q", r.Name, r.Objective))
+			}
 		}
+	}
+	if borrowed > worstListed {
+		warn(cmd, fmt.Sprintf("so are %d more groups by objectives of other names; --json lists all", borrowed-worstListed))
 	}
 }

@@ -94,9 +94,16 @@ func printMetrics(w io.Writer, metrics []model.Metrics) error {
 	}
 	table := newTable(w)
 	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\ttrue positive rate\tfalse positive rate")
-	for _, r := range metrics {
+	lines := make([]groupLine, len(metrics))
+	for i, r := range metrics {
+		lines[i] = groupLine{rows: r.Rows, loss: r.Loss, accuracy: r.Accuracy}
+	}
+	shown, rest := shortlist(lines)
+	for _, i := range shown {
+		r := metrics[i]
 		fmt.Fprintf(table, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\n",
 			printable(r.Name), r.Rows, r.Loss, r.Value, percent(r.Accuracy), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
 	}
+	sumUp(table, rest)
 	return table.Flush()
 }

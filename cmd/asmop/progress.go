@@ -15,6 +15,9 @@ import (
 	"github.com/asmop-go/asmop/solver"
 )
 
+// progressInterval is the least time between lines of progress, after the first few.
+const progressInterval = time.Second / 2
+
 // A watcher follows a run: progress for a terminal, the trace file, and the plot's data.
 type watcher struct {
 	terminal io.Writer // nil in a pipe
@@ -83,8 +86,8 @@ func (w *watcher) callback() func(solver.Iteration) {
 }
 
 func (w *watcher) observe(it solver.Iteration) {
-	const everyOneUpTo, thenEvery = 15, time.Second / 2
-	if w.terminal != nil && (it.Iterations <= everyOneUpTo || it.Elapsed-w.shown >= thenEvery) {
+	const everyOneUpTo = 15
+	if w.terminal != nil && (it.Iterations <= everyOneUpTo || it.Elapsed-w.shown >= progressInterval) {
 		w.shown = it.Elapsed
 		fmt.Fprintf(w.terminal, "iteration %-4d largest loss %-13.8g ω %-9.2g passes %-7.1f %.3f s\n",
 			it.Iterations, slices.Max(it.Values), it.Omega, it.Passes, it.Elapsed.Seconds())

@@ -120,9 +120,16 @@ func (t table) Flush() error { return errors.Join(t.Writer.Flush(), t.out.Flush(
 func (r *report) print(w io.Writer, accuracies []*float64) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "objective\trows\tloss\taccuracy\tweight")
+	lines := make([]groupLine, len(r.Objectives))
 	for i, o := range r.Objectives {
+		lines[i] = groupLine{o.Rows, o.Value, o.Weight, accuracies[i]}
+	}
+	shown, rest := shortlist(lines)
+	for _, i := range shown {
+		o := r.Objectives[i]
 		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(accuracies[i]), o.Weight)
 	}
+	sumUp(table, rest)
 	fmt.Fprintf(table, "\n%s: %s\n", r.Stop, r.Message)
 	fmt.Fprintf(table, "ω = %.2g after %d iterations and %.1f passes\n", r.Omega, r.Iterations, r.Passes)
 	r.costReport.print(table)

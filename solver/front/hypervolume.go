@@ -14,6 +14,16 @@ import (
 // The work can grow exponentially with the number of objectives. Rather than run
 // for more than some seconds, it returns NaN.
 func Hypervolume(points [][]float64, reference []float64) float64 {
+	return hypervolume(points, reference, func() error { return nil })
+}
+
+// Amounts of work, in comparisons.
+const (
+	mostWork  = 200_000_000 // some seconds
+	checkWork = 10_000_000  // between looks for an interruption: a moment, yet enough for a small front
+)
+
+func hypervolume(points [][]float64, reference []float64, interrupted func() error) float64 {
 	var inside [][]float64
 	for _, p := range points {
 		if len(p) != len(reference) {
@@ -23,8 +33,11 @@ func Hypervolume(points [][]float64, reference []float64) float64 {
 			inside = append(inside, p)
 		}
 	}
-	h := slicer{reference: reference, budget: 200_000_000}
-	return h.volume(inside, len(reference))
+	h := slicer{reference: reference, interrupted: interrupted}
+	if volume := h.volume(inside, len(reference)); h.work <= mostWork {
+		return volume
+	}
+	return math.NaN()
 }
 
 func below(a, b []float64) bool {
@@ -38,8 +51,19 @@ func below(a, b []float64) bool {
 
 // A slicer follows While, Bradstreet and Barone's method.
 type slicer struct {
-	reference []float64
-	budget    int // of comparisons
+	reference     []float64
+	interrupted   func() error
+	work, checked int
+}
+
+// afford counts some work, and reports whether to go on.
+func (h *slicer) afford(work int) bool {
+	if h.work += work; h.work-h.checked > checkWork {
+		if h.checked = h.work; h.interrupted() != nil {
+			h.work += mostWork
+		}
+	}
+	return h.work <= mostWork
 }
 
 // volume covers the first n coordinates. In the order of the last of them, each point
@@ -51,22 +75,25 @@ func (h *slicer) volume(points [][]float64, n int) (sum float64) {
 	}
 	slices.SortFunc(points, func(a, b []float64) int { return cmp.Compare(a[n-1], b[n-1]) })
 	for k, p := range points {
-		if h.budget -= 50 + k*n*4; h.budget < 0 {
+		if !h.afford(50) {
 			return math.NaN()
 		}
 		box := 1.0
 		for i, v := range p[:n-1] {
 			box *= h.reference[i] - v
 		}
-		sum += (h.reference[n-1] - p[n-1]) * (box - h.volume(clipped(points[:k], p[:n-1]), n-1))
+		sum += (h.reference[n-1] - p[n-1]) * (box - h.volume(h.clipped(points[:k], p[:n-1]), n-1))
 	}
 	return sum
 }
 
 // clipped raises the points to at least floor, and drops those then dominated.
-func clipped(points [][]float64, floor []float64) (kept [][]float64) {
+func (h *slicer) clipped(points [][]float64, floor []float64) (kept [][]float64) {
 	raised := make([]float64, len(floor))
 	for _, p := range points {
+		if !h.afford(4*len(floor) + len(kept)) {
+			return nil
+		}
 		for i, v := range floor {
 			raised[i] = max(v, p[i])
 		}

@@ -98,66 +98,6 @@ func (t *tracer) even(barren map[pair]bool) error {
 	return nil
 }
 
-// A candidate is the midpoint of a pair, and its distance from the nearest point.
-type candidate struct {
-	pair
-	at       []float64
-	distance float64
-}
-
-// fillSurface places the points of three or more objectives. Each solve starts at
-// the midpoint of two points that is farthest from all, as seen along the diagonal.
-func (t *tracer) fillSurface() error {
-	diagonal := slices.Repeat([]float64{1}, len(t.objectives))
-	var candidates []*candidate
-	var known []*solver.Result
-	var places [][]float64
-	occupy := func(at []float64) {
-		places = append(places, at)
-		for _, c := range candidates {
-			c.distance = min(c.distance, floats.Distance(c.at, at, 2))
-		}
-	}
-	flat := func(p *solver.Result) []float64 {
-		v := t.scaled(p)
-		floats.AddConst(-vec.Sum(v)/float64(len(v)), v)
-		return v
-	}
-	admit := func(p *solver.Result) {
-		occupy(flat(p))
-		for _, other := range known {
-			c := &candidate{pair{other, p}, flat(other), math.Inf(1)}
-			floats.Scale(0.5, floats.AddTo(c.at, c.at, flat(p)))
-			for _, at := range places {
-				c.distance = min(c.distance, floats.Distance(c.at, at, 2))
-			}
-			candidates = append(candidates, c)
-		}
-		known = append(known, p)
-	}
-	for _, p := range t.points {
-		admit(p)
-	}
-	for tries := 0; len(t.points) < t.Points && tries < 3*t.Points && len(candidates) > 0 && !t.harmony(); tries++ {
-		c := slices.MaxFunc(candidates, func(a, b *candidate) int { return int(math.Copysign(1, a.distance-b.distance)) })
-		if c.distance < 1e-9 {
-			return nil
-		}
-		p, err := t.between(c.a, c.b, 0.5, diagonal)
-		if err != nil {
-			return err
-		}
-		// A line that misses the front ends on its edge, perhaps beside a known point.
-		fresh := p != nil && !slices.ContainsFunc(known, func(k *solver.Result) bool {
-			return floats.Distance(t.scaled(k), t.scaled(p), 2) < c.distance/4
-		})
-		if occupy(c.at); fresh && t.add(p) {
-			admit(p)
-		}
-	}
-	return nil
-}
-
 // between looks for the front on a line through the point at the given share of
 // the way from a to b. direction is positive, in scaled values. It returns nil if
 // the solve does not converge.

@@ -34,7 +34,7 @@ func (t *tracer) front() *Front {
 	for i := len(f.Reference); i < len(high); i++ {
 		f.Reference = append(f.Reference, high[i]+cmp.Or(high[i]-low[i], math.Abs(high[i]), 1)/10)
 	}
-	f.Hypervolume, f.Knee = Hypervolume(values, f.Reference), knee(values, low, high)
+	f.Hypervolume, f.Knee = hypervolume(values, f.Reference, t.interrupted), knee(values, low, high)
 	return f
 }
 

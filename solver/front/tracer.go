@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -36,7 +35,7 @@ type tracer struct {
 	cost       solver.Cost
 
 	ends, points []*solver.Result
-	// The objectives' own minima, their ranges over the ends, and the differences
+	// The objectives' infima, their ranges over the ends, and the differences
 	// that are too small to tell.
 	ideal, span, slack []float64
 }
@@ -66,6 +65,9 @@ func newTracer(ctx context.Context, objectives []solver.Objective, s Settings) (
 
 // solve runs the solver on what is left of the budgets, and adds up the cost.
 func (t *tracer) solve(objectives []solver.Objective, s solver.Settings) (*solver.Result, error) {
+	if err := t.interrupted(); err != nil {
+		return nil, err
+	}
 	if s.MaxFEV > 0 {
 		s.MaxFEV = max(1, s.MaxFEV-t.cost.FEV)
 	}
@@ -92,46 +94,24 @@ func (t *tracer) solve(objectives []solver.Objective, s solver.Settings) (*solve
 	case solver.FEVLimit:
 		return nil, &earlyStop{res.Stop, fmt.Sprintf("%d FEV reached the budget of %d", t.cost.FEV, t.Solver.MaxFEV), nil}
 	case solver.TimeLimit:
-		return nil, &earlyStop{res.Stop, fmt.Sprintf("%v reached the budget of %v", t.cost.Elapsed.Round(time.Microsecond), t.Solver.MaxTime), nil}
+		return nil, t.outOfTime()
 	}
 	return res, nil
 }
 
-func (t *tracer) findEnds() error {
-	q := len(t.objectives)
-	t.ideal, t.span, t.slack = make([]float64, q), make([]float64, q), make([]float64, q)
-	for i := range t.objectives {
-		end, err := t.solve(t.objectives[i:i+1], t.Solver)
-		if err != nil {
-			return err
-		}
-		if end.Stop != solver.Converged {
-			return &NoMinimumError{i, end.Message}
-		}
-		t.ideal[i], end.Values, end.Weights = end.Values[0], make([]float64, q), make([]float64, q)
-		for j, f := range t.objectives {
-			rows, _ := f.Dims()
-			end.Values[j], t.cost.FEV = f.Value(end.X, nil), t.cost.FEV+int64(rows)
-		}
-		if j := vec.FirstNonFinite(end.Values); j >= 0 {
-			if f, ok := t.objectives[j].(solver.FallibleObjective); ok {
-				if err := f.Err(); err != nil {
-					return fmt.Errorf("front: %w", err)
-				}
-			}
-			return fmt.Errorf("front: objective %d is %v at the minimum of objective %d", j, end.Values[j], i)
-		}
-		end.Weights[i], t.cost.Passes, t.ends = 1, t.cost.Passes+1, append(t.ends, end)
-		t.add(end)
+// interrupted returns an earlyStop once the context has ended or the time is up.
+func (t *tracer) interrupted() error {
+	if err := t.ctx.Err(); err != nil {
+		return &earlyStop{solver.Canceled, context.Cause(t.ctx).Error(), err}
 	}
-	for i, least := range t.ideal {
-		for _, end := range t.ends {
-			t.span[i] = max(t.span[i], end.Values[i]-least)
-		}
-		t.slack[i] = 1e-8*math.Abs(least) + 1e-10*t.span[i] + 1e-300
-		t.span[i] = max(t.span[i], t.slack[i])
+	if t.Solver.MaxTime > 0 && time.Since(t.started) >= t.Solver.MaxTime {
+		return t.outOfTime()
 	}
 	return nil
+}
+
+func (t *tracer) outOfTime() error {
+	return &earlyStop{solver.TimeLimit, fmt.Sprintf("%v reached the budget of %v", time.Since(t.started).Round(time.Microsecond), t.Solver.MaxTime), nil}
 }
 
 // covers reports whether a is nowhere worse than b, to within the slack.

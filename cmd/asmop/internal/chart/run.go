@@ -2,6 +2,7 @@ package chart
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,8 +23,21 @@ type Run struct {
 	samples []plotter.XYs
 }
 
-// Observe records an iteration.
+// mostCurves is the most objectives that each get a curve.
+const mostCurves = 30
+
+// extremes returns the largest, the median and the smallest value.
+func extremes[T int | float64](values []T) []T {
+	sorted := slices.Sorted(slices.Values(values))
+	return []T{sorted[len(sorted)-1], sorted[len(sorted)/2], sorted[0]}
+}
+
+// Observe records an iteration: of many objectives, only their extremes.
 func (r *Run) Observe(it solver.Iteration) {
+	if len(it.Values) > mostCurves {
+		r.Names = []string{fmt.Sprint("largest of ", len(it.Values)), "median", "smallest"}
+		it.Values, it.Samples = extremes(it.Values), extremes(it.Samples)
+	}
 	if r.values == nil {
 		r.values, r.samples = make([]plotter.XYs, len(r.Names)), make([]plotter.XYs, len(r.Names))
 	}
