@@ -1,6 +1,8 @@
 package kernels
 
 import (
+	"math"
+
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -11,6 +13,7 @@ type chunk struct {
 	sum, squares []float64
 	head         []float32 // the part of sum that singleKernels accumulate
 	loss, slope  float64
+	exact        compensatedDot
 
 	// One block of rows. positions goes on into the rows that follow it.
 	positions                          []int
@@ -18,15 +21,29 @@ type chunk struct {
 	_                                  [64]byte // keeps neighbours' sums off this cache line
 }
 
-func (c *chunk) init(p *pass) {
-	n := p.blockRows
-	c.sum, c.squares = vec.Aligned(p.matrix.cols), vec.Aligned(p.matrix.cols)
-	if p.single != nil {
+func newChunk(p *pass) *chunk {
+	c := &chunk{pass: p}
+	c.exact.init()
+	return c
+}
+
+// provide makes the scratch that the pass under way needs, unless it is there.
+func (c *chunk) provide() {
+	p := c.pass
+	if p.work&summing != 0 && c.sum == nil {
+		c.sum = vec.Aligned(p.matrix.cols)
+	}
+	if p.work&squaring != 0 && c.squares == nil {
+		c.squares = vec.Aligned(p.matrix.cols)
+	}
+	if p.work&single != 0 && c.head == nil {
 		c.head = vec.Aligned32(len(p.single.v))
 	}
-	c.pass, c.positions = p, make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance))
-	scratch := vec.Table(4, n)
-	c.scores, c.labels, c.weights, c.discarded = scratch[0], scratch[1], scratch[2], scratch[3]
+	if n := p.blockRows; len(c.scores) < n {
+		c.positions = make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance, sortWindow))
+		scratch := vec.Table(4, n)
+		c.scores, c.labels, c.weights, c.discarded = scratch[0], scratch[1], scratch[2], scratch[3]
+	}
 }
 
 // run works through the rows of the batch from first up to end.
@@ -36,7 +53,7 @@ func (c *chunk) run(first, end int) {
 	if p.work&summing != 0 {
 		clear(c.sum)
 	}
-	if p.work&moments != 0 {
+	if p.work&squaring != 0 {
 		clear(c.squares)
 	}
 	if p.work&single != 0 {
@@ -92,17 +109,25 @@ func (c *chunk) block(first, n int) {
 	curvature := c.discarded
 	if p.work&subsampled != 0 {
 		curvature = p.subsample.curvature[first:][:len(z)]
-	} else if p.work&(record|multiply|moments) != 0 {
+	} else if p.work&(recording|multiply|moments) != 0 {
 		curvature = p.curvature[first:][:len(z)]
 	}
 	var slope float64
 	if p.work&score != 0 {
-		p.kernels.dot(z, positions, whileScoring, p.x.w)
-		vec.Fill(z[n:], -p.x.bias) // padding lanes score 0
+		bias := p.x.bias
+		if p.work&compensated != 0 {
+			for r, position := range positions[:n] {
+				z[r], _ = c.exact.of(p.matrix, position, &p.x)
+			}
+			bias = 0
+		} else {
+			p.kernels.dot(z, positions, whileScoring, p.x.w)
+		}
+		vec.Fill(z[n:], -bias) // padding lanes score 0
 		labels := c.gather(c.labels, &p.labels, first, n)
 		weights := c.gather(c.weights, &p.weights, first, n)
 		var loss float64
-		loss, slope = p.link(z, labels, weights, curvature, p.x.bias)
+		loss, slope = p.link(z, labels, weights, curvature, bias)
 		c.loss += loss
 	}
 	switch {
@@ -120,11 +145,13 @@ func (c *chunk) block(first, n int) {
 	case p.work&moments != 0:
 		clear(z[n:])
 		for r, v := range curvature[:n] {
-			z[r] = magnitude(v)
+			z[r] = math.Abs(v) + p.floor
 		}
 		c.slope += vec.Sum(z)
 		p.kernels.axpy(z, positions, whileScoring, c.sum)
-		p.kernels.squares(z, positions, c.squares)
+		if p.work&squaring != 0 {
+			p.kernels.squares(z, positions, c.squares)
+		}
 	}
 }
 

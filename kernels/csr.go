@@ -37,7 +37,7 @@ func NewCSR[T Element](rows, cols int, offsets []int, columns []int32, values []
 		}
 		s.longest = max(s.longest, offsets[i+1]-offsets[i])
 	}
-	return &Matrix{rows: rows, cols: cols, stride: 1, store: s}, nil
+	return &Matrix{rows: rows, cols: cols, stride: 1, store: s, shared: &shared{}}, nil
 }
 
 // csr stores the non-zeros; a position is a row number. The offsets are its own

@@ -38,7 +38,7 @@ func NewStrided[T Element](rows, cols, stride int, values []T) (*Matrix, error) 
 			}
 		}
 	}
-	return &Matrix{rows: rows, cols: cols, stride: stride, store: dense[T]{values: values, cols: cols}}, nil
+	return &Matrix{rows: rows, cols: cols, stride: stride, shared: &shared{}, store: dense[T]{values: values, cols: cols}}, nil
 }
 
 func checkShape(rows, cols, stride int) error {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Value returns f(x) on a batch of rows.
@@ -13,22 +15,28 @@ import (
 // A nil batch means all rows. Otherwise the mean runs over the listed rows,
 // which may repeat; with row weights it is scaled so that a uniform sample
 // estimates f without bias. A wrong length, an empty list or an index out of
-// range panics. The first batch that is longer than the matrix allocates.
-func (o *Objective) Value(x []float64, batch []int) float64 {
+// range panics.
+func (o *Objective) Value(x []float64, batch []int) float64 { return o.value(0, x, batch) }
+
+func (o *Objective) value(w work, x []float64, batch []int) float64 {
 	o.enter(x, batch)
-	defer o.busy.Store(false)
+	defer o.leave()
 	o.pass.x.load(&o.definition, x)
-	return o.pass.run(evaluateValue, batch) + o.penalty(x)
+	return o.pass.run(w|evaluateValue, batch) + o.penalty(x)
 }
 
 // Gradient writes the gradient of f at x to grad and returns f(x). The batch
 // is as for [Objective.Value].
 func (o *Objective) Gradient(grad, x []float64, batch []int) float64 {
+	return o.gradient(0, grad, x, batch)
+}
+
+func (o *Objective) gradient(w work, grad, x []float64, batch []int) float64 {
 	checkLength("grad", grad, o.vars)
 	o.enter(x, batch)
-	defer o.busy.Store(false)
+	defer o.leave()
 	o.moveTo(x, batch)
-	value := o.pass.run(evaluateGradient, o.pass.batch) + o.penalty(x)
+	value := o.pass.run(w|evaluateGradient, o.batch) + o.penalty(x)
 	o.curved = true
 	o.finish(grad, o.at)
 	return value
@@ -42,16 +50,15 @@ func (o *Objective) Gradient(grad, x []float64, batch []int) float64 {
 // anew in the same pass, with the same result.
 func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
 	o.enterProduct(dst, v, x, batch)
-	defer o.busy.Store(false)
+	defer o.leave()
 	o.runCurved(multiply, x, batch)
-	o.finish(dst, o.direction)
+	o.finish(dst, v)
 }
 
 func (o *Objective) enterProduct(dst, v, x []float64, batch []int) {
 	checkLength("dst", dst, o.vars)
 	checkLength("v", v, o.vars)
 	o.enter(x, batch)
-	copy(o.direction, v)
 	o.pass.v.load(&o.definition, v)
 }
 
@@ -70,27 +77,56 @@ func (o *Objective) enter(x []float64, batch []int) {
 	if !o.busy.CompareAndSwap(false, true) {
 		panic("kernels: overlapping calls on one Objective; give each goroutine a Clone")
 	}
+	o.pass = o.matrix.shared.borrow(o)
+}
+
+func (o *Objective) leave() {
+	o.matrix.shared.giveBack(o.pass)
+	o.pass = nil
+	o.busy.Store(false)
 }
 
 // runCurved makes a pass that needs the curvature at x on the batch. Unless that
 // is at hand, the same pass computes it.
 func (o *Objective) runCurved(w work, x []float64, batch []int) {
-	if !o.curved || !slices.Equal(x, o.at) || !slices.Equal(batch, o.pass.batch) {
+	if !o.curved || !slices.Equal(x, o.at) || !slices.Equal(batch, o.batch) {
 		o.moveTo(x, batch)
 		w |= evaluateCurvature
 	}
 	if w != 0 {
-		o.pass.run(w, o.pass.batch)
+		o.pass.run(w, o.batch)
 	}
 	o.curved = true
 }
 
 // moveTo prepares a pass that records the curvature at x on the batch.
 func (o *Objective) moveTo(x []float64, batch []int) {
-	o.curved = false
+	if o.at == nil {
+		o.at = vec.Aligned(o.vars)
+	}
+	if rows := vec.Pad(max(o.matrix.rows, len(batch))); len(o.curvature) < rows {
+		o.curvature = vec.Aligned(rows)
+	}
 	copy(o.at, x)
-	o.pass.x.load(&o.definition, x)
-	o.pass.keep(batch)
+	o.pass.x.load(&o.definition, o.at)
+	if o.curved, o.batch, o.subsample.current = false, nil, false; batch == nil {
+		return
+	}
+	if len(o.spare) < len(batch) {
+		o.spare = make([]int, len(o.curvature))
+	}
+	o.batch = o.spare[:len(batch)]
+	for i, row := range batch { //nolint:staticcheck // a long copy could not be preempted
+		o.batch[i] = row
+	}
+}
+
+// recorded returns the curvature of the recorded batch.
+func (o *Objective) recorded() []float64 {
+	if o.batch == nil {
+		return o.curvature[:o.matrix.rows]
+	}
+	return o.curvature[:len(o.batch)]
 }
 
 func (o *Objective) penalty(x []float64) float64 {
@@ -107,12 +143,12 @@ func (o *Objective) penalty(x []float64) float64 {
 func (o *Objective) finish(dst, v []float64) {
 	cols := o.matrix.cols
 	sum, slope := o.pass.sum()
-	mean := 1 / float64(len(o.pass.recorded()))
+	mean := 1 / float64(len(o.recorded()))
 	if o.scales != nil {
 		floats.Mul(sum, o.scales)
 	}
-	floats.ScaleTo(dst[:cols], mean, sum)
-	floats.AddScaled(dst[:cols], o.lambda, v[:cols])
+	floats.Scale(mean, sum)
+	floats.AddScaledTo(dst[:cols], sum, o.lambda, v[:cols]) // dst may be v
 	if o.vars > cols {
 		dst[cols] = mean * slope
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // hints is an objective as a [hint.Source], which documents the methods.
@@ -15,36 +16,64 @@ type hints struct{ *Objective }
 // carrier names the embedded field, so that it is not exported.
 type carrier = hint.Carrier
 
-// magnitude is |c|, kept above zero so that saturated rows still show the
-// columns' scales.
-func magnitude(c float64) float64 { return math.Abs(c) + 1e-12 }
-
-func (o hints) Moments(diagonal, intercept, penalty, x []float64, batch []int) (rowBytes int) {
-	checkLength("diagonal", diagonal, o.vars)
-	checkLength("intercept", intercept, o.vars)
-	checkLength("penalty", penalty, o.vars)
+func (o hints) Moments(diagonal, intercept, penalty, x []float64, batch []int, floor float64) (rowBytes int) {
+	w := moments
+	if checkLength("intercept", intercept, o.vars); diagonal != nil {
+		checkLength("diagonal", diagonal, o.vars)
+		checkLength("penalty", penalty, o.vars)
+		w |= squaring
+	}
 	o.enter(x, batch)
-	defer o.busy.Store(false)
-	o.runCurved(moments, x, batch)
+	defer o.leave()
+	cols, p := o.matrix.cols, o.pass
+	p.floor = floor
+	o.runCurved(w, x, batch)
 
-	cols, p := o.matrix.cols, &o.pass
 	mean := 1 / float64(p.rows)
 	sum, total := p.sum()
-	clear(diagonal)
-	for i := range p.active {
-		floats.AddScaled(diagonal[:cols], mean, p.chunks[i].squares)
-	}
-	for j := range cols {
-		scale := o.scaleOf(j)
-		diagonal[j], intercept[j], penalty[j] = diagonal[j]*scale*scale, mean*sum[j]*scale, o.lambda
+	if floats.ScaleTo(intercept[:cols], mean, sum); o.scales != nil {
+		floats.Mul(intercept[:cols], o.scales)
 	}
 	if o.vars > cols {
-		diagonal[cols], intercept[cols], penalty[cols] = mean*total, mean*total, 0
+		intercept[cols] = mean * total
 	} else {
 		clear(intercept)
 	}
+	if diagonal != nil {
+		o.finishDiagonal(diagonal, penalty, mean, total)
+	}
 	_, rowBytes = o.matrix.store.footprint()
 	return rowBytes
+}
+
+func (o hints) finishDiagonal(diagonal, penalty []float64, mean, total float64) {
+	cols, p := o.matrix.cols, o.pass
+	floats.ScaleTo(diagonal[:cols], mean, p.chunks[0].squares)
+	for _, c := range p.chunks[1:p.active] {
+		floats.AddScaled(diagonal[:cols], mean, c.squares)
+	}
+	for j, scale := range o.scales {
+		diagonal[j] *= scale * scale
+	}
+	if vec.Fill(penalty, o.lambda); o.vars > cols {
+		diagonal[cols], penalty[cols] = mean*total, 0
+	}
+}
+
+func (o hints) Traits() hint.Traits {
+	t := hint.Traits{
+		Lambda: o.lambda, Intercept: o.vars > o.matrix.cols, Quadratic: o.loss == LeastSquares,
+		Small: chunkCount(o.matrix, o.matrix.rows) == 1,
+	}
+	if t.Quadratic {
+		for i, y := range o.labels.byRow {
+			if o.weights.byRow != nil {
+				y *= math.Sqrt(o.weights.byRow[i])
+			}
+			t.Baseline += y * y / 2 / float64(o.matrix.rows)
+		}
+	}
+	return t
 }
 
 func (d *definition) scaleOf(column int) float64 {

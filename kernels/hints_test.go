@@ -36,7 +36,7 @@ func TestMomentsMatchTheDefinition(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		f := k.fixture(check.Rand(1), 75, 11, kernels.Options{Lambda: 0.3, Scale: 0.5})
 		diagonal, intercept, penalty := make([]float64, 12), make([]float64, 12), make([]float64, 12)
-		hintsOf(f.Objective).Moments(diagonal, intercept, penalty, f.x, nil)
+		hintsOf(f.Objective).Moments(diagonal, intercept, penalty, f.x, nil, 0)
 		for j := range diagonal {
 			check.Close(t, "diagonal", diagonal[j], f.form(unit(j), unit(j)), 1e-7)
 			check.Close(t, "intercept", intercept[j], f.form(unit(j), unit(11)), 1e-7)

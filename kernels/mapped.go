@@ -7,7 +7,7 @@ func init() {
 }
 
 func newMapped(v mapped.View, rows, stride int) *Matrix {
-	m := &Matrix{rows: rows, cols: len(v.Columns), stride: stride, view: v}
+	m := &Matrix{rows: rows, cols: len(v.Columns), stride: stride, view: v, shared: &shared{}}
 	switch v.Size {
 	case 1:
 		m.store = storeOf[uint8](v)

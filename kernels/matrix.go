@@ -25,6 +25,7 @@ type Matrix struct {
 	stride     int
 	index      []int // the stored row behind each row; nil if they coincide
 	store      storage
+	shared     *shared
 	view       mapped.View // where store's values lie, if in files
 }
 

@@ -2,7 +2,7 @@
 // its gradient and its Hessian-vector product, each in one pass over the rows,
 // on the fastest assembly the CPU can run.
 //
-// Evaluation does not allocate. Within a tier, results are the same bits for
+// Once its first calls have made their scratch, evaluation does not allocate. Within a tier, results are the same bits for
 // any number of threads; tiers agree to rounding.
 package kernels
 
@@ -48,21 +48,26 @@ type Options struct {
 // of x = (w, b), where aⱼ are the N rows of a matrix. The intercept b is the
 // last element of x and is not penalised.
 //
-// An Objective owns scratch memory and serves one call at a time; overlapping
+// An Objective remembers its latest point and serves one call at a time; overlapping
 // calls panic. Use [Objective.Clone] for each further goroutine. The zero value
 // is not usable.
 type Objective struct {
 	definition
 	carrier
 	busy atomic.Bool
-	pass pass
+	pass *pass // borrowed for the call under way
+	record
+}
 
-	// The curvature in pass belongs to the point at, and to pass.batch.
-	at     []float64
-	curved bool
-	// direction is a private copy of HessVec's v, which dst may alias.
-	direction []float64
-	sketch    sketch
+// A record is the rows' curvature at one point, which Hessian products reuse. An
+// objective that only gives values never makes one.
+type record struct {
+	curved    bool // whether the rest is complete
+	at        []float64
+	batch     []int     // a copy; nil for all rows
+	spare     []int     // memory for batch
+	curvature []float64 // of each row of batch
+	subsample subsample
 }
 
 // definition is the immutable part of an objective, which clones share.
@@ -77,6 +82,11 @@ type definition struct {
 	vars    int
 	threads int
 	tier    *block.Table
+
+	kernels   rowKernels
+	link      block.Link
+	blockRows int
+	prefetch  struct{ all, listed prefetchPlan }
 }
 
 // NewObjective returns the objective of a loss on the rows of a. It copies the
@@ -113,20 +123,21 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	if d.tier, err = findTier(opts.Tier); err != nil {
 		return nil, err
 	}
+	d.scales = a.shared.intern(d.scales)
 	d.planOrder()
+	d.kernels, d.link, d.blockRows = a.store.bind(d.tier), loss.link(d.tier), min(a.store.blockRows(), vec.Pad(a.rows))
+	d.prefetch.all, d.prefetch.listed = planPrefetch(a, d.blockRows)
 	return d.instantiate(), nil
 }
 
-// Clone returns an objective of the same function with scratch of its own.
+// Clone returns an objective of the same function for another goroutine.
 func (o *Objective) Clone() *Objective { return o.instantiate() }
 
 // Dims returns the number of rows and the length of x.
 func (o *Objective) Dims() (rows, vars int) { return o.matrix.rows, o.vars }
 
 func (d *definition) instantiate() *Objective {
-	o := &Objective{definition: *d, at: vec.Aligned(d.vars), direction: vec.Aligned(d.vars)}
-	o.pass.init(&o.definition)
-	o.sketch.init(o)
+	o := &Objective{definition: *d}
 	o.carrier = hint.Carry(o, hints{o})
 	return o
 }

@@ -12,61 +12,68 @@ import (
 )
 
 // work says which stages a pass applies to each block of rows.
-type work uint8
+type work uint16
 
 const (
-	score      work = 1 << iota // take the scores at x through the link
-	record                      // keep the curvature that the link computes
-	descend                     // sum the rows, weighted by the loss's slope
-	multiply                    // sum the rows, weighted by curvature × (row·v)
-	moments                     // sum the rows and their squares, weighted by the curvature's size
-	subsampled                  // read the rows of pass.subsample instead of the batch
-	single                      // multiply with pass.single
+	score       work = 1 << iota // take the scores at x through the link
+	recording                    // keep the curvature that the link computes
+	descend                      // sum the rows, weighted by the loss's slope
+	multiply                     // sum the rows, weighted by curvature × (row·v)
+	moments                      // sum the rows, weighted by the curvature's size
+	subsampled                   // read the rows of pass.subsample instead of the batch
+	compensated                  // sum the scores in twice the precision
+	squaring                     // with moments: sum the squares too
+	single                       // multiply with pass.single
 
 	summing = descend | multiply | moments
 
 	evaluateValue     = score
-	evaluateCurvature = score | record
-	evaluateGradient  = score | record | descend
+	evaluateCurvature = score | recording
+	evaluateGradient  = score | recording | descend
 )
 
 // coefficients is a vector of variables as the kernels see it: feature scales
 // folded in, the intercept apart.
 type coefficients struct {
-	w    []float64
+	w    []float64 // the caller's, or own
 	bias float64
+	own  []float64
 }
 
 func (c *coefficients) load(d *definition, x []float64) {
-	if d.scales == nil {
-		copy(c.w, x)
-	} else {
-		floats.MulTo(c.w, x[:len(c.w)], d.scales)
+	if c.w, c.bias = x[:d.matrix.cols], 0; d.scales != nil {
+		c.w = floats.MulTo(c.scratch(), c.w, d.scales)
 	}
 	if d.vars > len(c.w) {
 		c.bias = x[len(c.w)]
 	}
 }
 
+// scratch returns memory as long as w that may be written to.
+func (c *coefficients) scratch() []float64 {
+	if c.own == nil {
+		c.own = vec.Aligned(len(c.w))
+	}
+	return c.own
+}
+
 // A pass reads each row of a batch once. It cuts the batch into chunks, which
 // threads take in any order, and adds the chunks' sums in a fixed order. The
 // cut depends on the batch and the matrix alone, so threads never change a bit.
+//
+// It is also all the scratch that a call needs, which the objectives of one
+// matrix take turns with.
 type pass struct {
-	*definition
-	kernels   rowKernels
-	single    *singleKernels
-	link      block.Link
-	blockRows int
-	prefetch  struct{ all, listed prefetchPlan }
-	ones      []float64
-	job       team.Job
-	chunks    []chunk
+	*Objective // that has borrowed it
+	job        team.Job
+	chunks     []*chunk
+	ones       []float64
+	single     singleKernels
+	sketch     sketch
+	writer     rowWriter
 
-	x, v      coefficients
-	curvature []float64 // of each row of batch
-	batch     []int     // a copy of the recorded batch; nil for all rows
-	subsample subsample
-	spare     []int // memory for batch
+	x, v  coefficients
+	floor float64 // under the curvature in moments
 
 	// The pass under way.
 	work   work
@@ -75,46 +82,26 @@ type pass struct {
 	active int // chunks in use
 }
 
-func (p *pass) init(d *definition) {
-	m := d.matrix
-	p.definition = d
-	p.kernels, p.link = m.store.bind(d.tier), d.loss.link(d.tier)
-	p.blockRows = min(m.store.blockRows(), vec.Pad(m.rows))
-	p.prefetch.all, p.prefetch.listed = planPrefetch(m, p.blockRows)
-	p.ones = vec.Aligned(p.blockRows)
-	vec.Fill(p.ones, 1)
-	p.x.w, p.v.w = vec.Aligned(m.cols), vec.Aligned(m.cols)
-	p.curvature, p.spare = vec.Aligned(vec.Pad(m.rows)), make([]int, m.rows)
-	p.subsample.init(m)
-	p.single = newSingleKernels(m, d.tier)
-	p.chunks = make([]chunk, chunkCount(m, m.rows))
-	for i := range p.chunks {
-		p.chunks[i].init(p)
-	}
+func newPass() *pass {
+	p := &pass{}
 	p.job.Do = func(i int) { p.chunks[i].run(p.boundary(i), p.boundary(i+1)) }
+	p.sketch.pass, p.sketch.job.Do = p, p.sketch.fill
+	p.writer.visit = p.writer.put
+	return p
 }
 
-// keep copies the batch whose curvature the next pass records.
-func (p *pass) keep(batch []int) {
-	p.batch, p.subsample.current = nil, false
-	if batch == nil {
-		return
+// provide makes sure of n chunks that suit the objective.
+func (p *pass) provide(n int) {
+	if len(p.ones) < p.blockRows {
+		p.ones = vec.Aligned(p.blockRows)
+		vec.Fill(p.ones, 1)
 	}
-	if len(batch) > len(p.spare) {
-		p.curvature, p.spare = vec.Aligned(vec.Pad(len(batch))), make([]int, len(batch))
+	for len(p.chunks) < n {
+		p.chunks = append(p.chunks, newChunk(p))
 	}
-	p.batch = p.spare[:len(batch)]
-	for i, row := range batch { //nolint:staticcheck // a long copy could not be preempted
-		p.batch[i] = row
+	for _, c := range p.chunks[:n] {
+		c.provide()
 	}
-}
-
-// recorded returns the curvature of the recorded batch.
-func (p *pass) recorded() []float64 {
-	if p.batch == nil {
-		return p.curvature[:p.matrix.rows]
-	}
-	return p.curvature[:len(p.batch)]
 }
 
 // run makes the pass and returns the mean loss, if work includes score.
@@ -126,7 +113,8 @@ func (p *pass) run(w work, batch []int) float64 {
 	if w&subsampled != 0 {
 		p.rows = len(p.subsample.positions)
 	}
-	p.active = min(chunkCount(p.matrix, p.rows), len(p.chunks))
+	p.active = chunkCount(p.matrix, min(p.rows, p.matrix.rows))
+	p.provide(p.active)
 	if !p.matrix.guard(func() { p.job.Run(p.active, p.threads) }) {
 		p.spoil()
 	}
@@ -141,7 +129,7 @@ func (p *pass) run(w work, batch []int) float64 {
 // spoil makes the pass's results NaN. Moments become zero instead, which keeps the
 // solver's arithmetic sound until it meets a NaN that it checks for.
 func (p *pass) spoil() {
-	c := &p.chunks[0]
+	c := p.chunks[0]
 	if p.active, c.loss, c.slope = 1, math.NaN(), math.NaN(); p.work&moments != 0 {
 		c.slope = 0
 	}

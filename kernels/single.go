@@ -20,13 +20,16 @@ type singleKernels struct {
 	scale  float64
 }
 
-// newSingleKernels returns nil unless the matrix and the tier allow them.
-func newSingleKernels(m *Matrix, t *block.Table) *singleKernels {
+// bind reports whether the matrix and the tier allow these kernels.
+func (k *singleKernels) bind(m *Matrix, t *block.Table) bool {
 	bytes, ok := m.store.(dense[uint8])
 	if !ok || t.Single.Dot == nil || m.cols < 4*block.Depth || m.cols > panel {
-		return nil
+		return false
 	}
-	return &singleKernels{Single: t.Single, exact: t.U8, values: bytes.values, v: vec.Aligned32(m.cols &^ (block.Depth - 1))}
+	if k.Single, k.exact, k.values = t.Single, t.U8, bytes.values; k.v == nil {
+		k.v = vec.Aligned32(m.cols &^ (block.Depth - 1))
+	}
+	return true
 }
 
 // load scales the direction into float32's range, and reports whether it could.
@@ -34,7 +37,7 @@ func (k *singleKernels) load(v *coefficients) bool {
 	if k.scale = max(floats.Norm(v.w, math.Inf(1)), math.Abs(v.bias)); !(k.scale > 1e-100 && k.scale < 1e100) {
 		return false
 	}
-	floats.Scale(1/k.scale, v.w)
+	v.w = floats.ScaleTo(v.scratch(), 1/k.scale, v.w)
 	v.bias /= k.scale
 	for j := range k.v {
 		k.v[j] = float32(v.w[j])

@@ -12,18 +12,24 @@ func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float
 	checkLength("centre", centre, o.vars)
 	checkLength("scale", scale, o.vars)
 	o.enter(x, batch)
-	defer o.busy.Store(false)
+	defer o.leave()
 	o.runCurved(0, x, batch)
-	s := &o.sketch
+	const mostRows = 1 << 13
+	s, parts := &o.pass.sketch, chunkCount(o.matrix, o.matrix.rows)
+	if s.columns == nil {
+		s.columns, s.rows = make([]sketchColumn, 0, o.matrix.cols), make([]sketchRow, 0, mostRows)
+	}
+	o.pass.work = summing // for its scratch
+	o.pass.provide(parts)
 	s.chooseColumns(centre, scale)
-	share = s.chooseRows(min(count, cap(s.rows)))
+	share = s.chooseRows(min(count, o.matrix.rows, mostRows))
 	for left := s.rows; len(left) > 0; left = left[len(s.panel):] {
 		var rows int
 		if s.dst, rows, s.rowStride, s.columnStride = next(len(left)); rows < 1 || rows > len(left) {
 			panic("kernels: next must return room for 1 to n rows")
 		}
 		s.panel = left[:rows]
-		o.matrix.guard(func() { s.job.Run(min(len(o.pass.chunks), 1+rows*len(s.columns)>>15), o.threads) })
+		o.matrix.guard(func() { s.job.Run(min(parts, 1+rows*len(s.columns)>>15), o.threads) })
 	}
 	s.dst = nil
 	return share
@@ -31,7 +37,7 @@ func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float
 
 // A sketch is the workspace of Sketch.
 type sketch struct {
-	*Objective
+	*pass
 	job team.Job
 
 	columns                 []sketchColumn
@@ -52,12 +58,6 @@ type sketchRow struct {
 	weight   float64
 }
 
-func (s *sketch) init(o *Objective) {
-	const mostRows = 1 << 13
-	s.Objective, s.job.Do = o, s.fill
-	s.columns, s.rows = make([]sketchColumn, 0, o.matrix.cols), make([]sketchRow, 0, min(o.matrix.rows, mostRows))
-}
-
 func (s *sketch) chooseColumns(centre, scale []float64) {
 	s.columns = s.columns[:0]
 	for j, v := range scale[:s.matrix.cols] {
@@ -70,7 +70,7 @@ func (s *sketch) chooseColumns(centre, scale []float64) {
 // chooseRows takes each row with a probability in proportion to its curvature,
 // capped at 1, and weighs it by the inverse.
 func (s *sketch) chooseRows(room int) (share float64) {
-	batch, curvature := s.pass.batch, s.pass.recorded()
+	batch, curvature := s.batch, s.recorded()
 	rate, total := samplingRate(curvature, room)
 	s.rows = s.rows[:0]
 	for i, c := range curvature {
@@ -111,7 +111,7 @@ func samplingRate(curvature []float64, room int) (rate, total float64) {
 // fill writes one part of the panel. Parts meet at multiples of a cache line.
 func (s *sketch) fill(part int) {
 	edge := func(part int) int { return min(len(s.panel), (len(s.panel)*part/s.job.Parts()+15)&^15) }
-	s.matrix.store.sketchRows(s, edge(part), edge(part+1), s.pass.chunks[part].sum)
+	s.matrix.store.sketchRows(s, edge(part), edge(part+1), s.chunks[part].sum)
 }
 
 // sketchGroup writes the panel's rows from r on, four at a time so that each
@@ -144,3 +144,7 @@ func sketchOne[T Element](s *sketch, r int, row []T) {
 		s.dst[r*s.rowStride+k*s.columnStride] = float32(s.panel[r].weight * (float64(row[c.index])*c.factor - c.shift))
 	}
 }
+
+// magnitude is |c|, kept above zero so that saturated rows still show the
+// columns' scales.
+func magnitude(c float64) float64 { return math.Abs(c) + 1e-12 }

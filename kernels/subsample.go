@@ -8,34 +8,37 @@ import (
 
 func (o hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 	o.enterProduct(dst, v, x, batch)
-	defer o.busy.Store(false)
-	p, w := &o.pass, multiply
-	if p.subsample.curvature != nil {
+	defer o.leave()
+	p, w := o.pass, multiply
+	if o.subsample.provide(o.matrix) {
 		if o.runCurved(0, x, batch); p.subsample.choose(p) {
 			w |= subsampled
 		}
 	}
-	if p.single != nil && p.single.load(&p.v) {
+	if p.single.bind(o.matrix, o.tier) && p.single.load(&p.v) {
 		w |= single
 	}
 	o.runCurved(w, x, batch)
-	o.finish(dst, o.direction)
+	o.finish(dst, v)
 	return p.rows
 }
 
 // A subsample is the rows that RoughHessVec reads, with their curvature.
 type subsample struct {
 	positions []int
-	curvature []float64 // nil if rows are so narrow that choosing costs a pass
-	current   bool      // whether the rows were chosen for the recorded curvature
+	curvature []float64
+	current   bool // whether the rows were chosen for the recorded curvature
 	worthIt   bool
 }
 
-func (s *subsample) init(m *Matrix) {
-	if _, bytes := m.store.footprint(); bytes > 256 {
+// provide makes room, and reports whether rows are wide enough to be worth choosing.
+func (s *subsample) provide(m *Matrix) bool {
+	const narrowest = 256 // bytes in a row below which choosing costs as much as a pass
+	if _, bytes := m.store.footprint(); bytes > narrowest && s.curvature == nil {
 		most := m.rows * 3 / 4 // scattered rows are slower to read
 		s.positions, s.curvature = make([]int, 0, most), vec.Aligned(vec.Pad(most+1))
 	}
+	return s.curvature != nil
 }
 
 // choose keeps every row whose curvature reaches a level, and each other row with

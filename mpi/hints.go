@@ -30,6 +30,54 @@ func hintsOf(shard *kernels.Objective) hint.Source {
 
 func (h *hints) Floors() hint.Floors { return h.floors }
 
+func (h *hints) Traits() hint.Traits { return h.traits }
+
+func (h *hints) Precise(grad, x []float64, batch []int) float64 {
+	p, value := h.divide(x, batch), 0.0
+	if p.rows > 0 {
+		value = hintsOf(h.shard).Precise(grad, x, p.batch)
+	}
+	return h.sum(differentiating, p, grad, p.share*value)
+}
+
+func (h *hints) Inspect(v, x []float64, batch []int) hint.Effect {
+	p, mine := h.divideProduct(v, v, x, batch), hint.Effect{Reach: 1}
+	if p.rows > 0 {
+		mine = hintsOf(h.shard).Inspect(v, x, p.batch)
+	}
+	all := hint.Effect{Reach: 1}
+	for _, effect := range gatherAll(h, p, []hint.Effect{mine}) {
+		all.Add(effect)
+	}
+	return all
+}
+
+// Rows gathers the shards' rows, which follow each other in an ascending batch.
+func (h *hints) Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int) {
+	p, width := h.divide(x, batch), len(centre)
+	h.world.rows = slices.Grow(h.world.rows[:0], p.rows*width)[:p.rows*width]
+	if p.rows > 0 {
+		hintsOf(h.shard).Rows(dst, stride, slots, centre, x, p.batch)
+	}
+	for at := range h.world.rows {
+		h.world.rows[at] = dst[at%width*stride+at/width]
+	}
+	for at, v := range gatherAll(h, p, h.world.rows) {
+		dst[at%width*stride+at/width] = v
+	}
+}
+
+// gatherAll returns every rank's values, which hold no pointers, or none if the job has failed.
+func gatherAll[T float32 | float64 | hint.Effect](h *hints, p portion, mine []T) []T {
+	if h.sum(preconditioning, p, nil, 0); h.world.err != nil {
+		return nil
+	}
+	var all []byte
+	size := int(unsafe.Sizeof(*new(T)))
+	all, h.world.err = h.world.gather(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(mine))), size*len(mine)))
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(all))), len(all)/size)
+}
+
 func (h *hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 	p := h.divideProduct(dst, v, x, batch)
 	if p.rows > 0 {
@@ -42,14 +90,16 @@ func (h *hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 }
 
 // Moments counts only the bytes that one rank reads, since they all read at once.
-func (h *hints) Moments(diagonal, intercept, penalty, x []float64, batch []int) (rowBytes int) {
+func (h *hints) Moments(diagonal, intercept, penalty, x []float64, batch []int, floor float64) (rowBytes int) {
 	p := h.divide(x, batch)
 	if p.rows > 0 {
-		rowBytes = hintsOf(h.shard).Moments(diagonal, intercept, penalty, x, p.batch)
+		rowBytes = hintsOf(h.shard).Moments(diagonal, intercept, penalty, x, p.batch, floor)
 	}
-	h.sum(preconditioning, p, diagonal, 0)
-	h.sum(preconditioning, p, intercept, 0)
-	bytes := h.sum(preconditioning, p, penalty, float64(rowBytes)*p.share*p.share)
+	bytes := h.sum(preconditioning, p, intercept, float64(rowBytes)*p.share*p.share)
+	if diagonal != nil {
+		h.sum(preconditioning, p, diagonal, 0)
+		h.sum(preconditioning, p, penalty, 0)
+	}
 	if h.world.err != nil { // as a kernels.Objective does
 		clear(diagonal)
 		clear(intercept)
@@ -65,9 +115,7 @@ func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []floa
 	if h.world.err != nil {
 		return 0
 	}
-	var all []byte
-	all, h.world.err = h.world.gather(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(h.world.drawn))), 4*len(h.world.drawn)))
-	for left := unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(all))), len(all)/4); len(left) > 0; {
+	for left := gatherAll(h, p, h.world.drawn); len(left) > 0; {
 		dst, rows, rowStride, columnStride := next(len(left) / h.width)
 		for r := range rows {
 			for k, v := range left[r*h.width:][:h.width] {

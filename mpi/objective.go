@@ -24,6 +24,7 @@ type Objective struct {
 	rows, vars int
 	id         digest
 	floors     hint.Floors
+	traits     hint.Traits
 
 	shard       *kernels.Objective // nil without rows
 	first, held int                // the shard's rows among all
@@ -37,11 +38,12 @@ func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
 	type outline struct {
 		Rows, Vars int
 		Floors     hint.Floors
+		Traits     hint.Traits
 	}
 	var mine outline
 	if shard != nil {
 		mine.Rows, mine.Vars = shard.Dims()
-		mine.Floors = hintsOf(shard).Floors()
+		mine.Floors, mine.Traits = hintsOf(shard).Floors(), hintsOf(shard).Traits()
 	}
 	all, err := peers.Gather(w, mine)
 	if err != nil {
@@ -62,6 +64,12 @@ func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
 	}
 	vec.Fill(o.floors[:], math.Inf(1))
 	for _, s := range all {
+		if share := float64(s.Rows) / float64(o.rows); s.Rows > 0 {
+			o.traits = hint.Traits{
+				Lambda: o.traits.Lambda + share*s.Traits.Lambda, Baseline: o.traits.Baseline + share*s.Traits.Baseline,
+				Intercept: s.Traits.Intercept, Quadratic: s.Traits.Quadratic,
+			}
+		}
 		for way, floor := range s.Floors {
 			if s.Rows > 0 { // below this, every shard is below its own
 				o.floors[way] = min(o.floors[way], floor*float64(s.Rows)/float64(o.rows))

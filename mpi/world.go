@@ -32,6 +32,7 @@ type World struct {
 
 	message        []float64 // what every collective call begins by summing
 	drawn          []float32 // this rank's rows of a sketch
+	rows           []float64 // and of an exact factor
 	gathered       []byte
 	sizes, offsets []int32
 

@@ -61,7 +61,7 @@ func newASMOP(r *run) (problem.Iterator, goal, error) {
 	}
 	var g goal
 	if r.Preset == Fast {
-		f := newFast(a, r.Threads, r.Start != nil)
+		f := newFast(a, r)
 		a.preset, g = f, newMinMax(f, r.Tol)
 	} else {
 		a.preset, g = newPaper(a), newCritical(r)
@@ -112,21 +112,21 @@ func (a *asmop) Iterate(k int) bool {
 
 // aim points the model at the current point.
 func (a *asmop) aim() *step.Model {
-	a.model.Values, a.model.Grads = a.Here.Values, a.Here.Grads
+	a.model.Values, a.model.Grads = a.Here.Working, a.Here.Grads
 	return &a.model
 }
 
 // sampleRatio returns ρ_N, or a ratio that shrinks the step if an objective is not
 // finite at the trial point.
 func (a *asmop) sampleRatio(t trial, slack float64) float64 {
-	const patience = 60
+	const mostFailures = 60
 	if t.failed < 0 {
 		a.nonFinite = 0
 		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, t.Decrease)
 	}
-	if a.nonFinite++; a.nonFinite == patience {
+	if a.nonFinite++; a.nonFinite == mostFailures {
 		a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %d trial points in a row, down to a radius of %.3g",
-			t.failed, patience, a.radius)
+			t.failed, mostFailures, a.radius)
 	}
 	return math.Inf(-1)
 }
@@ -138,15 +138,15 @@ func (a *asmop) checkRatio(failed int, slack float64) float64 {
 		return math.Inf(-1)
 	}
 	before, after, steepest := math.Inf(-1), math.Inf(-1), 0.0
-	for i := range a.Terms {
-		here, there, grad := a.Here.Values[i], a.Trial.Values[i], a.Here.Grads[i]
+	for slot, i := range a.Working {
+		here, there, grad := a.Here.Values[i], a.Trial.Values[i], a.Here.Grads[slot]
 		if term := &a.Terms[i]; !term.Sample.Full() {
 			for j := range a.check {
 				a.check[j] = a.Rand.IntN(term.Rows)
 			}
 			grad = a.checkGrad
-			here, _ = a.Value(i, grad, a.Here.X, a.check)
-			there, _ = a.Value(i, nil, a.Trial.X, a.check)
+			here = a.Value(i, grad, a.Here.X, a.check)
+			there = a.Value(i, nil, a.Trial.X, a.check)
 		}
 		before, after, steepest = max(before, here), max(after, there), max(steepest, a.preset.gradientNorm(grad))
 	}

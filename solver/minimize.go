@@ -26,7 +26,8 @@ import (
 // returns the best point that it saw on the full data, if any; every other run
 // returns its last point.
 //
-// After its set-up, Minimize allocates nothing per iteration.
+// After its set-up, Minimize allocates nothing per iteration, unless more objectives
+// come to carry weight than it has made room for, or the data needs an exact factor.
 func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*Result, error) {
 	r, err := newRun(ctx, objectives, settings)
 	if err != nil {
@@ -67,12 +68,13 @@ func objectivesErr(objectives []Objective) error {
 
 // A verdict is a reason to stop, or the zero value.
 type verdict struct {
-	Stop    Stop
-	Message string
+	Stop       Stop
+	Message    string
+	Unresolved []int
 }
 
 func stop(reason Stop, format string, figures ...any) verdict {
-	return verdict{reason, fmt.Sprintf(format, figures...)}
+	return verdict{Stop: reason, Message: fmt.Sprintf(format, figures...)}
 }
 
 // A run is what surrounds the iterations: budgets, the callback and the result.
@@ -122,7 +124,11 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 	for i, f := range objectives {
 		terms[i] = f
 	}
-	p := problem.New(terms, s.Preferences, s.Offsets, start, s.Seed)
+	opts := problem.Options{Weights: s.Preferences, Offsets: s.Offsets, Seed: s.Seed, Threads: s.Threads}
+	if s.Preset == Fast {
+		opts.Slots = problem.FirstSlots(len(terms), vars)
+	}
+	p := problem.New(terms, start, opts)
 	r := &run{Problem: p, Settings: s, ctx: ctx, measure: problem.NewMeasure(p), started: started, samples: make([]int, len(terms))}
 	if s.MaxFEV == 0 && s.MaxIterations == 0 && s.MaxTime == 0 {
 		if s.Preset == Fast {
@@ -143,12 +149,14 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 // examine brings the current point up to date and says whether to stop there.
 func (r *run) examine() verdict {
 	if r.Err != nil || !r.Refresh() {
-		return verdict{Failed, r.Err.Error()}
+		return verdict{Stop: Failed, Message: r.Err.Error()}
 	}
 	if end := r.goal.reached(); end.Stop != "" {
 		return end
 	}
 	switch {
+	case r.Err != nil:
+		return verdict{Stop: Failed, Message: r.Err.Error()}
 	case r.MaxFEV > 0 && r.FEV >= r.MaxFEV:
 		return stop(FEVLimit, "%d FEV reached the budget of %d", r.FEV, r.MaxFEV)
 	case r.MaxIterations > 0 && r.iterations >= r.MaxIterations:
@@ -197,7 +205,7 @@ func (r *run) report(accepted bool) {
 
 // result measures the final point on the full data.
 func (r *run) result(end verdict) *Result {
-	res := &Result{Stop: end.Stop, Message: end.Message, Cost: r.cost(), Omega: math.NaN(), Gap: math.NaN()}
+	res := &Result{Stop: end.Stop, Message: end.Message, Unresolved: end.Unresolved, Cost: r.cost(), Omega: math.NaN(), Gap: math.NaN()}
 	r.goal.conclude(end.Stop)
 	for i := range r.Terms {
 		r.Draw(i, r.Terms[i].Rows)

@@ -10,15 +10,9 @@ import (
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
-// Bounds on the estimated distance from the optimal value, relative to its size.
-// The promise is 1e-6; the margin is for the estimate's own error.
-const (
-	nearOptimum  = 1e-9  // together with ω and the gap within the tolerance
-	noisyOptimum = 1e-7  // when no step can do better
-	atOptimum    = 1e-17 // so close that ω can only be large because of its units
-)
-
-// minMax is the goal of minimising the largest term.
+// minMax is the goal of minimising the largest term. A run has converged when there is
+// evidence that it is at the minimum, and ω and the gap are as small as is asked. A run
+// that is stuck without both has stalled. evidence.go says what counts.
 type minMax struct {
 	*fast
 	tol float64 // the user's, or 0
@@ -28,18 +22,16 @@ type minMax struct {
 	best    []float64 // the lowest point seen on the full data
 	bestPhi float64
 
-	// remaining estimates the decrease still to be had: the part of θ that is the
-	// gap, plus stretch times the rest. The stretch is how much more than θ the
-	// last whole step predicted.
-	stretch, remaining float64
-	// idle counts the steps that changed nothing since θ last halved.
-	idle     int
-	examined bool // whether the last step began on the full data
+	steps int   // that began on the full data
+	read  int64 // rows read before the first of them
+	// refined is the Newton decrement of the last bound that held, and pushes counts the
+	// Newton steps that only moved saturated scores.
+	refined float64
+	pushes  int
 }
 
 func newMinMax(f *fast, tol float64) *minMax {
-	inf := math.Inf(1)
-	m := &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: inf, stretch: inf}
+	m := &minMax{fast: f, tol: tol, best: make([]float64, f.Vars), bestPhi: math.Inf(1), steps: -1, refined: math.Inf(1)}
 	for i := range f.Terms {
 		floor := math.Inf(-1)
 		if hints := f.Terms[i].Hints; hints != nil {
@@ -49,6 +41,60 @@ func newMinMax(f *fast, tol float64) *minMax {
 		m.floors = append(m.floors, floor)
 	}
 	return m
+}
+
+// A standing is how a point on the full data looks, before any evidence.
+type standing struct {
+	omega, gap float64
+	// within says that both are within the tolerance.
+	within bool
+	// promised is θ over the objectives' size, less a gap that is only rounding.
+	promised float64
+	stuck    bool
+}
+
+func (m *minMax) reached() verdict {
+	if !m.Full() {
+		return verdict{}
+	}
+	m.remember(m.Here)
+	if end := m.separated(); end.Stop != "" {
+		return end
+	}
+	m.prepare()
+	if m.steps++; m.steps == 0 {
+		m.read = m.Read
+	} else {
+		m.learn()
+	}
+	s, judge := m.standing(), m.judgeByModel
+	if m.prover != nil {
+		judge = m.judgeByDuality
+	}
+	switch end := judge(s); {
+	case end.Stop != "", !m.progress.stuck(m.QuasiNewton()), m.interrupted():
+		return end
+	case m.last.failed >= 0:
+		m.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at a step of length %.3g, and shorter steps gain nothing",
+			m.last.failed, m.last.Length)
+		return verdict{Stop: Failed, Message: m.Err.Error()}
+	}
+	return m.stalled(s)
+}
+
+func (m *minMax) standing() (s standing) {
+	tol := cmp.Or(m.tol, defaultTol)
+	s.omega, s.gap = m.measure.Balance(m.subspace.Weights)
+	s.within, s.stuck = s.omega <= tol && s.gap <= tol, m.progress.stuck(m.QuasiNewton())
+	s.promised = m.promised() / m.size
+	return s
+}
+
+func (m *minMax) promised() float64 { return m.theta - min(m.subspace.Gap(), m.noise) }
+
+func (m *minMax) stalled(s standing) verdict {
+	return stop(Stalled, "%d steps gained nothing beyond rounding, with ω ≤ %.3g and the gap %.3g against the tolerance %.3g",
+		m.progress.idle, s.omega, s.gap, cmp.Or(m.tol, defaultTol))
 }
 
 // separated stops a run once every objective is below its floor.
@@ -63,96 +109,16 @@ func (m *minMax) separated() verdict {
 		m.Here.Plain[i], m.floors[i])
 }
 
-func (m *minMax) reached() verdict {
-	if !m.Full() {
-		return verdict{}
-	}
-	m.remember(m.Here)
-	if end := m.separated(); end.Stop != "" {
-		return end
-	}
-	m.prepare()
-	if m.examined {
-		m.learn()
-	}
-	m.examined = true
-	m.estimate()
-
-	omega, gap := m.measure.Balance(m.subspace.Weights)
-	tol, relative := cmp.Or(m.tol, defaultTol), m.remaining/(m.size+1e-300)
-	m.enough = 0.4 * min(tol/(omega+1e-300), math.Sqrt(nearOptimum/(relative+1e-300)))
-	switch within := omega <= tol && gap <= tol; {
-	case within && (m.tol > 0 || relative <= nearOptimum):
-		return stop(Converged, "ω ≤ %.3g and the gap %.3g are within the tolerance %.3g", omega, gap, tol)
-	case m.tol == 0 && relative <= atOptimum:
-		return convergedInItsUnits(relative, atOptimum, omega)
-	case !m.stuck():
-		return verdict{}
-	case m.last.failed >= 0:
-		m.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at a step of length %.3g, and shorter steps gain nothing",
-			m.last.failed, m.last.Length)
-		return verdict{Failed, m.Err.Error()}
-	case m.tol == 0 && m.remaining <= noisyOptimum*max(m.size, noisyOptimum*m.firstSize):
-		return convergedInItsUnits(m.remaining/max(m.size, noisyOptimum*m.firstSize), noisyOptimum, omega)
-	}
-	return stop(Stalled, "%d steps gained nothing beyond rounding, with ω ≤ %.3g and the gap %.3g against the tolerance %.3g",
-		m.idle, omega, gap, tol)
-}
-
-func convergedInItsUnits(relative, threshold, omega float64) verdict {
-	return stop(Converged, "the relative decrease left is about %.3g, within %.3g; ω ≤ %.3g in the data's units", relative, threshold, omega)
-}
-
-// estimate sets remaining. A gap within φ's rounding error cannot be closed.
-func (m *minMax) estimate() {
-	gap, phi := 0.0, m.Here.Phi()
-	for i, u := range m.subspace.Weights {
-		gap += u * (phi - m.Here.Values[i])
-	}
-	if m.remaining = max(0, gap-m.noise); m.theta > gap {
-		m.remaining += m.stretch * (m.theta - gap)
-	}
-}
-
-// learn updates the estimates from the step just taken.
+// learn takes in the step just taken.
 func (m *minMax) learn() {
 	t := &m.last
 	if !t.accepted && t.failed < 0 {
 		m.remember(m.Trial)
 	}
-	if t.Cut {
-		return
+	m.progress.note(t, m.promised(), m.Here.Phi(), m.size)
+	if m.progress.since > 0 && t.Decrease < shortStep/10*m.size && !t.Boundary && !t.exchanged {
+		m.Rough = false // with the true Hessian, θ would have halved
 	}
-	stretch := max(1, t.Decrease/(m.lastTheta+1e-300))
-	switch {
-	case !t.Boundary && !math.IsInf(m.stretch, 1):
-		m.stretch = max(stretch, m.stretch/3) // a loose solve understates it
-	case !t.Boundary:
-		m.stretch = stretch
-	case t.accepted && t.Decrease > nearOptimum*m.size*1e-4:
-		m.stretch = math.Inf(1) // a longer step might have gained any amount
-	case math.IsInf(m.stretch, 1):
-		m.stretch = stretch
-	}
-
-	if m.theta > m.lastTheta/2 && t.Decrease < 1e-4*m.size && !t.Boundary {
-		m.Rough = false // with the true Hessian, θ falls much faster
-	}
-	negligible := t.Decrease <= nearOptimum*m.size && !t.accepted || t.Decrease <= 1e-13*m.size && !t.Boundary
-	if m.lull == 0 {
-		m.idle = 0
-	} else if negligible || m.radius < 1e-100 {
-		m.idle++
-	}
-}
-
-// stuck reports whether further steps are pointless. A quasi-Newton model learns
-// even from steps that gain nothing, so it gets more of them.
-func (m *minMax) stuck() bool {
-	if m.QuasiNewton() {
-		return m.idle >= 20
-	}
-	return m.idle >= 3
 }
 
 func (m *minMax) remember(p *problem.Point) {
@@ -163,12 +129,19 @@ func (m *minMax) remember(p *problem.Point) {
 }
 
 func (m *minMax) conclude(end Stop) {
-	if end != Converged && m.examined && !(m.Here.Phi() <= m.bestPhi) {
+	if end != Converged && m.steps >= 0 && !(m.Here.Phi() <= m.bestPhi+m.noise) {
 		m.MoveTo(m.best)
+		m.prepared = false
 	}
 }
 
 func (m *minMax) weights() []float64 {
-	m.subspace.Prepare(m.aim())
+	if m.Exchange(m.Here, true, func(int) bool { return false }) { // its largest terms had no slot
+		m.Refresh()
+		m.prepared = false
+	}
+	if !m.prepared || m.steps < 0 {
+		m.subspace.Prepare(m.aim())
+	}
 	return m.subspace.Weights
 }

@@ -61,8 +61,9 @@ type Settings struct {
 
 	// Seed chooses the samples. The same seed gives the same bits.
 	Seed uint64
-	// Threads is the most goroutines that building the preconditioner uses.
-	// Zero means GOMAXPROCS. Objectives have their own setting.
+	// Threads is the most goroutines that build the preconditioner, or share out
+	// small objectives of package kernels. Zero means GOMAXPROCS. A large objective
+	// has its own setting.
 	Threads int
 	// Constants overrides some of the preset's constants.
 	Constants Constants

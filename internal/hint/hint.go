@@ -8,8 +8,9 @@ package hint
 type Source interface {
 	// Moments writes M's diagonal, M's column for the intercept (zeros without
 	// one), and the diagonal of the penalty's Hessian. It returns the mean number
-	// of bytes that a pass reads for a row.
-	Moments(diagonal, intercept, penalty, x []float64, batch []int) (rowBytes int)
+	// of bytes that a pass reads for a row. floor is added to every |cⱼ|. A nil
+	// diagonal is left out, and the penalty with it.
+	Moments(diagonal, intercept, penalty, x []float64, batch []int, floor float64) (rowBytes int)
 
 	// Sketch draws up to count rows by their curvature, weighted so that their
 	// outer products sum to about M, and returns their share of all curvature.
@@ -22,7 +23,56 @@ type Source interface {
 	// x and batch it is still that of one symmetric matrix, to float32's precision.
 	RoughHessVec(dst, v, x []float64, batch []int) (rows int)
 
+	// Precise is Gradient, or Value if grad is nil, with scores that are summed in
+	// twice the precision. It is some ten times slower.
+	Precise(grad, x []float64, batch []int) float64
+
+	// Rows writes √|cⱼ|·(aⱼ − centre) for every row of an ascending batch. Variable v of
+	// the batch's r-th row goes to dst[slots[v]·stride + r], unless that slot is
+	// negative. centre is by slot.
+	Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int)
+
+	// Inspect tells what a step v from x does to single rows.
+	Inspect(v, x []float64, batch []int) Effect
+
 	Floors() Floors
+	Traits() Traits
+}
+
+// Traits are facts about an objective.
+type Traits struct {
+	Lambda    float64
+	Intercept bool // whether the last variable is one
+	Quadratic bool // whether the curvature is the same everywhere
+	// Baseline is a quadratic loss's value at x = 0, which its rounding is relative to.
+	Baseline float64
+	// Small says that a call stays on its caller's goroutine, so that others may
+	// evaluate other objectives meanwhile.
+	Small bool
+}
+
+// An Effect counts the rows that a step does something to. A score that changes by
+// no more than the rounding of its terms counts as unchanged.
+type Effect struct {
+	// Far are rows with curvature whose score moves by more than TrustedMove.
+	Far int
+	// Helped and Hurt are rows whose margin rises, and falls. Any change hurts a regression.
+	Helped, Hurt int
+	// Moved are rows whose curvature counts, and whose score changes.
+	Moved int
+	// Reach is the share of the step, up to 1, that throws no rightly classified row
+	// far to the wrong side. Such a row's loss is flat until it suddenly is not, so no
+	// quadratic model can see it coming.
+	Reach float64
+}
+
+// TrustedMove is the change of a score over which a logistic loss keeps its curvature
+// within a factor of 2, and its linearised slope within the range of slopes.
+const TrustedMove = 0.5
+
+// Add joins the effect on other rows.
+func (e *Effect) Add(other Effect) {
+	*e = Effect{e.Far + other.Far, e.Helped + other.Helped, e.Hurt + other.Hurt, e.Moved + other.Moved, min(e.Reach, other.Reach)}
 }
 
 // A Destination returns room for the next 1 to n rows of a sketch, with element k of

@@ -1,7 +1,12 @@
 // Package vec holds small helpers on float64 vectors.
 package vec
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Number is a type that matrices are made of.
 type Number interface {
@@ -81,4 +86,13 @@ func Range(n int) []int {
 		s[i] = i
 	}
 	return s
+}
+
+// Norm returns the Euclidean length of s. It is far quicker than gonum's, which it
+// needs only where the squares leave float64's range.
+func Norm(s []float64) float64 {
+	if squares := floats.Dot(s, s); squares > 1e-280 && squares < 1e280 {
+		return math.Sqrt(squares)
+	}
+	return floats.Norm(s, 2)
 }

@@ -19,3 +19,15 @@ func TestFirstNonFiniteFindsEveryPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestSelectLargest(t *testing.T) {
+	values := []float64{3, 9, 1, 9, 4, 0, 7, 8, 2, 10, 5}
+	want := []int{9, 1, 3, 7, 6, 10, 4, 0, 8, 2, 5}
+	for k := range len(values) + 2 {
+		indices := Range(len(values))
+		SelectLargest(indices, values, k)
+		if n := min(k, len(values)); !slices.Equal(indices[:n], want[:n]) || !slices.Equal(slices.Sorted(slices.Values(indices)), Range(len(values))) {
+			t.Errorf("the %d largest are %v", k, indices)
+		}
+	}
+}

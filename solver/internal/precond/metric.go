@@ -1,167 +1,205 @@
 // Package precond keeps the metric P of the fast preset: a matrix close to the
 // weighted sum of the objectives' Hessians that is cheap to solve with.
 //
-// P has three layers. Eliminating the intercept centres the columns, which
-// removes offsets. The exact diagonal of what is left removes their scales. A
-// sketch of rows drawn by curvature then removes correlations, where that pays.
-// Objectives that offer no curvature get the Euclidean metric.
+// P has layers. Eliminating the intercept centres the columns, which removes offsets.
+// The exact diagonal of what is left removes their scales. A sketch of rows drawn by
+// curvature then removes correlations, where that pays. On request, an exact factor
+// takes over the stiff columns. Objectives that offer no curvature get the Euclidean metric.
 package precond
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
+const (
+	// saturationFloor is added to every row's curvature, so that saturated rows still
+	// show the columns' scales.
+	saturationFloor = 1e-12
+	// spreadWeight is the share of P that all slots have alike, since a term without
+	// weight now may gain some.
+	spreadWeight = 0.1
+	// varianceNoise is the error of a variance, relative to the square that it came from.
+	varianceNoise = 1e-14
+	// unavoidable is the number of products in a step that no metric could save.
+	unavoidable = 2
+	// mostProducts ends a step that the metric is no help with.
+	mostProducts = 250
+)
+
 // A Metric is P.
 type Metric struct {
-	problem *problem.Problem
-	sources []hint.Source
-	threads int
+	*Moments // nil for the Euclidean metric
+	threads  int
 
-	weights []float64 // of the plain objectives in P
-	moments
-	scratch [3][]float64
-	sketch  *sketch // nil if it would not pay
+	u, shares []float64 // the weights in P of the slots, and of the plain objectives
+	variance  []float64 // the columns' curvature once centred, less what may be rounding
+	inverse   []float64 // of P's diagonal
+	sketch    *sketch   // nil if it would not pay
+	block     *Block    // nil until MakeExact
+	exact     bool      // whether the block is in use
 
-	built    bool
-	rowBytes float64
+	built bool
 	// spent counts the passes that a fresh metric might have saved.
 	spent float64
 }
 
-// moments are P's first two layers.
-type moments struct {
-	centre   []float64 // the columns' means by curvature; zero without an intercept
-	variance []float64 // their curvature once centred, less what may be rounding
-	penalty  []float64
-	inverse  []float64 // of P's diagonal
-}
-
 // New returns the metric of p, to be built by the first Update.
 func New(p *problem.Problem, threads int) *Metric {
-	m := &Metric{problem: p, threads: threads, weights: make([]float64, len(p.Terms))}
-	for i := range p.Terms {
-		s, _ := hint.Of(p.Terms[i].Objective)
-		if s == nil {
-			return &Metric{}
-		}
-		m.sources = append(m.sources, s)
+	m := &Metric{Moments: NewMoments(p), threads: threads}
+	if m.Curved() {
+		m.shares, m.variance, m.inverse = make([]float64, len(p.Terms)), vec.Aligned(p.Vars), vec.Aligned(p.Vars)
 	}
-	t := vec.Table(7, p.Vars)
-	m.moments, m.scratch = moments{t[0], t[1], t[2], t[3]}, [3][]float64(t[4:])
 	return m
 }
 
 // Curved reports whether the metric comes from the objectives' curvature.
-func (m *Metric) Curved() bool { return m.sources != nil }
+func (m *Metric) Curved() bool { return m.Moments != nil }
 
-// Spent records the Hessian products of a step and the rows that they read. No
-// metric avoids the first two.
+// Spent records the Hessian products of a step and the rows that they read.
 func (m *Metric) Spent(products int, rows int64) {
-	if m.Curved() && products > 2 {
-		m.spent += float64(rows) / float64(m.problem.TotalRows()) * float64(products-2) / float64(products)
+	const perExactStep = 8 // curvature then changes too fast for the products to tell
+	if m.Curved() && products > unavoidable {
+		m.spent += float64(rows) / m.rows() * float64(products-unavoidable) / float64(products)
+	}
+	if m.block != nil {
+		m.spent += perExactStep
 	}
 }
 
-// Hurry makes the next Update build a sketch that was put off. After a warm start
+// rows returns the number of rows that a product reads.
+func (m *Metric) rows() (rows float64) {
+	for _, i := range m.problem.Working {
+		rows += float64(m.problem.Terms[i].Rows)
+	}
+	return rows
+}
+
+// SkipDeferral makes the next Update build a sketch that was put off. After a warm start
 // there are no easy first steps to wait out.
-func (m *Metric) Hurry() {
-	if m.sketch != nil && m.sketch.waiting {
-		m.spent = m.buildCost()
+func (m *Metric) SkipDeferral() {
+	if m.sketch != nil && m.sketch.deferred {
+		m.Invalidate()
 	}
 }
 
-// Patience returns how many products a step may take before the metric had
+// Invalidate makes the next Update rebuild the metric.
+func (m *Metric) Invalidate() { m.spent = math.Inf(1) }
+
+// MakeExact gives the stiff columns an exact factor from the next Update on. The samples
+// must be full, and the objectives our own.
+func (m *Metric) MakeExact() {
+	m.block = NewBlock(m.Moments, m.threads)
+	m.Invalidate()
+}
+
+// ExactCost estimates the time that an exact factor would take, in passes.
+func (m *Metric) ExactCost() float64 {
+	const rowByRow, cyclesPerProduct = 10, 0.7
+	stiff := 0.0
+	for j, square := range m.Square {
+		if square > Stiff*m.Penalty[j] {
+			stiff++
+		}
+	}
+	if stiff > mostStiff+1 {
+		stiff = largestStiff
+	}
+	return rowByRow + cyclesPerProduct*stiff*stiff*m.rows()/m.passCycles()
+}
+
+// MaxProducts returns how many products a step may take before the metric had
 // better be rebuilt.
-func (m *Metric) Patience() int {
-	if m.sketch != nil && m.sketch.waiting {
-		return 2 + max(2, int(m.buildCost()-m.spent))
+func (m *Metric) MaxProducts() int {
+	if m.sketch != nil && m.sketch.deferred {
+		return unavoidable + max(2, int(m.buildCost()-min(m.spent, m.buildCost())))
 	}
-	return 250
+	return mostProducts
 }
 
-// Update rebuilds the metric at the current point for the terms' weights u, and
+// Update rebuilds the metric at the current point for the slots' weights u, and
 // reports whether it did. It waits until the products since the last build have
 // cost as much as a new one, which bounds the time wasted either way.
-func (m *Metric) Update(u []float64) bool {
-	if !m.Curved() || m.built && m.spent < m.buildCost() && !m.bargain() {
+func (m *Metric) Update(u []float64, interrupted func() bool) bool {
+	if !m.Curved() || m.built && m.spent < m.buildCost() && !m.cheapOnSample() {
 		return false
 	}
-	for i := range u { // an objective without weight now may gain some
-		m.weights[i] = m.problem.Terms[i].Weight * (0.9*u[i] + 0.1/float64(len(u)))
+	m.u = m.u[:0]
+	for _, weight := range u {
+		m.u = append(m.u, (1-spreadWeight)*weight+spreadWeight/float64(len(u)))
 	}
-	m.measure()
-	if !m.built {
+	m.problem.Shares(m.shares, m.u)
+	if m.exact = m.block != nil; m.exact {
+		m.Measure(m.shares, 0)
+		m.block.Choose()
+		m.exact = (m.Total > saturationFloor*saturationFloor || !m.problem.Terms[0].Intercept) && m.block.Build(m.shares, 1, interrupted)
+	}
+	if !m.exact {
+		m.Measure(m.shares, saturationFloor)
+	}
+	if m.scaleColumns(); !m.built {
 		m.sketch = newSketch(m)
 	}
 	if m.sketch != nil {
-		m.sketch.build(!m.built)
+		m.sketch.build(!m.built, interrupted)
 	}
 	m.built, m.spent = true, 0
 	return true
 }
 
-// bargain reports whether the samples are large enough for a good sketch and still
+// cheapOnSample reports whether the samples are large enough for a good sketch and still
 // small enough that building it costs little beside the full passes to come.
-func (m *Metric) bargain() bool {
+func (m *Metric) cheapOnSample() bool {
+	const rowsPerDrawn = 8
 	rows := 0
-	for i := range m.problem.Terms {
+	for _, i := range m.problem.Working {
 		rows += m.problem.Terms[i].Sample.Size()
 	}
-	return m.sketch != nil && !m.problem.Full() && rows >= 8*m.sketch.room && m.sketch.cycles < m.passCycles()/2
+	return m.sketch != nil && !m.problem.Full() && rows >= rowsPerDrawn*m.sketch.room && m.sketch.cycles < m.passCycles()/2
 }
 
 // passCycles estimates the time of a pass. The clock would be more exact, but
 // results must not depend on it.
 func (m *Metric) passCycles() float64 {
-	perRow := 20 + min(m.rowBytes/4, max(m.rowBytes/10, float64(m.problem.Vars)/4))
-	return perRow*float64(m.problem.TotalRows()) + 2e4
+	const (
+		link, call          = 20, 2e4 // cycles for a row, and for a pass
+		elements, bandwidth = 4, 10   // that are multiplied, and bytes that arrive, in a cycle
+	)
+	return (link+min(m.rowBytes/elements, max(m.rowBytes/bandwidth, float64(m.problem.Vars)/elements)))*m.rows() + call
 }
 
 // buildCost returns the time of a build, in passes. A sketch counts half, since
 // the steps still to come are harder than those so far.
 func (m *Metric) buildCost() float64 {
-	if m.sketch == nil {
-		return 4
+	const moments, diagonalOnly = 1.5, 4 // a new diagonal alone seldom saves much
+	switch {
+	case m.block != nil:
+		return m.ExactCost() / 2
+	case m.sketch == nil:
+		return diagonalOnly
 	}
-	return 1.5 + m.sketch.cycles/m.passCycles()/2
+	return moments + m.sketch.cycles/m.passCycles()/2
 }
 
-// measure computes the moments.
-func (m *Metric) measure() {
-	p, diagonal, intercept, penalty := m.problem, m.scratch[0], m.scratch[1], m.scratch[2]
-	clear(m.centre)
-	clear(m.variance)
-	clear(m.penalty)
-	m.rowBytes = 0
-	for i, s := range m.sources {
-		t := &p.Terms[i]
-		bytes := s.Moments(diagonal, intercept, penalty, p.Here.X, t.Sample.Batch())
-		p.Read += int64(t.Sample.Size())
-		m.rowBytes += float64(bytes) * float64(t.Rows) / float64(p.TotalRows())
-		floats.AddScaled(m.variance, m.weights[i], diagonal)
-		floats.AddScaled(m.centre, m.weights[i], intercept)
-		floats.AddScaled(m.penalty, m.weights[i], penalty)
-	}
-	last := p.Vars - 1
-	total := m.centre[last]
-	m.centre[last] = 0
-	for j, square := range m.variance {
-		variance, rounding := square, 1e-14*square
-		if total > 0 {
-			m.centre[j] /= total
-			variance -= total * m.centre[j] * m.centre[j]
-		}
+// scaleColumns sets the diagonal layer.
+func (m *Metric) scaleColumns() {
+	for j, square := range m.Square {
+		variance, rounding := square-m.Total*m.Centre[j]*m.Centre[j], varianceNoise*square
 		m.variance[j] = max(0, variance-rounding)
-		if m.inverse[j] = 1 / (max(variance, rounding) + m.penalty[j]); !(m.inverse[j] < 1e280) {
+		if m.inverse[j] = 1 / (max(variance, rounding) + m.Penalty[j]); !(m.inverse[j] < 1e280) {
 			m.inverse[j] = 1 // a column of zeros
 		}
 	}
-	if total > 0 {
-		m.variance[last] = 0 // the intercept takes no part in the sketch
+	// The intercept and the block take no part in the sketch.
+	if m.Total > 0 {
+		m.variance[len(m.variance)-1] = 0
+	}
+	for k := 0; m.exact && k < len(m.block.Columns); k++ {
+		m.variance[m.block.Columns[k]] = 0
 	}
 }
 
@@ -171,11 +209,14 @@ func (m *Metric) Solve(dst, r []float64) {
 		copy(dst, r)
 		return
 	}
-	last, centred := len(r)-1, m.scratch[0]
-	floats.AddScaledTo(centred, r, -r[last], m.centre)
+	centred := m.scratch[0]
+	m.Recentre(centred, r)
 	floats.MulTo(dst, centred, m.inverse)
 	if m.sketch != nil {
 		m.sketch.solve(dst, centred)
 	}
-	dst[last] -= floats.Dot(m.centre, dst)
+	if m.exact {
+		m.block.Solve(dst, centred)
+	}
+	m.Uncentre(dst)
 }

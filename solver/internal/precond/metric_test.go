@@ -44,6 +44,8 @@ func conjugateGradients(f *kernels.Objective, m *Metric, b []float64) (products 
 	return products
 }
 
+func never() bool { return false }
+
 func TestSketchesCutTheProducts(t *testing.T) {
 	for name, c := range map[string]struct {
 		rows, cols int
@@ -53,10 +55,10 @@ func TestSketchesCutTheProducts(t *testing.T) {
 			continue
 		}
 		f := correlated(c.rows, c.cols)
-		m := New(problem.New([]problem.Objective{f}, nil, nil, make([]float64, c.cols+1), 0), 0)
-		m.Update([]float64{1})
+		m := New(problem.New([]problem.Objective{f}, make([]float64, c.cols+1), problem.Options{}), 0)
+		m.Update([]float64{1}, never)
 		m.Spent(1000, 1e9)
-		if !m.Update([]float64{1}) || m.Update([]float64{1}) || m.sketch.tall != c.tall {
+		if !m.Update([]float64{1}, never) || m.Update([]float64{1}, never) || m.sketch.tall != c.tall {
 			t.Fatalf("%s: not rebuilt exactly once, or of the wrong kind", name)
 		}
 		rng := check.Rand(2)

@@ -16,6 +16,21 @@ const (
 	maxElements = 1 << 24
 	// ridge, relative to the diagonal, covers float32 rounding in the factor.
 	ridge = 2e-5
+
+	// A column gets room in the sketch if its variance is this share of its penalty at
+	// first, and is in it while its variance is the second share.
+	mayMatter, matters = 0.01, 0.1
+	// A tall sketch has at least so many rows for each column, and in all. More than
+	// mostRows no longer make it better.
+	rowsPerColumn, fewestRows, mostRows = 3, 1024, 1 << 14
+	// A tall sketch may take as long as so many passes, or any time below tallCycles.
+	tallPasses, tallCycles = 25, 2e7
+	// A flat sketch has so many rows, and its damping starts at firstDamping.
+	fewestFlat, mostFlat, firstDamping = 32, 1024, 0.02
+	// The first build is put off if it takes more passes than this.
+	promptPasses = 2
+	// A column's diagonal in a tall sketch is topped up to this share of the exact one.
+	leastDiagonal = 0.8
 )
 
 // A sketch is P's third layer: SᵀS plus a diagonal, on the columns that carry
@@ -26,11 +41,12 @@ const (
 // identity; it removes the strongest correlations only.
 type sketch struct {
 	*Metric
-	factor  *factor
-	tall    bool
-	cycles  float64 // estimated time of a build
-	ready   bool
-	waiting bool // whether the first build was put off
+	factor      *factor
+	tall        bool
+	cycles      float64 // estimated time of a build
+	interrupted func() bool
+	ready       bool
+	deferred    bool // whether the first build was put off
 
 	room    int              // rows to draw
 	s       []float32        // all of a flat sketch, or one slab of a tall one
@@ -52,28 +68,29 @@ type sketch struct {
 // newSketch chooses the kind of sketch from a model of their costs in cycles. It
 // returns nil if neither pays.
 func newSketch(m *Metric) *sketch {
-	s := &sketch{Metric: m, damping: 0.02}
+	s := &sketch{Metric: m, damping: firstDamping}
 	n := 0
 	for j := range m.variance {
-		if s.carries(j, 0.01) {
+		if s.carries(j, mayMatter) {
 			n++
 		}
 	}
-	pass, total := m.passCycles(), int(min(m.problem.TotalRows(), maxElements))
+	pass, total := m.passCycles(), int(min(m.rows(), maxElements))
 	cost := func(rows, size, depth int) float64 {
-		return 4*float64(rows)*float64(n) + float64(size)*float64(size)*(float64(depth)/48+float64(size)/48+4)
+		const copying, perCycle = 4, 48 // cycles to write an element; terms of size² × depth in a cycle
+		return copying*float64(rows)*float64(n) + float64(size)*float64(size)*(float64(depth+size)/perCycle+copying)
 	}
 	// More rows make a better sketch, so take as many as one pass's time buys.
-	s.room = min(total, max(3*n, 1024, int(min(1<<14, pass/(cost(1, n, 1)-cost(0, n, 0)+1)))))
+	s.room = min(total, max(rowsPerColumn*n, fewestRows, int(min(mostRows, pass/(cost(1, n, 1)-cost(0, n, 0)+1)))))
 	s.cycles = cost(s.room, n, s.room)
 	capacity := n
-	if s.tall = n <= maxFactor && s.cycles < 25*pass+2e7; !s.tall {
+	if s.tall = n <= maxFactor && s.cycles < tallPasses*pass+tallCycles; !s.tall {
 		// Solving reads a flat sketch twice, which must cost far less than a pass.
-		s.room = min(total, 1024, int(pass/float64(n+1))) &^ (block.Group - 1)
+		s.room = min(total, mostFlat, int(pass/float64(n+1))) &^ (block.Group - 1)
 		s.room = min(s.room, maxElements/strideFor(n))
 		s.cycles, capacity = cost(s.room, s.room, n), s.room
 	}
-	if n < 2 || !s.tall && s.room < 32 {
+	if n < 2 || !s.tall && s.room < fewestFlat {
 		return nil
 	}
 	s.factor = newFactor(capacity, m.threads)
@@ -90,18 +107,18 @@ func newSketch(m *Metric) *sketch {
 }
 
 // carries reports whether column j's curvature matters beside its penalty.
-func (s *sketch) carries(j int, share float64) bool { return s.variance[j] > share*s.penalty[j] }
+func (s *sketch) carries(j int, share float64) bool { return s.variance[j] > share*s.Penalty[j] }
 
 // build draws and factorises the sketch. The first steps are easy, so the first
 // build waits unless it is cheap.
-func (s *sketch) build(first bool) {
-	s.ready = false
-	if s.waiting = first && s.cycles > 2*s.passCycles(); s.waiting {
+func (s *sketch) build(first bool, interrupted func() bool) {
+	s.ready, s.interrupted = false, interrupted
+	if s.deferred = first && s.cycles > promptPasses*s.passCycles(); s.deferred {
 		return
 	}
 	s.columns = s.columns[:0]
 	for j := range s.variance {
-		if s.carries(j, 0.1) && len(s.columns) < cap(s.columns) {
+		if s.carries(j, matters) && len(s.columns) < cap(s.columns) {
 			s.columns = append(s.columns, j)
 		}
 	}
@@ -122,19 +139,22 @@ func (s *sketch) draw(kept float64) (share float64) {
 	p, scaled := s.problem, s.scratch[1]
 	clear(s.scale)
 	for _, j := range s.columns {
-		s.scale[j] = 1 / math.Sqrt(kept*s.variance[j]+s.penalty[j])
+		s.scale[j] = 1 / math.Sqrt(kept*s.variance[j]+s.Penalty[j])
 	}
 	s.rows = 0
 	drawn := p.Read
-	total := vec.Sum(s.weights)
+	total, all := vec.Sum(s.shares), float64(s.room) >= s.Metric.rows()
 	for i, left := 0, total; i < len(s.sources); i++ {
-		t, weight := &p.Terms[i], s.weights[i]
+		t, weight := &p.Terms[i], s.shares[i]
+		if weight == 0 {
+			continue
+		}
 		room := int(math.Round(float64(s.room-int(p.Read-drawn)) * min(1, weight/left)))
-		if int64(s.room) >= p.TotalRows() {
-			room = t.Rows
+		if all { // the working set may have changed since the room was chosen
+			room = min(t.Rows, s.room-int(p.Read-drawn))
 		}
 		floats.ScaleTo(scaled, math.Sqrt(weight), s.scale)
-		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.centre, scaled, p.Here.X, t.Sample.Batch())
+		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.Centre, scaled, p.Here.X, t.Sample.Batch())
 		left -= weight
 	}
 	return share
@@ -162,7 +182,9 @@ func (s *sketch) addSlab() {
 		clear(s.s[k*stride:][s.rows:slab])
 	}
 	clear(s.s[len(s.columns)*stride : s.factor.size*stride])
-	s.factor.add(s.s, stride, s.rows)
+	if !s.interrupted() {
+		s.factor.add(s.s, stride, s.rows)
+	}
 	s.rows = 0
 }
 
@@ -175,7 +197,7 @@ func (s *sketch) buildTall() bool {
 	for k, j := range s.columns {
 		// The sketch can miss a rare column's rows, but the exact diagonal cannot.
 		unit := s.scale[j] * s.scale[j]
-		s.shift[k] = unit*s.penalty[j] + max(0, 0.8*unit*s.variance[j]-f.diagonal(k)) + ridge*max(1, f.diagonal(k))
+		s.shift[k] = unit*s.Penalty[j] + max(0, leastDiagonal*unit*s.variance[j]-f.diagonal(k)) + ridge*max(1, f.diagonal(k))
 	}
 	return s.factorise()
 }
@@ -217,6 +239,9 @@ func (s *sketch) buildFlat() bool {
 // factorise reports whether the factor is usable.
 func (s *sketch) factorise() bool {
 	f := s.factor
+	if s.interrupted() {
+		return false
+	}
 	f.factorise(s.shift)
 	for i := range f.size {
 		if !vec.Finite(f.at(i, i)) {

@@ -7,63 +7,77 @@ import (
 	"github.com/asmop-go/asmop/solver/internal/simplex"
 )
 
-// A Measure says how close to stationary the current point is on its samples.
+// A Measure says how close to stationary the current point is on its samples. It sees
+// the working set only.
 type Measure struct {
 	// Shortest is the shortest vector in the convex hull of the terms'
-	// gradients and Weights are its weights, as of the latest Omega.
+	// gradients and Weights are its weights, by slot, as of the latest Omega.
 	Shortest, Weights []float64
 	// Shares are the plain objectives' weights, as of the latest Balance.
 	Shares []float64
 
-	problem      *Problem
-	solver       *simplex.Solver
-	gram, u, sum []float64
+	problem       *Problem
+	solver        *simplex.Solver
+	gram          *simplex.Gram
+	u, scale, sum []float64
 }
 
 // NewMeasure returns a measure of p.
 func NewMeasure(p *Problem) *Measure {
-	q := len(p.Terms)
-	return &Measure{
-		Shortest: vec.Aligned(p.Vars), Weights: simplex.Uniform(q), Shares: simplex.Uniform(q),
-		problem: p, solver: simplex.New(q), gram: make([]float64, q*q), u: make([]float64, q), sum: vec.Aligned(p.Vars),
+	m := &Measure{Shortest: vec.Aligned(p.Vars), Shares: simplex.Uniform(len(p.Terms)), problem: p, sum: vec.Aligned(p.Vars)}
+	m.resize()
+	return m
+}
+
+// resize follows the working set.
+func (m *Measure) resize() {
+	if q, n := len(m.problem.Working), m.problem.Vars; len(m.u) != q {
+		m.Weights, m.u, m.scale = simplex.Uniform(q), make([]float64, q), make([]float64, q)
+		m.solver, m.gram = simplex.New(q, n), simplex.NewGram(q, n)
 	}
 }
 
 // Omega returns the paper's marginal function ω of the terms.
 func (m *Measure) Omega() float64 {
-	return m.solver.Shortest(m.Shortest, m.Weights, m.problem.Here.Grads)
+	m.resize()
+	return m.shortest(m.Shortest, m.Weights, nil)
+}
+
+func (m *Measure) shortest(dst, u, scale []float64) float64 {
+	grads := m.problem.Here.Grads
+	m.gram.Reset(grads, grads, len(dst), scale)
+	if m.solver.Minimize(u, m.gram, nil); scale != nil {
+		floats.Mul(u, scale)
+	}
+	simplex.Combine(dst, u, grads)
+	return vec.Norm(dst)
 }
 
 // PlainOmega returns ω of the objectives without their preferences. It leaves
 // no trace, so that watching a run does not change it.
 func (m *Measure) PlainOmega() float64 {
-	terms, grads := m.problem.Terms, m.problem.Here.Grads
-	simplex.Gram(m.gram, grads, grads)
-	for at := range m.gram {
-		m.gram[at] /= terms[at/len(terms)].Weight * terms[at%len(terms)].Weight
+	m.resize()
+	for slot, i := range m.problem.Working {
+		m.u[slot], m.scale[slot] = m.Shares[i], 1/m.problem.Terms[i].Weight
 	}
-	copy(m.u, m.Shares)
-	m.solver.Minimize(m.u, m.gram, nil)
-	for i := range terms {
-		m.u[i] /= terms[i].Weight
+	if vec.Sum(m.u) == 0 {
+		m.u[0] = 1
 	}
-	simplex.Combine(m.sum, m.u, grads)
-	return floats.Norm(m.sum, 2)
+	floats.Scale(1/vec.Sum(m.u), m.u)
+	return m.shortest(m.sum, m.u, m.scale)
 }
 
-// Balance takes weights u of the terms and sets Shares to match. It returns the
+// Balance takes weights u of the slots and sets Shares to match. It returns the
 // length of the plain gradients' combination, which is at least their ω, and the
 // mean distance of the terms below the largest.
 func (m *Measure) Balance(u []float64) (residual, gap float64) {
 	here := m.problem.Here
-	for i := range u {
-		m.Shares[i] = u[i] * m.problem.Terms[i].Weight
-	}
+	m.problem.Shares(m.Shares, u)
 	total, phi := vec.Sum(m.Shares), here.Phi()
-	for i := range u {
+	for i := range m.Shares {
 		m.Shares[i] /= total
 		gap += m.Shares[i] * (phi - here.Values[i])
 	}
 	simplex.Combine(m.sum, u, here.Grads)
-	return floats.Norm(m.sum, 2) / total, gap
+	return vec.Norm(m.sum) / total, gap
 }

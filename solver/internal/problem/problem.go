@@ -3,9 +3,10 @@
 package problem
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -33,9 +34,13 @@ type Term struct {
 	Sample         Sample
 	// Hints are the objective's own, or nil.
 	Hints hint.Source
+	hint.Traits
 
-	hessian hessian
-	secant  *secant.Matrix // if hessian is nil
+	slot int // in the working set, or −1
+
+	// Hessian is nil if the objective offers no products.
+	Hessian hessian
+	secant  *secant.Matrix // if Hessian is nil and it has had a slot
 }
 
 // Share returns a fraction of the term's rows, and at most all.
@@ -46,18 +51,16 @@ func (t *Term) Share(fraction float64) int {
 // A Point holds the terms at X, each on its own sample.
 type Point struct {
 	X      []float64
-	Plain  []float64   // fᵢ
-	Values []float64   // Wᵢ(fᵢ − rᵢ)
-	Grads  [][]float64 // of Values
-	known  []bool      // whether term i, gradient included, is up to date
+	Plain  []float64 // fᵢ
+	Values []float64 // Wᵢ(fᵢ − rᵢ)
+	// Working and Grads are the values and the gradients of the working set, by slot.
+	Working []float64
+	Grads   [][]float64
+	known   []bool // whether term i, with its gradient if it has a slot, is up to date
 }
 
-// NewPoint returns a point for q terms of n variables.
-func NewPoint(q, n int) *Point {
-	return &Point{
-		X: vec.Aligned(n), Plain: make([]float64, q), Values: make([]float64, q),
-		Grads: vec.Table(q, n), known: make([]bool, q),
-	}
+func newPoint(q, n int) *Point {
+	return &Point{X: vec.Aligned(n), Plain: make([]float64, q), Values: make([]float64, q), known: make([]bool, q)}
 }
 
 // Phi returns the largest term, the paper's φ.
@@ -69,52 +72,68 @@ type Problem struct {
 	Vars        int
 	Rand        *rand.Rand
 	Here, Trial *Point
+	// Working lists the terms that have derivatives, by slot.
+	Working []int
 
 	// Rough lets Multiply use cheaper, approximate products.
 	Rough bool
+	// Precise evaluates the terms, which must all have hints, in twice the precision.
+	Precise bool
 
 	FEV  int64 // rows evaluated at a point
 	Read int64 // rows read for any purpose
 	// Err is set when an objective fails where no shorter step can help.
 	Err error
+
+	totalRows int64
+	sweep     sweep
+	exchange  exchange
 }
 
-// New returns the problem at x, on full samples. Nil weights are 1 and nil
-// offsets are 0.
-func New(objectives []Objective, weights, offsets, x []float64, seed uint64) *Problem {
+// Options adjusts a problem. Nil Weights are 1 and nil Offsets are 0.
+type Options struct {
+	Weights, Offsets []float64
+	Seed             uint64
+	Threads          int
+	// Slots is the first size of the working set. Zero means every term.
+	Slots int
+}
+
+// New returns the problem at x, on full samples.
+func New(objectives []Objective, x []float64, opts Options) *Problem {
 	q, n := len(objectives), len(x)
 	p := &Problem{
-		Terms: make([]Term, q), Vars: n, Rand: rand.New(rand.NewPCG(seed, 0)),
-		Here: NewPoint(q, n), Trial: NewPoint(q, n),
+		Terms: make([]Term, q), Vars: n, Rand: rand.New(rand.NewPCG(opts.Seed, 0)),
+		Here: newPoint(q, n), Trial: newPoint(q, n),
 	}
 	copy(p.Here.X, x)
+	seen := map[hint.Source]bool{}
 	for i, f := range objectives {
 		rows, _ := f.Dims()
 		t := &p.Terms[i]
-		*t = Term{Objective: f, Rows: rows, Weight: 1, Sample: Sample{size: rows, total: rows}}
-		if weights != nil {
-			t.Weight = weights[i]
+		*t = Term{Objective: f, Rows: rows, Weight: 1, Sample: Sample{size: rows, total: rows}, slot: -1}
+		if p.totalRows += int64(rows); opts.Weights != nil {
+			t.Weight = opts.Weights[i]
 		}
-		if offsets != nil {
-			t.Offset = offsets[i]
+		if opts.Offsets != nil {
+			t.Offset = opts.Offsets[i]
 		}
 		if source, own := hint.Of(f); own {
-			t.Hints = source
+			t.Hints, t.Traits = source, source.Traits()
+			t.Small, seen[source] = t.Small && !seen[source], true // one objective serves one call at a time
 		}
-		if t.hessian, _ = f.(hessian); t.hessian == nil {
-			t.secant = secant.New(n)
-		}
+		t.Hessian, _ = f.(hessian)
+	}
+	p.sweep.init(p, opts.Threads)
+	p.addSlots(cmp.Or(opts.Slots, q))
+	for slot := range p.Working { // spread over the terms, since nothing is known of them yet
+		p.assign(slot, int(int64(slot)*int64(q)/int64(len(p.Working))))
 	}
 	return p
 }
 
 // TotalRows returns the number of rows in all objectives.
-func (p *Problem) TotalRows() (rows int64) {
-	for i := range p.Terms {
-		rows += int64(p.Terms[i].Rows)
-	}
-	return rows
-}
+func (p *Problem) TotalRows() int64 { return p.totalRows }
 
 // Full reports whether every sample is full: the paper's FS phase.
 func (p *Problem) Full() bool {
@@ -126,10 +145,15 @@ func (p *Problem) Full() bool {
 	return true
 }
 
+// Hinted reports whether every term has hints, and all agree on the intercept.
+func (p *Problem) Hinted() bool {
+	return !slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Hints == nil || t.Intercept != p.Terms[0].Intercept })
+}
+
 // QuasiNewton reports whether some Hessian is a secant approximation.
 func (p *Problem) QuasiNewton() bool {
 	for i := range p.Terms {
-		if p.Terms[i].secant != nil {
+		if p.Terms[i].Hessian == nil {
 			return true
 		}
 	}
@@ -152,97 +176,22 @@ func (p *Problem) DrawShare(share float64) {
 	}
 }
 
-// Value returns term i and the plain objective at x on a batch, and writes the
-// term's gradient to grad unless that is nil. It counts the cost.
-func (p *Problem) Value(i int, grad, x []float64, batch []int) (term, plain float64) {
-	t := &p.Terms[i]
-	rows := int64(len(batch))
-	if batch == nil {
-		rows = int64(t.Rows)
-	}
-	p.FEV += rows
-	p.Read += rows
-	if grad == nil {
-		plain = t.Value(x, batch)
-	} else if plain = t.Gradient(grad, x, batch); t.Weight != 1 {
-		floats.Scale(t.Weight, grad)
-	}
-	return t.Weight * (plain - t.Offset), plain
-}
-
-// evaluate fills in term i of a point and reports whether it is finite.
-func (p *Problem) evaluate(at *Point, i int, gradient bool) bool {
-	var grad []float64
-	if gradient {
-		grad = at.Grads[i]
-	}
-	at.Values[i], at.Plain[i] = p.Value(i, grad, at.X, p.Terms[i].Sample.Batch())
-	finite := vec.Finite(at.Values[i]) && vec.Finite(floats.Dot(grad, grad))
-	at.known[i] = gradient && finite
-	return finite
-}
-
-// Refresh brings the current point up to date on the samples. It reports false,
-// with Err set, if an objective is not finite there.
-func (p *Problem) Refresh() bool {
-	for i, known := range p.Here.known {
-		if !known && !p.evaluate(p.Here, i, true) {
-			p.Err = fmt.Errorf("objective %d is not finite at the current point: its value is %v and its gradient's norm %v",
-				i, p.Here.Plain[i], floats.Norm(p.Here.Grads[i], 2))
-			return false
-		}
-	}
-	return true
-}
-
-// Try evaluates the trial point x + d on the samples, and returns the first
-// term that is not finite there, or −1. On a full sample it takes the gradient
-// too, which the next iteration reuses if the point is accepted.
-func (p *Problem) Try(d []float64) (failed int) {
-	floats.AddTo(p.Trial.X, p.Here.X, d)
-	for i := range p.Terms {
-		t := &p.Terms[i]
-		if !p.evaluate(p.Trial, i, t.Sample.Full() || t.secant != nil) {
-			return i
-		}
-		if t.secant != nil {
-			t.secant.Update(d, p.Here.Grads[i], p.Trial.Grads[i])
-		}
-	}
-	return -1
-}
-
 // Accept makes the trial point the current one.
 func (p *Problem) Accept() { p.Here, p.Trial = p.Trial, p.Here }
+
+// Forget marks the current point as not evaluated.
+func (p *Problem) Forget() { clear(p.Here.known) }
 
 // MoveTo makes x the current point, without evaluating it.
 func (p *Problem) MoveTo(x []float64) {
 	copy(p.Here.X, x)
-	clear(p.Here.known)
+	p.Forget()
 }
 
-// Multiply sets dst[i] to the product of v and term i's Hessian at the current
-// point. It reports false, with Err set, if one is not finite.
-func (p *Problem) Multiply(dst [][]float64, v []float64) bool {
-	for i := range p.Terms {
-		t := &p.Terms[i]
-		if t.secant != nil {
-			t.secant.Multiply(dst[i], v)
-			continue
-		}
-		if p.Rough && t.Hints != nil {
-			p.Read += int64(t.Hints.RoughHessVec(dst[i], v, p.Here.X, t.Sample.Batch()))
-		} else {
-			t.hessian.HessVec(dst[i], v, p.Here.X, t.Sample.Batch())
-			p.Read += int64(t.Sample.Size())
-		}
-		if t.Weight != 1 {
-			floats.Scale(t.Weight, dst[i])
-		}
-		if curvature := floats.Dot(dst[i], v); !vec.Finite(curvature) {
-			p.Err = fmt.Errorf("the Hessian product of objective %d is not finite: its curvature is %v", i, curvature)
-			return false
-		}
+// Shares sets dst to the weight of each plain objective in Σ uₛ·(term in slot s).
+func (p *Problem) Shares(dst, u []float64) {
+	clear(dst)
+	for slot, i := range p.Working {
+		dst[i] = u[slot] * p.Terms[i].Weight
 	}
-	return true
 }

@@ -9,6 +9,13 @@ import (
 	"github.com/asmop-go/asmop/internal/check"
 )
 
+func minimize(u []float64, vectors [][]float64, c []float64) {
+	q, n := len(u), len(vectors[0])
+	gram := NewGram(q, n)
+	gram.Reset(vectors, vectors, n, nil)
+	New(q, n).Minimize(u, gram, c)
+}
+
 func TestShortestVectorOfKnownHulls(t *testing.T) {
 	for name, c := range map[string]struct {
 		vectors        [][]float64
@@ -25,7 +32,9 @@ func TestShortestVectorOfKnownHulls(t *testing.T) {
 		"mixed sizes": {[][]float64{{1e6, 0}, {-1e-6, 0}, {0, 1}}, []float64{0, 0}, nil},
 	} {
 		u, got := Uniform(len(c.vectors)), make([]float64, len(c.shortest))
-		omega := New(len(u)).Shortest(got, u, c.vectors)
+		minimize(u, c.vectors, nil)
+		Combine(got, u, c.vectors)
+		omega := floats.Norm(got, 2)
 		check.AllClose(t, name, got, c.shortest, 1e-12)
 		check.Close(t, name+": ω", omega, floats.Norm(c.shortest, 2), 1e-12)
 		if c.want != nil {
@@ -38,7 +47,7 @@ func TestShortestVectorOfKnownHulls(t *testing.T) {
 func TestMinimaAreOptimal(t *testing.T) {
 	rng := check.Rand(1)
 	for trial := range 2000 {
-		q, n := 1+rng.IntN(30), 1+rng.IntN(12)
+		q, n := 1+rng.IntN(30+trial/10), 1+rng.IntN(12)
 		vectors, shift := make([][]float64, q), check.Normal(rng, n, float64(trial%3))
 		for i := range vectors {
 			vectors[i] = floats.AddTo(make([]float64, n), check.Normal(rng, n, 1), shift)
@@ -46,12 +55,12 @@ func TestMinimaAreOptimal(t *testing.T) {
 				vectors[i] = vectors[rng.IntN(i)]
 			}
 		}
-		gram, u, c := make([]float64, q*q), Uniform(q), check.Normal(rng, q, float64(trial%2))
-		Gram(gram, vectors, vectors)
-		New(q).Minimize(u, gram, c)
+		u, c, sum := Uniform(q), check.Normal(rng, q, float64(trial%2)), make([]float64, n)
+		minimize(u, vectors, c)
+		Combine(sum, u, vectors)
 		slopes := make([]float64, q)
 		for i := range slopes {
-			slopes[i] = floats.Dot(gram[i*q:][:q], u) - c[i]
+			slopes[i] = floats.Dot(vectors[i], sum) - c[i]
 		}
 		if gap := floats.Dot(u, slopes) - floats.Min(slopes); !(gap < 1e-11) || floats.Min(u) < 0 || math.Abs(floats.Sum(u)-1) > 1e-14 {
 			t.Fatalf("trial %d: gap %v at %v", trial, gap, u)

@@ -6,8 +6,6 @@
 package step
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/vec"
@@ -36,6 +34,7 @@ type Step struct {
 	Length   float64 // ‖d‖ in the norm of the trust region
 	Boundary bool    // whether the radius limited it
 	Cut      bool    // whether Multiply gave up
+	Solved   bool    // whether the residual fell as far as was asked
 	Products int     // calls of Multiply
 }
 
@@ -70,43 +69,4 @@ func (c *Cauchy) Solve(d []float64, m *Model, shortest []float64, radius float64
 	t, value := c.line.minimize(radius)
 	floats.Scale(t, d)
 	return Step{Decrease: -value, Length: t, Boundary: t == radius, Products: 1}
-}
-
-// A line is the model along one direction: the upper envelope of parabolas.
-type line struct{ value, slope, curvature []float64 }
-
-func newLine(q int) line {
-	return line{value: make([]float64, q), slope: make([]float64, q), curvature: make([]float64, q)}
-}
-
-func (l *line) at(t float64) float64 {
-	largest := math.Inf(-1)
-	for i, v := range l.value {
-		largest = max(largest, v+t*(l.slope[i]+t*l.curvature[i]/2))
-	}
-	return largest
-}
-
-// minimize returns the envelope's lowest point in [0, limit]. That is an end, a
-// parabola's vertex, or a crossing of two.
-func (l *line) minimize(limit float64) (best, value float64) {
-	value = l.at(0)
-	try := func(t float64) {
-		if t > 0 && t <= limit {
-			if v := l.at(t); v < value {
-				best, value = t, v
-			}
-		}
-	}
-	try(limit)
-	for i := range l.value {
-		try(-l.slope[i] / l.curvature[i])
-		for j := range i {
-			a, b, c := (l.curvature[i]-l.curvature[j])/2, l.slope[i]-l.slope[j], l.value[i]-l.value[j]
-			w := -(b + math.Copysign(math.Sqrt(b*b-4*a*c), b)) / 2 // roots without cancellation
-			try(w / a)
-			try(c / w)
-		}
-	}
-	return best, value
 }

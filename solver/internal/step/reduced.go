@@ -34,14 +34,15 @@ type reduced struct {
 	pull   float64
 	centre []float64
 
-	trial           dualPoint
-	noise           float64     // rounding error in the models' values at y(u)
-	mixed, factor   []float64   // Σ uᵢBᵢ, and the factor of that plus μI
-	rhs, normal     []float64   // −Σ uᵢgᵢ, and L⁻¹y
-	slopes          [][]float64 // of the models at y(u)
-	gram, linear, u []float64
-	weights         *simplex.Solver
-	line            line
+	trial         dualPoint
+	noise         float64     // rounding error in the models' values at y(u)
+	mixed, factor []float64   // Σ uᵢBᵢ, and the factor of that plus μI
+	rhs, normal   []float64   // −Σ uᵢgᵢ, and L⁻¹y
+	slopes        [][]float64 // of the models at y(u)
+	gram          *simplex.Gram
+	linear, u     []float64
+	weights       *simplex.Solver
+	line          line
 }
 
 type dualPoint struct {
@@ -56,8 +57,8 @@ func newReduced(q, capacity int) *reduced {
 		stride: capacity, c: make([]float64, q), g: vec.Table(q, capacity), b: vec.Table(q, capacity*capacity),
 		y: short(), centre: short(), rhs: short(), normal: short(), dual: point(), trial: point(),
 		mixed: make([]float64, capacity*capacity), factor: make([]float64, capacity*capacity),
-		slopes: vec.Table(q, capacity), gram: make([]float64, q*q), linear: make([]float64, q), u: make([]float64, q),
-		weights: simplex.New(q), line: newLine(q),
+		slopes: vec.Table(q, capacity), gram: simplex.NewGram(q, capacity), linear: make([]float64, q), u: make([]float64, q),
+		weights: simplex.New(q, capacity), line: newLine(q),
 	}
 }
 
@@ -158,14 +159,10 @@ func (r *reduced) newtonWeights() {
 		if slope := r.slopes[i][:k]; r.dual.mu > 0 {
 			floats.AddScaled(slope, -small.Dot(slope, normal)/(small.Dot(normal, normal)+1e-300), normal)
 		}
-		for j := range i + 1 {
-			r.gram[i*q+j] = small.Dot(r.slopes[i][:k], r.slopes[j])
-			r.gram[j*q+i] = r.gram[i*q+j]
-		}
 	}
-	for i := range q {
-		r.linear[i] = r.dual.models[i] + small.Dot(r.dual.u, r.gram[i*q:])
-	}
+	r.gram.Reset(r.slopes, r.slopes, k, nil)
+	copy(r.linear, r.dual.models)
+	r.gram.AddProduct(r.linear, r.dual.u)
 	copy(r.u, r.dual.u)
 	r.weights.Minimize(r.u, r.gram, r.linear)
 }

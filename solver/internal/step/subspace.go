@@ -10,28 +10,13 @@ import (
 	"github.com/asmop-go/asmop/solver/internal/small"
 )
 
-// A Metric is a positive definite matrix P close to the weighted Hessian. It
-// preconditions the subproblem and defines its norm, ‖d‖² = d·Pd.
-type Metric interface {
-	// Solve sets dst to P⁻¹r.
-	Solve(dst, r []float64)
-}
-
 // Subspace nearly solves the subproblem. It keeps a basis that is orthonormal
 // in P, solves the subproblem in it, and extends it by the preconditioned
 // residual: for one convex objective, that is conjugate gradients.
 type Subspace struct {
-	model  *Model
-	metric Metric
-	small  *reduced
-	cut    bool
-
-	// Weights solves the first-order problem, see Prepare.
-	Weights []float64
-	theta   float64
-
-	solved [][]float64 // P⁻¹gᵢ
-	gram   []float64   // gᵢ·P⁻¹gⱼ
+	*FirstOrder
+	small *reduced
+	cut   bool
 
 	basis   []vector // the first small.k are in use
 	spare   [2]vector
@@ -39,7 +24,6 @@ type Subspace struct {
 	earlier []float64   // the solution before the last extension
 	coords  []float64
 
-	weights           *simplex.Solver
 	u, linear, models []float64
 }
 
@@ -52,13 +36,12 @@ type vector struct {
 // NewSubspace returns a solver for q objectives of n variables.
 func NewSubspace(q, n int, metric Metric) *Subspace {
 	const workspace = 1 << 24 // elements in the basis, unless that is under 5 vectors
-	capacity := min(n+1, 24+2*q, max(5, workspace/(n*(q+2))))
+	capacity := min(n+1, 24+2*min(q, 20), max(5, workspace/(n*(q+2))))
 	s := &Subspace{
-		metric: metric, small: newReduced(q, capacity), Weights: simplex.Uniform(q),
-		solved: vec.Table(q, n), gram: make([]float64, q*q),
+		FirstOrder: NewFirstOrder(q, n, metric), small: newReduced(q, capacity),
 		basis: make([]vector, capacity), bent: vec.Table(q, n),
 		earlier: make([]float64, capacity), coords: make([]float64, capacity),
-		weights: simplex.New(q), u: make([]float64, q), linear: make([]float64, q), models: make([]float64, q),
+		u: make([]float64, q), linear: make([]float64, q), models: make([]float64, q),
 	}
 	table := vec.Table((capacity+len(s.spare))*(q+2), n)
 	next := func() (v vector) {
@@ -72,35 +55,7 @@ func NewSubspace(q, n int, metric Metric) *Subspace {
 	return s
 }
 
-// Prepare sets the model and solves the first-order problem
-//
-//	minimise maxᵢ (fᵢ − φ + gᵢ·d) + ½‖d‖²,
-//
-// whose decrease θ it returns. θ is zero exactly where maxᵢ fᵢ is stationary,
-// whereas ω is zero at every Pareto-critical point. Prepare must be called again
-// when the model or the metric changes.
-func (s *Subspace) Prepare(m *Model) (theta float64) {
-	s.model = m
-	m.shift(s.small.c)
-	for i, g := range m.Grads {
-		s.metric.Solve(s.solved[i], g)
-	}
-	simplex.Gram(s.gram, m.Grads, s.solved)
-	s.weights.Minimize(s.Weights, s.gram, s.small.c)
-	// The Gram matrix would lose half the digits of a short combination.
-	t := &s.spare[0]
-	s.combination(t, s.Weights)
-	s.theta = max(0, floats.Dot(t.v, t.pv))/2 - small.Dot(s.Weights, s.small.c)
-	return s.theta
-}
-
-// combination sets t to P⁻¹ Σ uᵢgᵢ.
-func (s *Subspace) combination(t *vector, u []float64) {
-	simplex.Combine(t.v, u, s.solved)
-	simplex.Combine(t.pv, u, s.model.Grads)
-}
-
-// Solve sets d. It stops when the residual has fallen by the factor accuracy,
+// Solve sets d, after Prepare. It stops when the residual has fallen by the factor accuracy,
 // or after limit products.
 //
 // The first direction solves the first-order problem, and no step is worse than
@@ -110,12 +65,17 @@ func (s *Subspace) Solve(d []float64, radius, accuracy float64, limit int) Step 
 	r := s.small
 	r.k, r.radius, r.value, r.indefinite, r.dual.mu = 0, radius, 0, false, 0
 	copy(r.dual.u, s.Weights)
+	copy(r.c, s.c)
 	s.cut = false
-	products, solved := 0, false
+	products, solved, exhausted := 0, false, false
 	if s.searchAlong(s.Weights) {
 		for products = 1; products < limit; products++ {
 			s.makeRoom()
-			if solved = s.residual() <= accuracy*accuracy*s.theta; solved || !s.extend() {
+			if solved = s.residual() <= accuracy*accuracy*s.theta; solved {
+				break
+			}
+			if !s.extend() {
+				exhausted = !s.cut
 				break
 			}
 			r.solve()
@@ -123,7 +83,7 @@ func (s *Subspace) Solve(d []float64, radius, accuracy float64, limit int) Step 
 	}
 	if (!solved || r.indefinite) && len(s.u) > 1 {
 		copy(s.u, s.Weights)
-		s.weights.Minimize(s.u, s.gram, nil)
+		s.solver.Minimize(s.u, s.gram, nil)
 		if s.makeRoom(); s.searchAlong(s.u) {
 			products++
 		}
@@ -133,7 +93,7 @@ func (s *Subspace) Solve(d []float64, radius, accuracy float64, limit int) Step 
 		floats.AddScaled(d, y, s.basis[a].v)
 	}
 	length := floats.Norm(r.y[:r.k], 2)
-	return Step{Decrease: -r.value, Length: length, Boundary: length > 0.99*radius, Cut: s.cut, Products: products}
+	return Step{Decrease: -r.value, Length: length, Boundary: length > 0.99*radius, Cut: s.cut, Solved: solved || exhausted, Products: products}
 }
 
 // Multipliers returns the weights of the models in the latest solution.
@@ -163,7 +123,7 @@ func (s *Subspace) searchAlong(u []float64) bool {
 // so it also corrects the weights, which the basis alone may be too small for.
 func (s *Subspace) residual() float64 {
 	r, next, grads := s.small, &s.basis[s.small.k], s.model.Grads
-	q, y, u := len(grads), r.y[:r.k], r.dual.u
+	y, u := r.y[:r.k], r.dual.u
 	for i := range grads {
 		copy(s.bent[i], grads[i])
 		for a, weight := range y {
@@ -180,10 +140,11 @@ func (s *Subspace) residual() float64 {
 	s.metric.Solve(next.v, next.pv)
 	promise := floats.Dot(next.v, next.pv) / 2
 	for i := range grads {
-		s.linear[i] = s.models[i] - floats.Dot(s.bent[i], next.v) + small.Dot(u, s.gram[i*q:])
+		s.linear[i] = s.models[i] - floats.Dot(s.bent[i], next.v)
 	}
+	s.gram.AddProduct(s.linear, u)
 	copy(s.u, u)
-	s.weights.Minimize(s.u, s.gram, s.linear)
+	s.solver.Minimize(s.u, s.gram, s.linear)
 	for i := range grads {
 		if change := s.u[i] - u[i]; change != 0 {
 			floats.AddScaled(next.v, change, s.solved[i])

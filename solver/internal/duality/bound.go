@@ -1,0 +1,248 @@
+// Package duality bounds how far the largest of several linear models' losses is above
+// its minimum. The bound owes nothing to the preconditioner.
+//
+// For any weights u, the minimum of F = Σ uᵢfᵢ is below that of the largest fᵢ, and the rows'
+// slopes give a point of F's dual problem. That point is made feasible by an exact Newton
+// step d on a block of the variables, which holds all that have no penalty to speak of.
+// With r the gradient that is then left on the others, the duality gap is at most
+//
+//	Σ uᵢ(φ − fᵢ) + d·Hd + ‖r‖²/2λ,
+//
+// provided that d moves no score by more than hint.TrustedMove. The same holds if H comes
+// from only some of the rows.
+package duality
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/precond"
+	"github.com/asmop-go/asmop/solver/internal/problem"
+	"github.com/asmop-go/asmop/solver/internal/simplex"
+	"github.com/asmop-go/asmop/solver/internal/step"
+)
+
+// conditionLimit is the condition number assumed of stiff columns that do not fit
+// the block, which needs thousands of columns and next to no penalty.
+const conditionLimit = 1e10
+
+// A Bound is the three parts of the duality gap.
+type Bound struct {
+	Gap, Newton, Residual float64
+	// Far says that the Newton step moves a score too far for the bound to hold, as it
+	// does with a huge cell or separated classes.
+	Far bool
+	// Unsound says that columns look dependent only because some rows dwarf the others.
+	Unsound bool
+	// Complete says that the block took every row, so that [Prover.Step] is Newton's.
+	Complete bool
+}
+
+// Within reports whether the bound holds and is at most limit.
+func (b Bound) Within(limit float64) bool { return !b.Far && !b.Unsound && b.Sum() <= limit }
+
+// Sum returns the gap's bound.
+func (b Bound) Sum() float64 { return b.Gap + b.Newton + b.Residual }
+
+// A Prover finds bounds at a problem's current point, on full samples.
+type Prover struct {
+	// Step is the Newton step of the latest bound from the block, for the slots' Weights.
+	Step, Weights []float64
+
+	*precond.Moments
+	problem     *problem.Problem
+	threads     int
+	interrupted func() bool
+	shares      []float64
+	residual    []float64
+
+	// The rest is made when the intercept alone first gives no bound.
+	block               *precond.Block
+	first               *step.FirstOrder
+	built, builtWeights []float64 // the shares and the weights that the block was built with
+	stride              int
+	batch               []int
+	other, centred      []float64
+	unsound             int // the dependent slot that makes the bound so
+}
+
+// New returns the prover of a problem whose terms all have hints.
+func New(p *problem.Problem, threads int, interrupted func() bool) *Prover {
+	return &Prover{
+		Moments: precond.NewMoments(p), problem: p, threads: threads, interrupted: interrupted,
+		shares: make([]float64, len(p.Terms)), residual: vec.Aligned(p.Vars),
+	}
+}
+
+// Lambda returns the penalty of the terms under the slots' weights.
+func (v *Prover) Lambda(u []float64) (lambda float64) {
+	v.problem.Shares(v.shares, u)
+	for i, share := range v.shares {
+		lambda += share * v.problem.Terms[i].Lambda
+	}
+	return lambda
+}
+
+// FromIntercept returns the bound whose block is the intercept alone. It takes one pass.
+func (v *Prover) FromIntercept(first *step.FirstOrder) Bound {
+	b, lambda, g := Bound{Gap: first.Gap()}, v.Lambda(first.Weights), first.Gradient()
+	if lambda == 0 {
+		return Bound{Residual: math.Inf(1)}
+	}
+	if last := len(g) - 1; v.problem.Terms[0].Intercept && g[last] != 0 {
+		v.MeasureCentre(v.shares)
+		v.Recentre(v.residual, g)
+		b.Newton, b.Far = g[last]*g[last]/v.Total, math.Abs(g[last]) > hint.TrustedMove*v.Total && !v.quadratic()
+		g = v.residual[:last]
+	}
+	b.Residual = floats.Dot(g, g) / (2 * lambda)
+	return b
+}
+
+// quadratic reports whether all terms with a share are.
+func (v *Prover) quadratic() bool {
+	for i, share := range v.shares {
+		if share > 0 && !v.problem.Terms[i].Quadratic {
+			return false
+		}
+	}
+	return true
+}
+
+// Survey measures the columns under the slots' weights, for FromBlock. It returns the sum
+// of squares of what they each add to the scores, weighted by curvature.
+func (v *Prover) Survey(u []float64) (terms float64) {
+	p := v.problem
+	if v.block == nil {
+		v.block, v.built = precond.NewBlock(v.Moments, v.threads), make([]float64, len(p.Terms))
+		v.Step, v.other, v.centred = vec.Aligned(p.Vars), vec.Aligned(p.Vars), vec.Aligned(p.Vars)
+	}
+	if len(v.Weights) != len(u) {
+		v.first = step.NewFirstOrder(len(u), p.Vars, (*dualMetric)(v))
+		v.Weights = v.first.Weights
+	}
+	copy(v.Weights, u)
+	v.builtWeights = append(v.builtWeights[:0], u...)
+	p.Shares(v.built, v.Weights)
+	v.Measure(v.built, 0)
+	v.block.Choose()
+	for j, x := range p.Here.X {
+		terms += v.Square[j] * x * x
+	}
+	return terms
+}
+
+// FromBlock returns the bound whose block holds the stiff columns too, after Survey. Where
+// many rows make that slow, and thrifty allows, it first tries whether a few bring the
+// bound within limit. It reports false if it was interrupted.
+func (v *Prover) FromBlock(m *step.Model, limit float64, thrifty bool) (b Bound, ok bool) {
+	const (
+		rowsPerColumn, spareRows = 8, 200 // enough for a factor within a small multiple of the whole
+		widestStride             = 64     // a bound is looser by its stride
+		quick                    = 1e7    // multiplications that are not worth saving
+	)
+	rows, n := 0, len(v.block.Columns)
+	for i, share := range v.built {
+		if share > 0 {
+			rows += v.problem.Terms[i].Rows
+		}
+	}
+	if v.stride = min(widestStride, rows/(rowsPerColumn*n+spareRows)); thrifty && v.stride > 2 && float64(rows)*float64(n*n) > quick {
+		// Columns that are dependent in some rows need not be so in all.
+		if b, ok = v.fromRows(m); !ok || b.Within(limit) && len(v.block.Dependent) == 0 {
+			return b, ok
+		}
+	}
+	v.stride = 1
+	return v.fromRows(m)
+}
+
+// fromRows also finds the best weights in the block's own metric. A term may need a weight
+// far too small for the preconditioner's to resolve.
+func (v *Prover) fromRows(m *step.Model) (b Bound, ok bool) {
+	const rounds, kept = 3, 0.8 // the Hessian may shrink by this factor, as the bound has room for
+	shrinkage := 0.0
+	for round := 0; round < rounds && shrinkage < kept; round++ {
+		if round > 0 {
+			v.Survey(v.Weights)
+		}
+		if !v.block.Build(v.built, v.stride, v.interrupted) {
+			return b, false
+		}
+		v.first.Prepare(m)
+		v.problem.Shares(v.shares, v.Weights)
+		shrinkage = 1
+		for i, share := range v.built {
+			if share > 0 {
+				shrinkage = min(shrinkage, v.shares[i]/share)
+			}
+		}
+	}
+	if !(shrinkage >= kept) { // the weights do not settle, so keep those of the block
+		copy(v.Weights, v.builtWeights)
+		copy(v.shares, v.built)
+	}
+	simplex.Combine(v.residual, v.Weights, m.Grads)
+	v.Recentre(v.centred, v.residual)
+	clear(v.Step)
+	v.block.Solve(v.Step, v.centred)
+	b = Bound{Gap: v.first.Gap(), Newton: math.Abs(floats.Dot(v.Step, v.centred)), Complete: v.stride == 1}
+	floats.Scale(-1, v.Step)
+	v.Uncentre(v.Step)
+	b.Residual, b.Far = v.leftOver(), !v.quadratic() && v.inspect(v.Step, v.built, v.stride).Far > 0
+	v.checkDependents(&b)
+	return b, !v.interrupted()
+}
+
+// rowsOf returns every stride-th row of a term, or nil for all.
+func (v *Prover) rowsOf(t *problem.Term, stride int) (batch []int, count int) {
+	if stride == 1 {
+		return nil, t.Rows
+	}
+	v.batch = v.batch[:0]
+	for row := 0; row < t.Rows; row += stride {
+		v.batch = append(v.batch, row)
+	}
+	return v.batch, len(v.batch)
+}
+
+// leftOver returns ‖r‖²/2λ, for the gradient in residual.
+func (v *Prover) leftOver() (sum float64) {
+	p := v.problem
+	if len(v.block.Columns) == p.Vars {
+		return 0
+	}
+	for i, share := range v.built {
+		if t := &p.Terms[i]; share > 0 {
+			batch, count := v.rowsOf(t, v.stride)
+			t.Hessian.HessVec(v.other, v.Step, p.Here.X, batch)
+			floats.AddScaled(v.residual, share*float64(count)/float64(t.Rows), v.other)
+			p.Read += int64(count)
+		}
+	}
+	v.Recentre(v.centred, v.residual)
+	for j, r := range v.centred {
+		if !v.block.Has(j) && r != 0 {
+			sum += r * r / (2 * v.convexity(j))
+		}
+	}
+	return sum
+}
+
+// convexity returns the least curvature of a variable outside the block.
+func (v *Prover) convexity(j int) float64 { return max(v.Penalty[j], v.Square[j]/conditionLimit) }
+
+// dualMetric is the quadratic form of the bound, as a step.Metric.
+type dualMetric Prover
+
+func (m *dualMetric) Solve(dst, r []float64) {
+	m.Recentre(m.centred, r)
+	for j, c := range m.centred {
+		dst[j] = c / ((*Prover)(m).convexity(j) + 1e-100)
+	}
+	m.block.Solve(dst, m.centred)
+	m.Uncentre(dst)
+}

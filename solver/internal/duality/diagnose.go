@@ -1,0 +1,109 @@
+package duality
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/problem"
+)
+
+// This file says why there is no bound: the columns, or the classes, are at fault.
+
+// inspect returns a step's effect on every stride-th row of the terms with a share, or of
+// all terms if shares is nil.
+func (v *Prover) inspect(d, shares []float64, stride int) hint.Effect {
+	p, all := v.problem, hint.Effect{Reach: 1}
+	for i := range p.Terms {
+		if t := &p.Terms[i]; (shares == nil || shares[i] > 0) && !v.interrupted() {
+			batch, count := v.rowsOf(t, stride)
+			all.Add(t.Hints.Inspect(d, p.Here.X, batch))
+			p.Read += int64(count)
+		}
+	}
+	return all
+}
+
+// Reach returns the hint.Effect's Reach of a step on all rows.
+func (v *Prover) Reach(d []float64) float64 { return v.inspect(d, nil, 1).Reach }
+
+// checkDependents makes sure that columns which the factor takes for dependent are so in
+// every row, and adds the penalty that moving along their combinations would save.
+func (v *Prover) checkDependents(b *Bound) {
+	const checked = 16 // each takes a slow pass, and only large columns hide others' rows
+	dependent, columns := v.block.Dependent, v.block.Columns
+	slices.SortStableFunc(dependent, func(a, b int) int { return cmp.Compare(v.Square[columns[b]], v.Square[columns[a]]) })
+	v.unsound = -1
+	for k := 0; k < len(dependent) && b.Complete && !v.interrupted(); k++ {
+		z := v.other
+		v.block.Cancelling(z, dependent[k])
+		slope, curvature := 0.0, 1e-300
+		for _, j := range columns {
+			slope, curvature = slope+v.Penalty[j]*z[j]*v.problem.Here.X[j], curvature+v.Penalty[j]*z[j]*z[j]
+		}
+		if b.Residual += slope * slope / (2 * curvature); k < checked && !b.Unsound && v.inspect(z, v.built, 1).Moved > 0 {
+			b.Unsound, v.unsound = true, dependent[k]
+		}
+	}
+}
+
+// Independence returns the least share of a column in the latest block that the others
+// do not explain.
+func (v *Prover) Independence() float64 { return v.block.Independence }
+
+// Separated returns the number of rows that a part of the latest Step classifies ever
+// better while it harms no row, if there is no penalty to stop that. There is then no minimum.
+func (v *Prover) Separated() (rows int) {
+	if slices.ContainsFunc(v.problem.Terms, func(t problem.Term) bool { return t.Lambda > 0 }) {
+		return 0
+	}
+	for _, noise := range [...]float64{1e-3, 1e-8} { // either may be right, and a wrong one only fails
+		copy(v.other, v.Step)
+		v.block.Trim(v.other, noise)
+		if e := v.inspect(v.other, nil, 1); e.Hurt == 0 && e.Far > 0 && !v.interrupted() {
+			return e.Helped
+		}
+	}
+	return 0
+}
+
+// Unresolved returns the variables that keep the latest bound from the block from being
+// tight, the worst first. rounding is the error of a score that would be harmless.
+func (v *Prover) Unresolved(rounding float64) (variables []int) {
+	const comparable = 1e-3 // a variable is named if its part is this share of the largest
+	p, parts := v.problem, v.other
+	// Either a near dependence is at fault, or terms so large that their rounding matters.
+	if slot := v.unsound; slot >= 0 {
+		v.block.Cancelling(parts, slot)
+	} else {
+		v.block.Cancelling(v.centred, v.block.Weakest)
+		copy(parts, p.Here.X)
+	}
+	vec.Fill(v.shares, 1/float64(len(p.Terms)))
+	v.Measure(v.shares, 1) // a floor that makes it about the plain mean square
+	weigh := func() (largest float64) {
+		for j, part := range parts {
+			parts[j] = math.Abs(part) * math.Sqrt(v.Square[j])
+		}
+		if p.Terms[0].Intercept {
+			parts[len(parts)-1] = 0
+		}
+		return floats.Max(parts)
+	}
+	largest := weigh()
+	if v.unsound < 0 && 0x1p-53*largest < rounding {
+		copy(parts, v.centred)
+		largest = weigh()
+	}
+	for j, part := range parts {
+		if part > comparable*largest {
+			variables = append(variables, j)
+		}
+	}
+	vec.SelectLargest(variables, parts, len(variables))
+	return variables
+}

@@ -1,0 +1,187 @@
+package problem
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+// A sweep applies one operation to a list of terms. Small objectives of our own share
+// the threads; all others are called in turn from the solver's goroutine.
+type sweep struct {
+	*Problem
+	job     team.Job
+	threads int
+	small   []int
+	list    []int // of a sweep's terms, for its caller to fill
+	do      func(i int)
+
+	// The two operations, bound once, with their arguments and results.
+	evaluate, multiply func(i int)
+	at                 *Point
+	gradients          bool // whether terms on a part of their rows get theirs too
+	products           [][]float64
+	v                  []float64
+	finite             []bool
+	read               []int
+}
+
+func (s *sweep) init(p *Problem, threads int) {
+	q := len(p.Terms)
+	s.Problem, s.threads, s.evaluate, s.multiply = p, threads, s.evaluateTerm, s.multiplyTerm
+	s.small, s.list, s.finite, s.read = make([]int, 0, q), make([]int, 0, q), make([]bool, q), make([]int, q)
+	s.job.Do = func(part int) {
+		parts := s.job.Parts()
+		for _, i := range s.small[len(s.small)*part/parts : len(s.small)*(part+1)/parts] {
+			s.do(i)
+		}
+	}
+}
+
+// run returns the first term whose result is not finite, or −1.
+func (s *sweep) run(terms []int, do func(i int)) (failed int) {
+	const (
+		leastRows = 2048 // below this, handing work to another thread takes longer than it saves
+		mostParts = 64   // enough to even out unequal terms
+	)
+	s.small, s.do = s.small[:0], do
+	rows := 0
+	for _, i := range terms {
+		if t := &s.Terms[i]; t.Small {
+			s.small, rows = append(s.small, i), rows+t.Sample.Size()*(1+s.Vars/64)
+		} else if do(i); !s.finite[i] {
+			return i
+		}
+	}
+	s.job.Run(min(len(s.small), mostParts, 1+rows/leastRows), s.threads)
+	for _, i := range terms {
+		if s.Read += int64(s.read[i]); !s.finite[i] {
+			return i
+		}
+	}
+	return -1
+}
+
+// value returns term i and the plain objective at x on a batch, and writes the
+// term's gradient to grad unless that is nil.
+func (p *Problem) value(i int, grad, x []float64, batch []int) (term, plain float64) {
+	t := &p.Terms[i]
+	switch {
+	case p.Precise:
+		plain = t.Hints.Precise(grad, x, batch)
+	case grad == nil:
+		plain = t.Value(x, batch)
+	default:
+		plain = t.Gradient(grad, x, batch)
+	}
+	if t.Weight != 1 {
+		floats.Scale(t.Weight, grad)
+	}
+	return t.Weight * (plain - t.Offset), plain
+}
+
+// Value returns term i at x on some rows, and writes its gradient to grad unless
+// that is nil. It counts the cost.
+func (p *Problem) Value(i int, grad, x []float64, batch []int) float64 {
+	p.FEV, p.Read = p.FEV+int64(len(batch)), p.Read+int64(len(batch))
+	term, _ := p.value(i, grad, x, batch)
+	return term
+}
+
+func (s *sweep) evaluateTerm(i int) {
+	var grad []float64
+	t, at := &s.Terms[i], s.at
+	if t.slot >= 0 && (s.gradients || t.Sample.Full() || t.secant != nil) {
+		grad = at.Grads[t.slot]
+	}
+	if at.Values[i], at.Plain[i] = s.value(i, grad, at.X, t.Sample.Batch()); t.slot >= 0 {
+		at.Working[t.slot] = at.Values[i]
+	}
+	s.finite[i], s.read[i] = vec.Finite(at.Values[i]) && vec.Finite(floats.Dot(grad, grad)), t.Sample.Size()
+	at.known[i] = s.finite[i] && (grad != nil || t.slot < 0)
+}
+
+// evaluate fills in what a point lacks, and returns the first term that is not finite, or −1.
+func (p *Problem) evaluate(at *Point, gradients bool) (failed int) {
+	s := &p.sweep
+	s.at, s.gradients, s.list = at, gradients, s.list[:0]
+	for i, known := range at.known {
+		if !known {
+			s.list, p.FEV = append(s.list, i), p.FEV+int64(p.Terms[i].Sample.Size())
+		}
+	}
+	return s.run(s.list, s.evaluate)
+}
+
+// Refresh brings the current point up to date on the samples. It reports false,
+// with Err set, if an objective is not finite there.
+func (p *Problem) Refresh() bool {
+	i := p.evaluate(p.Here, true)
+	if i >= 0 {
+		norm := math.NaN()
+		if slot := p.Terms[i].slot; slot >= 0 {
+			norm = floats.Norm(p.Here.Grads[slot], 2)
+		}
+		p.Err = fmt.Errorf("objective %d is not finite at the current point: its value is %v and its gradient's norm %v", i, p.Here.Plain[i], norm)
+	}
+	return i < 0
+}
+
+// Try evaluates the trial point x + d on the samples, and returns the first
+// term that is not finite there, or −1. On a full sample it takes the gradient
+// too, which the next iteration reuses if the point is accepted.
+func (p *Problem) Try(d []float64) (failed int) {
+	floats.AddTo(p.Trial.X, p.Here.X, d)
+	clear(p.Trial.known)
+	if failed = p.evaluate(p.Trial, false); failed < 0 {
+		p.updateSecants(d)
+	}
+	return failed
+}
+
+// updateSecants passes over a term that has shot up. Its curvature out there could
+// be so large that no later step would leave the current point.
+func (p *Problem) updateSecants(d []float64) {
+	const wild = 100 // times a term's size and its linear change
+	for slot, i := range p.Working {
+		if t, before := &p.Terms[i], p.Here.Grads[slot]; t.secant != nil {
+			if scale := math.Abs(floats.Dot(before, d)) + t.Weight*math.Abs(p.Here.Plain[i]); p.Trial.Values[i] <= p.Here.Phi()+wild*scale || scale == 0 {
+				t.secant.Update(d, before, p.Trial.Grads[slot])
+			}
+		}
+	}
+}
+
+func (s *sweep) multiplyTerm(i int) {
+	t := &s.Terms[i]
+	dst := s.products[t.slot]
+	switch s.read[i], s.finite[i] = 0, true; {
+	case t.secant != nil:
+		t.secant.Multiply(dst, s.v)
+		return
+	case s.Rough && t.Hints != nil:
+		s.read[i] = t.Hints.RoughHessVec(dst, s.v, s.Here.X, t.Sample.Batch())
+	default:
+		t.Hessian.HessVec(dst, s.v, s.Here.X, t.Sample.Batch())
+		s.read[i] = t.Sample.Size()
+	}
+	if t.Weight != 1 {
+		floats.Scale(t.Weight, dst)
+	}
+	s.finite[i] = vec.Finite(floats.Dot(dst, s.v))
+}
+
+// Multiply sets dst[s] to the product of v and the Hessian of the term in slot s, at
+// the current point. It reports false, with Err set, if one is not finite.
+func (p *Problem) Multiply(dst [][]float64, v []float64) bool {
+	p.sweep.products, p.sweep.v = dst, v
+	i := p.sweep.run(p.Working, p.sweep.multiply)
+	if i >= 0 {
+		p.Err = fmt.Errorf("the Hessian product of objective %d is not finite: its curvature is %v", i, floats.Dot(dst[p.Terms[i].slot], v))
+	}
+	return i < 0
+}

@@ -1,0 +1,106 @@
+package problem
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/secant"
+)
+
+// Of many terms, few matter near any point: at a minimum at most Vars+1 carry weight. So
+// only a working set has derivatives and a model. The others are just evaluated, and take
+// a slot when a trial point shows them to be the largest.
+
+// FirstSlots returns the size of working set to start with, for q terms of n variables.
+func FirstSlots(q, n int) int {
+	const fewest, most = 32, 96
+	if slots := min(max(fewest, 2*(n+1)), most); n < 4*most && q > 2*slots {
+		return slots
+	} else if n >= 4*most && q > fewest { // each slot costs a dozen long vectors
+		return fewest
+	}
+	return q
+}
+
+// exchange is the workspace of Exchange.
+type exchange struct {
+	pinned            []bool // by slot: whether it came in since the last accepted step
+	entering, leaving []int
+}
+
+// addSlots enlarges the working set. The new slots hold −1.
+func (p *Problem) addSlots(n int) {
+	for _, point := range []*Point{p.Here, p.Trial} {
+		point.Working, point.Grads = append(point.Working, make([]float64, n)...), append(point.Grads, vec.Table(n, p.Vars)...)
+	}
+	e := &p.exchange
+	p.Working, e.pinned = append(p.Working, slices.Repeat([]int{-1}, n)...), append(e.pinned, make([]bool, n)...)
+	e.entering, e.leaving = slices.Grow(e.entering, len(p.Terms)), slices.Grow(e.leaving, len(p.Working))
+}
+
+func (p *Problem) assign(slot, i int) {
+	if old := p.Working[slot]; old >= 0 {
+		p.Terms[old].slot, p.Terms[old].secant = -1, nil
+	}
+	t := &p.Terms[i]
+	if p.Working[slot], t.slot, p.Here.known[i] = i, slot, false; t.Hessian == nil {
+		t.secant = secant.New(p.Vars)
+	}
+}
+
+// Exchange gives slots to the largest terms at a point, if one without a slot is larger
+// there than all with one, and reports whether it did. They replace smaller terms that
+// are not needed. If those are too few the set grows, which allocates.
+//
+// Until the current point moves, no term that came in leaves, so no exchange is undone.
+func (p *Problem) Exchange(at *Point, moved bool, needed func(slot int) bool) bool {
+	e := &p.exchange
+	if moved {
+		clear(e.pinned)
+	}
+	if len(p.Working) == len(p.Terms) || !(at.Phi() > floats.Max(at.Working)) {
+		return false
+	}
+	e.entering, e.leaving = e.entering[:0], e.leaving[:0]
+	violators, highest, lowest := 0, floats.Max(at.Working), floats.Min(at.Working)
+	for i, v := range at.Values {
+		if p.Terms[i].slot < 0 && v > lowest {
+			e.entering = append(e.entering, i)
+		}
+		if v > highest {
+			violators++
+		}
+	}
+	for slot := range p.Working {
+		if !e.pinned[slot] && !needed(slot) {
+			e.leaving = append(e.leaving, slot)
+		}
+	}
+	if size := len(p.Working); len(e.leaving) < min(violators, max(1, size/8)) {
+		p.addSlots(min(size/2+1, len(p.Terms)-size))
+		e.leaving = e.leaving[:0]
+		for slot := size; slot < len(p.Working); slot++ {
+			e.leaving = append(e.leaving, slot)
+		}
+		e.entering = e.entering[:0]
+		for i := range p.Terms {
+			if p.Terms[i].slot < 0 {
+				e.entering = append(e.entering, i)
+			}
+		}
+	}
+	vec.SelectLargest(e.entering, at.Values, len(e.leaving))
+	slices.SortStableFunc(e.leaving, func(a, b int) int { return cmp.Compare(at.Working[a], at.Working[b]) })
+	for k, slot := range e.leaving[:min(len(e.leaving), len(e.entering))] {
+		i := e.entering[k]
+		if old := p.Working[slot]; old >= 0 && at.Values[old] >= at.Values[i] {
+			break
+		}
+		p.assign(slot, i)
+		e.pinned[slot] = at.Values[i] > highest
+	}
+	return true
+}
