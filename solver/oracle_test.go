@@ -8,138 +8,301 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/asmop-go/asmop/internal/check"
 	"github.com/asmop-go/asmop/kernels"
-	"github.com/asmop-go/asmop/solver"
 )
 
-// A study is a convex problem on well-scaled tables that the solver only sees in
-// disguise: column j as scale[j]·a + offset[j], and regression targets times unit.
-// An oracle that sees through the disguise can then judge the answer.
-type study struct {
-	tables        []table
-	loss          kernels.Loss
-	lambda, unit  float64
-	scale, offset []float64
-	sparse        bool
-}
+// The oracle finds a study's optimum and takes nothing from the solver. Elimination in
+// double-double changes the variables to the scores of some rows, which undoes offsets,
+// near dependence and huge cells. A barrier method in float64 solves what remains.
 
-func newStudy(seed uint64, loss kernels.Loss, cols int, sizes ...int) *study {
-	s := &study{loss: loss, lambda: 1e-3, unit: 1, scale: slices.Repeat([]float64{1}, cols), offset: make([]float64, cols)}
-	rng := check.Rand(seed)
-	for _, rows := range sizes {
-		s.tables = append(s.tables, randomTable(rng, rows, cols, loss))
-	}
-	return s
-}
+const (
+	oracleGap = 3e-8  // how far the oracle's value may lie above the optimum, relatively
+	cancelled = 1e-27 // an entry this far below its former size is double-double's rounding
+	farMargin = 40    // beyond it, Newton's model of a logistic row does not see its loss rise
+)
 
-// eachRow lets a test edit the tables.
-func (s *study) eachRow(edit func(row []float64)) {
-	for _, t := range s.tables {
-		for i := range t.labels {
-			edit(t.row(i))
+// optimum returns the least largest value and, unless the table is very wide, its point.
+func (s *study) optimum(t *testing.T) (value float64, x []float64) {
+	t.Helper()
+	o := &oracle{loss: s.loss, lambda: s.lambda}
+	var rows [][]dd
+	for _, tab := range s.seen() {
+		o.labels = append(o.labels, tab.labels)
+		for i := range tab.labels {
+			rows = append(rows, widen(tab.row(i)))
 		}
 	}
+	veryWide := len(s.scale) > 4*len(rows)
+	if veryWide {
+		rotateIntoRowSpace(rows)
+	}
+	data, vars := len(rows), len(rows[0])+1
+	for i := range rows {
+		rows[i] = append(rows[i], dd{hi: 1})
+	}
+	// Rows of the identity follow the change of variables, and so give the old ones back.
+	priority := slices.Concat(slices.Repeat([]float64{1}, data), slices.Repeat([]float64{math.Sqrt(s.lambda)}, vars-1), []float64{0})
+	for j := range vars {
+		rows = append(rows, make([]dd, vars))
+		rows[data+j][j].hi = 1
+	}
+	basis := eliminate(rows, priority)
+	for i, row := range rows {
+		kept, rounded := make([]dd, len(basis)), make([]float64, len(basis))
+		for k, j := range basis {
+			kept[k], rounded[k] = row[j], row[j].hi
+		}
+		rows[i], o.rows = kept, append(o.rows, rounded)
+	}
+	o.rows, o.coefficients = o.rows[:data], o.rows[data:data+vars-1]
+	value, scores := o.minimise(t)
+	if veryWide {
+		return value, nil
+	}
+	for _, row := range rows[data:] {
+		x = append(x, ddDot(row, widen(scores)).hi)
+	}
+	return value, x
 }
 
-func (s *study) objectives() (objectives []solver.Objective) {
-	for _, t := range s.tables {
-		values, offsets := slices.Clone(t.a), []int{0}
-		var columns []int32
-		var nonZeros []float64
-		for at := range values {
-			j := at % t.cols
-			if values[at] = s.scale[j]*values[at] + s.offset[j]; values[at] != 0 {
-				columns, nonZeros = append(columns, int32(j)), append(nonZeros, values[at])
+// rotateIntoRowSpace rewrites independent rows in an orthonormal basis of their span, by
+// modified Gram-Schmidt. That keeps the penalty, and so the optimum.
+func rotateIntoRowSpace(rows [][]dd) {
+	var basis [][]dd
+	for i, row := range rows {
+		rows[i] = make([]dd, len(rows))
+		for k, q := range basis {
+			rows[i][k] = ddDot(row, q)
+			for j := range row {
+				row[j] = row[j].add(rows[i][k].mul(q[j]).neg())
 			}
-			if j == t.cols-1 {
-				offsets = append(offsets, len(columns))
-			}
 		}
-		m := check.Must(kernels.NewDense(len(t.labels), t.cols, values))
-		if s.sparse {
-			m = check.Must(kernels.NewCSR(len(t.labels), t.cols, offsets, columns, nonZeros))
+		rows[i][i] = ddDot(row, row).sqrt()
+		for j := range row {
+			row[j] = row[j].div(rows[i][i])
 		}
-		labels := floats.ScaleTo(slices.Clone(t.labels), s.unit, t.labels)
-		objectives = append(objectives, check.Must(kernels.NewObjective(m, labels, s.loss, kernels.Options{Lambda: s.lambda})))
+		basis = append(basis, row)
 	}
-	return objectives
 }
 
-// weightedSum returns Σ uᵢfᵢ in the undisguised variables, with its derivatives.
-func (s *study) weightedSum(u, x []float64) (value float64, grad []float64, hessian *mat.SymDense) {
-	n := len(x)
-	grad, hessian = make([]float64, n), mat.NewSymDense(n, nil)
-	for j, scale := range s.scale {
-		penalty := s.lambda / (scale * scale)
-		value, grad[j] = value+penalty*x[j]*x[j]/2, penalty*x[j]
-		hessian.SetSym(j, j, penalty)
-	}
-	for k, t := range s.tables {
-		weight := u[k] / float64(len(t.labels))
-		for i := 0; i < len(t.labels) && weight > 0; i++ {
-			row, y := append(slices.Clone(t.row(i)), 1), t.labels[i]
-			z := floats.Dot(row, x)
-			loss, slope, curvature := (z-y)*(z-y)/2, z-y, 1.0
-			if s.loss == kernels.Logistic {
-				miss := 1 / (1 + math.Exp(y*z))
-				loss, slope, curvature = math.Log1p(math.Exp(-math.Abs(z)))+max(0, -y*z), -y*miss, miss*(1-miss)
+// eliminate is Gauss-Jordan elimination by columns with complete pivoting, each row's
+// entries counting times its priority. It returns the independent columns.
+func eliminate(rows [][]dd, priority []float64) (basis []int) {
+	n := len(rows[0])
+	former, used := mat.NewDense(len(rows), n, nil), make([]bool, n)
+	for {
+		r, p, largest := 0, 0, 0.0
+		for i, row := range rows {
+			for j, a := range row {
+				if size := priority[i] * math.Abs(a.hi); size > largest && !used[j] {
+					r, p, largest = i, j, size
+				}
 			}
-			value += weight * loss
-			floats.AddScaled(grad, weight*slope, row)
-			hessian.SymRankOne(hessian, weight*curvature, mat.NewVecDense(n, row))
+		}
+		if largest == 0 {
+			return basis
+		}
+		basis, used[p] = append(basis, p), true
+		demoteOutliers(rows, priority, p)
+		pivot := slices.Clone(rows[r])
+		for i, row := range rows {
+			if row[p].hi == 0 {
+				continue
+			}
+			factor, sizes := row[p].div(pivot[p]), former.RawRowView(i)
+			for j := range row {
+				sizes[j] = max(sizes[j], math.Abs(row[j].hi))
+				if row[j] = row[j].add(factor.mul(pivot[j]).neg()); math.Abs(row[j].hi) < cancelled*sizes[j] {
+					row[j] = dd{}
+				}
+			}
+			row[p], sizes[p] = factor, 0
 		}
 	}
-	return value, grad, hessian
 }
 
-// lowerBound minimises the weighted sum by Newton's method with halving. For any
-// weights, that minimum is at most the min-max optimum.
-func (s *study) lowerBound(t *testing.T, u []float64) float64 {
-	x := make([]float64, len(s.scale)+1)
-	value, grad, hessian := s.weightedSum(u, x)
-	for range 200 {
-		for j := range x {
-			hessian.SetSym(j, j, hessian.At(j, j)*(1+1e-11)+1e-30) // for columns that repeat others
+// demoteOutliers keeps a second row with a huge cell in one column from being a later
+// pivot. Its score may be huge too, and every other would be a difference of the two.
+func demoteOutliers(rows [][]dd, priority []float64, col int) {
+	var largest [4]float64 // ascending; no study has more than three huge cells
+	for i, row := range rows {
+		if size := priority[i] * math.Abs(row[col].hi); size > largest[0] {
+			largest[0] = size
+			slices.Sort(largest[:])
 		}
-		var factor mat.Cholesky
-		var d mat.VecDense
-		if !factor.Factorize(hessian) {
-			t.Fatal("the oracle's Hessian is singular")
+	}
+	for i, row := range rows {
+		if size := priority[i] * math.Abs(row[col].hi); size > largest[0] && largest[0] > 0 {
+			priority[i] *= largest[0] / size
 		}
-		_ = factor.SolveVecTo(&d, mat.NewVecDense(len(x), grad)) // it only warns of the condition number
-		if floats.Dot(grad, d.RawVector().Data) < 1e-12*value {
-			return value
+	}
+}
+
+// rowLoss returns a row's loss at the score z, with two derivatives.
+func rowLoss(loss kernels.Loss, z, y float64) (value, slope, curvature float64) {
+	if loss == kernels.LeastSquares {
+		return (z - y) * (z - y) / 2, z - y, 1
+	}
+	e := math.Exp(-math.Abs(z))
+	miss := 1 / (1 + e)
+	if y*z > 0 {
+		miss *= e
+	}
+	return math.Log1p(e) + max(0, -y*z), -y * miss, e / ((1 + e) * (1 + e))
+}
+
+// An oracle is a study in its new variables.
+type oracle struct {
+	loss               kernels.Loss
+	lambda             float64
+	labels             [][]float64 // by group
+	rows, coefficients [][]float64 // times the variables, they give scores and coefficients
+}
+
+// A probe is the barrier function min over t of t − μ Σ log(t − fᵢ) at a point.
+type probe struct {
+	x, weights                 []float64 // the weights are μ/(t − fᵢ)
+	scores, slopes, curvatures []float64 // by row
+	largest, barrier           float64
+}
+
+func (o *oracle) probe(x []float64, mu float64) probe {
+	m := len(o.rows)
+	p := probe{x: x, scores: make([]float64, m), slopes: make([]float64, m), curvatures: make([]float64, m)}
+	penalty, values, i := 0.0, make([]float64, len(o.labels)), 0
+	for _, row := range o.coefficients {
+		w := floats.Dot(row, x)
+		penalty += o.lambda * w * w / 2
+	}
+	for k, labels := range o.labels {
+		var sum dd
+		for _, y := range labels {
+			var loss float64
+			p.scores[i] = floats.Dot(o.rows[i], x)
+			loss, p.slopes[i], p.curvatures[i] = rowLoss(o.loss, p.scores[i], y)
+			sum = sum.add(dd{hi: loss})
+			i++
 		}
-		for before, length := value, -1.0; ; length /= 2 {
-			next := floats.AddScaledTo(make([]float64, len(x)), x, length, d.RawVector().Data)
-			if value, grad, hessian = s.weightedSum(u, next); value <= before {
-				x = next
+		values[k] = sum.hi/float64(len(labels)) + penalty
+	}
+	p.largest, p.weights = floats.Max(values), make([]float64, len(values))
+	for room := mu; ; { // t − largest: Newton's method raises it until the weights sum to 1
+		for k, f := range values {
+			p.weights[k] = mu / (room + (p.largest - f))
+		}
+		sum := floats.Sum(p.weights)
+		if sum > 1+1e-11 {
+			room += mu * sum * (sum - 1) / floats.Dot(p.weights, p.weights)
+			continue
+		}
+		p.barrier = p.largest + room
+		for _, u := range p.weights {
+			p.barrier += mu * math.Log(u)
+		}
+		return p
+	}
+}
+
+// newton returns the barrier function's Newton step and squared decrement.
+func (o *oracle) newton(t *testing.T, p probe, mu float64) (step []float64, decrement float64) {
+	n := len(p.x)
+	upper, grad, mean := make([]float64, n*n), make([]float64, n), make([]float64, n)
+	addOuter := func(weight float64, v []float64) {
+		for j, a := range v {
+			floats.AddScaled(upper[j*n+j:(j+1)*n], weight*a, v[j:])
+		}
+	}
+	for _, row := range o.coefficients {
+		floats.AddScaled(grad, o.lambda*floats.Dot(row, p.x), row)
+		addOuter(o.lambda, row)
+	}
+	grads, squares, i := mat.NewDense(len(o.labels), n, nil), floats.Dot(p.weights, p.weights), 0
+	for k, labels := range o.labels {
+		u, g, share := p.weights[k], grads.RawRowView(k), 1/float64(len(labels))
+		for range labels {
+			floats.AddScaled(g, share*p.slopes[i], o.rows[i])
+			addOuter(u*share*p.curvatures[i], o.rows[i])
+			i++
+		}
+		floats.AddScaled(grad, u, g)
+		floats.AddScaled(mean, u*u/squares, g)
+	}
+	for k, u := range p.weights {
+		floats.Sub(grads.RawRowView(k), mean)
+		addOuter(u*u/mu, grads.RawRowView(k))
+	}
+	var factor mat.Cholesky
+	if !factor.Factorize(mat.NewSymDense(n, upper)) {
+		t.Fatal("the oracle's Hessian is singular")
+	}
+	// Substitution by hand, since the scales differ by more than gonum's solvers accept.
+	u := factor.RawU()
+	for j := range n {
+		for k := range j {
+			grad[j] -= u.At(k, j) * grad[k]
+		}
+		grad[j] /= u.At(j, j)
+	}
+	step = make([]float64, n)
+	for j := n - 1; j >= 0; j-- {
+		sum := -grad[j]
+		for k := j + 1; k < n; k++ {
+			sum -= u.At(j, k) * step[k]
+		}
+		step[j] = sum / u.At(j, j)
+	}
+	return step, floats.Dot(grad, grad)
+}
+
+// inspect reports whether the slopes that Newton's step predicts are well within those
+// that the loss can have. Only then are they a feasible dual point, and the decrement
+// a bound: a huge cell fails this long after the decrement is tiny. It also returns a
+// length that takes no far row straight to the wrong side.
+func (o *oracle) inspect(p probe, step []float64) (feasible bool, length float64) {
+	feasible, length = true, 1
+	if o.loss == kernels.LeastSquares {
+		return feasible, length
+	}
+	for i, y := range slices.Concat(o.labels...) {
+		margin, move, miss := y*p.scores[i], y*floats.Dot(o.rows[i], step), math.Abs(p.slopes[i])
+		if change := p.curvatures[i] * move; change > miss/2 || -change > (1-miss)/2+1e-15 {
+			feasible = false
+		}
+		if margin > farMargin && margin+move < 0 {
+			feasible, length = false, min(length, (margin-max(farMargin/2, 1e-8*margin))/-move)
+		}
+	}
+	return feasible, length
+}
+
+// minimise follows the central path, on which the gap is at most μ times the groups.
+func (o *oracle) minimise(t *testing.T) (value float64, x []float64) {
+	groups := float64(len(o.labels))
+	p := o.probe(make([]float64, len(o.rows[0])), 1)
+	mu := p.largest / groups
+	p = o.probe(p.x, mu)
+	for range 5000 {
+		step, decrement := o.newton(t, p, mu)
+		feasible, length := o.inspect(p, step)
+		if feasible && decrement < mu/20 {
+			if groups*mu < oracleGap/2*p.largest {
+				return p.largest, floats.AddTo(step, p.x, step)
+			}
+			mu /= 30
+			p = o.probe(p.x, mu)
+			continue
+		}
+		for ; ; length /= 2 {
+			next := o.probe(floats.AddScaledTo(make([]float64, len(step)), p.x, length, step), mu)
+			if next.barrier <= p.barrier-length*decrement/10+1e-14*(p.largest+math.Abs(p.barrier)) {
+				p = next
 				break
+			}
+			if length == 0 {
+				t.Fatal("the oracle's step is not finite")
 			}
 		}
 	}
 	t.Fatal("the oracle did not converge")
-	return 0
-}
-
-// certify checks that a result is within 1e-6 of the optimum, relatively.
-func (s *study) certify(t *testing.T, res *solver.Result) {
-	t.Helper()
-	last := len(s.scale)
-	x := append(floats.MulTo(make([]float64, last), res.X[:last], s.scale), res.X[last]+floats.Dot(res.X[:last], s.offset))
-	floats.Scale(1/s.unit, x)
-	largest := 0.0
-	for i := range s.tables {
-		only := make([]float64, len(s.tables))
-		only[i] = 1
-		value, _, _ := s.weightedSum(only, x)
-		check.Close(t, "reported value", res.Values[i]/(s.unit*s.unit), value, 1e-7*floats.Max(res.Values)/(s.unit*s.unit))
-		largest = max(largest, value)
-	}
-	t.Logf("%d iterations, %.0f passes", res.Iterations, res.Passes)
-	if res.Iterations > 200 {
-		t.Error("that is a crawl")
-	}
-	check.Close(t, "largest value against its lower bound", largest, s.lowerBound(t, res.Weights), 1e-6*largest)
+	return 0, nil
 }

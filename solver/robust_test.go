@@ -109,8 +109,7 @@ func TestDefaultsConvergeOnMixturesOfHardships(t *testing.T) {
 func TestMoreColumnsThanRows(t *testing.T) {
 	for _, loss := range convexLosses {
 		for _, h := range hardships {
-			// Least squares then has a condition number of 1e15, which is beyond the oracle.
-			if h.name == "all columns near 1e6" && loss == kernels.LeastSquares || testing.Short() && h.name != "sparse" {
+			if testing.Short() && h.name != "sparse" {
 				continue
 			}
 			t.Run(fmt.Sprintf("%v/%s", loss, h.name), func(t *testing.T) {
