@@ -102,8 +102,10 @@ func newMixture(seed uint64) *mixture {
 	m.lambda = []float64{1e-3, 1e-3, 1e-3, 1e-3, 0, 1e-10}[rng.IntN(6)]
 	m.name = fmt.Sprint(seed, " ", m.loss, ", λ=", m.lambda, ", ", sizes)
 	for _, h := range hardships[1:] {
-		// Without a penalty, rounding a rescaled duplicate makes a new feature, and a rare column may separate.
-		if rng.IntN(8) == 0 && (m.lambda == 1e-3 || h.name != "sparse" && h.name != "a duplicate column") {
+		// Rounding a rescaled duplicate makes a new feature, and a column that seldom varies may separate.
+		needsPenalty := h.name == "a duplicate column" ||
+			m.loss == kernels.Logistic && (h.name == "sparse" || h.name == "a constant and a zero column")
+		if rng.IntN(8) == 0 && (m.lambda == 1e-3 || !needsPenalty) {
 			h.edit(m.study, rng)
 			m.name += ", " + h.name
 		}
@@ -131,6 +133,9 @@ func (m *mixture) scatterHugeCells(rng *rand.Rand, sizes []int) {
 	const spared = 20 // the rows that forbidSeparation may repeat
 	layout := []string{"apart", "apart", "apart", "in one column", "in one column", "in one row"}[rng.IntN(6)]
 	rows, cols, group := rng.Perm(slices.Min(sizes)-spared), rng.Perm(len(m.scale)), rng.IntN(len(sizes))
+	// Huge cells in both of two nearly equal columns are beyond the oracle.
+	spare := len(cols) - 1 - rng.IntN(2)
+	cols = slices.DeleteFunc(cols, func(j int) bool { return j == spare })
 	m.name += ", huge cells " + layout
 	for c := range 1 + rng.IntN(3) {
 		row, col := rows[c], cols[c]

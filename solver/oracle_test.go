@@ -103,7 +103,7 @@ func eliminate(rows [][]dd, priority []float64) (basis []int) {
 			return basis
 		}
 		basis, used[p] = append(basis, p), true
-		demoteOutliers(rows, priority, p)
+		demoteOutliers(rows[:len(rows)-n], priority, p) // the last n are the identity's
 		pivot := slices.Clone(rows[r])
 		for i, row := range rows {
 			if row[p].hi == 0 {
