@@ -55,7 +55,7 @@ func (s *study) optimum(t *testing.T) (value float64, x []float64) {
 		rows[i], o.rows = kept, append(o.rows, rounded)
 	}
 	o.rows, o.coefficients = o.rows[:data], o.rows[data:data+vars-1]
-	value, scores := o.minimise(t)
+	value, scores := o.solve(t)
 	if veryWide {
 		return value, nil
 	}
@@ -275,6 +275,30 @@ func (o *oracle) inspect(p probe, step []float64) (feasible bool, length float64
 	return feasible, length
 }
 
+// solve minimises over a working set of groups, and adds the worst others until none is
+// larger. The barrier method alone crawls among thousands.
+func (o *oracle) solve(t *testing.T) (value float64, x []float64) {
+	const firstGroups, addedGroups = 50, 15
+	starts, order := []int{0}, make([]int, len(o.labels))
+	for k, labels := range o.labels {
+		starts, order[k] = append(starts, starts[k]+len(labels)), k
+	}
+	part := oracle{loss: o.loss, lambda: o.lambda, coefficients: o.coefficients}
+	for worst := order[:min(firstGroups, len(order))]; ; worst = order[len(order)-addedGroups:] {
+		for _, k := range worst {
+			part.labels, part.rows = append(part.labels, o.labels[k]), append(part.rows, o.rows[starts[k]:starts[k+1]]...)
+		}
+		if value, x = part.minimise(t); len(order) <= firstGroups {
+			return value, x
+		}
+		all := o.probe(x, value)
+		if all.largest <= value*(1+oracleGap/2) {
+			return all.largest, x
+		}
+		floats.Argsort(all.weights, order)
+	}
+}
+
 // minimise follows the central path, on which the gap is at most μ times the groups.
 func (o *oracle) minimise(t *testing.T) (value float64, x []float64) {
 	groups := float64(len(o.labels))
@@ -286,7 +310,7 @@ func (o *oracle) minimise(t *testing.T) (value float64, x []float64) {
 		feasible, length := o.inspect(p, step)
 		if feasible && decrement < mu/20 {
 			if groups*mu < oracleGap/2*p.largest {
-				return p.largest, floats.AddTo(step, p.x, step)
+				return p.largest, p.x
 			}
 			mu /= 30
 			p = o.probe(p.x, mu)
