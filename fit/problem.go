@@ -68,10 +68,14 @@ func newProblem(parts []data.Part, schema *data.Schema, s Settings) (*problem, e
 	if err := p.describe(); err != nil {
 		return nil, err
 	}
-	p.variables = variables{divideBy: p.template.DivideBy, deviations: p.template.Deviations}
+	variables, matrices, err := newVariables(p)
+	if err != nil {
+		return nil, err
+	}
+	p.variables = variables
 	p.labels = make([]spread, len(parts))
 	for i := range parts {
-		f, err := p.newObjective(i)
+		f, err := p.newObjective(i, matrices[i])
 		if err != nil {
 			return nil, partError{err}
 		}
@@ -114,7 +118,7 @@ func (p *problem) describe() error {
 }
 
 // newObjective returns the template's i-th loss on the rows of all ranks.
-func (p *problem) newObjective(i int) (solver.Objective, error) {
+func (p *problem) newObjective(i int, a *kernels.Matrix) (solver.Objective, error) {
 	o, part := p.template.Objectives[i], p.parts[i]
 	if rows, _ := part.X.Dims(); rows == 0 {
 		return p.ranks.join(nil)
@@ -130,7 +134,7 @@ func (p *problem) newObjective(i int) (solver.Objective, error) {
 	for _, y := range labels {
 		p.labels[i].merge(spread{Count: 1, Mean: y})
 	}
-	shard, err := p.variables.objective(part.X, labels, o.Loss, kernels.Options{Lambda: o.Lambda, Threads: p.settings.Threads})
+	shard, err := p.variables.objective(a, labels, o.Loss, kernels.Options{Lambda: o.Lambda, Threads: p.settings.Threads})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", part.Name, err)
 	}

@@ -1,44 +1,132 @@
 package fit
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/presolve"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/solver"
 )
 
 // variables maps between a model's coefficients and the solver's x, which is the
-// coefficients times their deviations and then the intercept. Nothing else in the
-// package knows how x is laid out.
+// coefficients times their deviations, renumbered, and then the intercept. Nothing else in
+// the package knows how x is laid out.
 type variables struct {
 	divideBy   float64
-	deviations []float64 // nil means all 1
+	deviations []float64     // by feature; nil means all 1
+	columns    *presolve.Map // nil if the features are x's own
+	scales     []float64     // of the columns; nil means all 1
 }
 
-// objective returns a loss on the rows of a, as a function of x.
-func (v variables) objective(a *kernels.Matrix, labels []float64, loss kernels.Loss, opts kernels.Options) (*kernels.Objective, error) {
-	opts.Scale = 1 / v.divideBy
-	for _, deviation := range v.deviations {
-		opts.ColumnScales = append(opts.ColumnScales, 1/deviation)
+// newVariables lays x out for a problem, and returns its parts' matrices in those columns.
+func newVariables(p *problem) (v variables, matrices []*kernels.Matrix, err error) {
+	v = variables{divideBy: p.template.DivideBy, deviations: p.template.Deviations}
+	for _, part := range p.parts {
+		matrices = append(matrices, part.X)
 	}
+	// The paper's methods start every coefficient at 0.1, and so need them all.
+	if s := p.settings; s.Method == ASMOP && s.Preset == solver.Fast {
+		err = v.renumber(matrices, p.ranks.peers(), s.Threads)
+	}
+	if v.columns != nil {
+		v.scales = v.columns.Scales
+	}
+	for j, deviation := range v.deviations {
+		if j == 0 {
+			_, cols := matrices[0].Dims()
+			v.scales = make([]float64, cols)
+		}
+		if v.columns != nil {
+			j = int(v.columns.Target[j])
+		}
+		if j >= 0 {
+			v.scales[j] = 1 / deviation
+		}
+	}
+	return v, matrices, err
+}
+
+// renumber replaces the matrices by ones with fewer columns, if they are sparse and wide.
+func (v *variables) renumber(matrices []*kernels.Matrix, group data.Peers, threads int) error {
+	const narrow = 4096 // columns whose vectors fit the fastest cache as they are
+	_, cols := matrices[0].Dims()
+	if cols <= narrow {
+		return nil
+	}
+	var held []presolve.Matrix
+	var places []int
+	for k, m := range matrices {
+		if rows, _ := m.Dims(); rows > 0 {
+			held, places = append(held, m), append(places, k)
+		}
+	}
+	sparse, err := peers.Gather(group, !slices.ContainsFunc(held, func(m presolve.Matrix) bool { return !presolve.IsSparse(m) }))
+	if err != nil || slices.Contains(sparse, false) {
+		return err
+	}
+	counts := vec.Large[int32](cols)
+	for _, m := range held {
+		presolve.Count(m, counts)
+	}
+	all, err := peers.Gather(group, counts)
+	if err != nil {
+		return err
+	}
+	for _, other := range all[1:] {
+		for j, count := range other {
+			all[0][j] = min(all[0][j], math.MaxInt32-count) + count
+		}
+	}
+	// Ranks would have to exchange their merged columns, and scales would tell those apart.
+	v.columns = presolve.New(all[0], len(all) == 1 && v.deviations == nil)
+	renumbered := presolve.Apply(v.columns, held, threads)
+	empty, err := kernels.NewDense[uint8](0, v.columns.Width, nil)
+	for k := range matrices {
+		matrices[k] = empty
+	}
+	for n, k := range places {
+		matrices[k] = renumbered[n].(*kernels.Matrix)
+	}
+	return err
+}
+
+// objective returns a loss on the rows of one of newVariables' matrices, as a function of x.
+func (v variables) objective(a *kernels.Matrix, labels []float64, loss kernels.Loss, opts kernels.Options) (*kernels.Objective, error) {
+	opts.Scale, opts.ColumnScales = 1/v.divideBy, v.scales
 	return kernels.NewObjective(a, labels, loss, opts)
 }
 
 // toModel returns the coefficients and the intercept at x.
 func (v variables) toModel(x []float64) (coefficients []float64, intercept float64) {
 	last := len(x) - 1
-	coefficients = slices.Clone(x[:last])
+	if v.columns != nil {
+		coefficients = v.columns.Expand(x)
+	} else {
+		coefficients = slices.Clone(x[:last])
+	}
 	floats.Div(coefficients[:len(v.deviations)], v.deviations)
 	return coefficients, x[last]
 }
 
-// fromModel is the inverse of toModel.
+// fromModel returns the x at which the training rows have a model's scores.
 func (v variables) fromModel(coefficients []float64, intercept float64) (x []float64) {
-	x = slices.Concat(coefficients, []float64{intercept})
-	floats.Mul(x[:len(v.deviations)], v.deviations)
-	return x
+	x = slices.Clone(coefficients)
+	if floats.Mul(x[:len(v.deviations)], v.deviations); v.columns != nil {
+		x = v.columns.Reduce(x)
+	}
+	return append(x, intercept)
 }
 
 // feature returns which of a model's n features x[i] belongs to, or false for the intercept.
-func (v variables) feature(i, n int) (int, bool) { return i, i < n }
+func (v variables) feature(i, n int) (int, bool) {
+	if v.columns != nil {
+		i = slices.Index(v.columns.Target, int32(i))
+	}
+	return i, i >= 0 && i < n
+}

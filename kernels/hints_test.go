@@ -57,7 +57,7 @@ func TestSketchesApproximateTheHessian(t *testing.T) {
 				n = min(n, 301)
 				rows += n
 				return buffer[rows-n:], n, 1, count
-			}, count, centre, scale, f.x, nil)
+			}, count, centre, scale, f.x, nil, 0)
 			got := 0.0
 			for r := range rows {
 				got += math.Pow(float64(buffer[r]+buffer[count+r]+buffer[2*count+r]), 2)

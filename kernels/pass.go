@@ -114,7 +114,7 @@ func (p *pass) run(w work, batch []int) float64 {
 		p.rows = len(p.subsample.positions)
 	}
 	p.active = chunkCount(p.matrix, min(p.rows, p.matrix.rows))
-	p.provide(p.active)
+	p.provide(chunkCount(p.matrix, p.matrix.rows)) // for all rows, so that a growing batch allocates nothing
 	if !p.matrix.guard(func() { p.job.Run(p.active, p.threads) }) {
 		p.spoil()
 	}

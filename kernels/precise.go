@@ -123,7 +123,7 @@ func (o hints) Rows(dst []float64, stride int, slots []int32, centre, x []float6
 const (
 	// tied is the change of a score, relative to its terms, that counts as none: the
 	// directions that are inspected are themselves computed.
-	tied = 1e-9
+	tied, lastBits = 1e-9, 0x1p-50
 	// A row with less curvature than this has a loss too small to matter.
 	negligibleCurvature = 1e-20
 )
@@ -136,8 +136,14 @@ func (o hints) Inspect(v, x []float64, batch []int) hint.Effect {
 	p.v.load(&o.definition, v)
 	o.eachRow(x, batch, func(_ int, row scoredRow) {
 		change, size := p.chunks[0].exact.of(o.matrix, row.position, &p.v)
-		if math.Abs(change) > tied*size && row.curvature > negligibleCurvature {
-			e.Moved++
+		if size > 0 && row.curvature > negligibleCurvature {
+			e.Touched, e.LogSize = e.Touched+1, e.LogSize+math.Log(size)
+			if math.Abs(change) > lastBits*size {
+				e.Stirred++
+			}
+			if math.Abs(change) > tied*size {
+				e.Moved++
+			}
 		}
 		if o.loss == LeastSquares {
 			change = -math.Abs(change)

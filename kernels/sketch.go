@@ -8,7 +8,7 @@ import (
 	"github.com/asmop-go/asmop/internal/team"
 )
 
-func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int) (share float64) {
+func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64) {
 	checkLength("centre", centre, o.vars)
 	checkLength("scale", scale, o.vars)
 	o.enter(x, batch)
@@ -21,6 +21,7 @@ func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float
 	}
 	o.pass.work = summing // for its scratch
 	o.pass.provide(parts)
+	s.floor = max(floor, 1e-300) // the rows must have some curvature to share
 	s.chooseColumns(centre, scale)
 	share = s.chooseRows(min(count, o.matrix.rows, mostRows))
 	for left := s.rows; len(left) > 0; left = left[len(s.panel):] {
@@ -71,10 +72,10 @@ func (s *sketch) chooseColumns(centre, scale []float64) {
 // capped at 1, and weighs it by the inverse.
 func (s *sketch) chooseRows(room int) (share float64) {
 	batch, curvature := s.batch, s.recorded()
-	rate, total := samplingRate(curvature, room)
+	rate, total := s.samplingRate(curvature, room)
 	s.rows = s.rows[:0]
 	for i, c := range curvature {
-		if c = magnitude(c); uniform(i) < rate*c && len(s.rows) < room {
+		if c = math.Abs(c) + s.floor; uniform(i) < rate*c && len(s.rows) < room {
 			s.rows = append(s.rows, sketchRow{s.positionOf(batch, i), math.Sqrt(max(c, 1/rate) / float64(len(curvature)))})
 			share += c / total
 		}
@@ -87,11 +88,11 @@ func (s *sketch) chooseRows(room int) (share float64) {
 func uniform(i int) float64 { return float64(int64(uint64(i+1)*0x9e3779b97f4a7c15>>11)) * 0x1p-53 }
 
 // samplingRate returns the t for which Σ min(1, t·|c|) is just under room.
-func samplingRate(curvature []float64, room int) (rate, total float64) {
+func (s *sketch) samplingRate(curvature []float64, room int) (rate, total float64) {
 	for round, before := 0, -1; round < 8; round++ {
 		certain, rest := 0, 0.0
 		for _, c := range curvature {
-			if c = magnitude(c); rate*c >= 1 {
+			if c = math.Abs(c) + s.floor; rate*c >= 1 {
 				certain++
 			} else {
 				rest += c
@@ -144,7 +145,3 @@ func sketchOne[T Element](s *sketch, r int, row []T) {
 		s.dst[r*s.rowStride+k*s.columnStride] = float32(s.panel[r].weight * (float64(row[c.index])*c.factor - c.shift))
 	}
 }
-
-// magnitude is |c|, kept above zero so that saturated rows still show the
-// columns' scales.
-func magnitude(c float64) float64 { return math.Abs(c) + 1e-12 }

@@ -109,9 +109,9 @@ func (h *hints) Moments(diagonal, intercept, penalty, x []float64, batch []int, 
 	return int(bytes)
 }
 
-func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int) (share float64) {
+func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64) {
 	p := h.divide(x, batch)
-	share = h.sum(preconditioning, p, nil, p.share*h.draw(p, count, centre, scale, x))
+	share = h.sum(preconditioning, p, nil, p.share*h.draw(p, count, centre, scale, x, floor))
 	if h.world.err != nil {
 		return 0
 	}
@@ -128,7 +128,7 @@ func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []floa
 }
 
 // draw sketches the shard with its share of count rows, weighted for the whole.
-func (h *hints) draw(p portion, count int, centre, scale, x []float64) (share float64) {
+func (h *hints) draw(p portion, count int, centre, scale, x []float64, floor float64) (share float64) {
 	if h.room == nil {
 		h.scale = make([]float64, h.vars)
 		h.room = func(n int) (dst []float32, rows, rowStride, columnStride int) {
@@ -142,5 +142,5 @@ func (h *hints) draw(p portion, count int, centre, scale, x []float64) (share fl
 		return 0
 	}
 	floats.ScaleTo(h.scale, math.Sqrt(p.share), scale)
-	return hintsOf(h.shard).Sketch(h.room, count, centre, h.scale, x, p.batch)
+	return hintsOf(h.shard).Sketch(h.room, count, centre, h.scale, x, p.batch, floor)
 }

@@ -26,7 +26,11 @@ const (
 	// crawling is the number of steps on the full data that Newton's method seldom needs.
 	crawling = 25
 	// mostPushes is more steps than it takes a score to saturate wholly, one unit a step.
-	mostPushes = 2000
+	mostPushes = 800
+	// unseen is a change of the scores, weighted by curvature, whose square is negligible.
+	unseen = 1e-5
+	// leastDamping is the share of a Newton step below which it is given up.
+	leastDamping = 1e-6
 
 	// verifying is the forcing term of a step that is to be evidence.
 	verifying = 1e-4
@@ -57,6 +61,8 @@ func (m *minMax) judgeByDuality(s standing) verdict {
 	if !ok {
 		return verdict{}
 	}
+	s = m.standing()
+	s.stuck = s.stuck && m.exact // steps that were not may have missed what these find
 	if b.Within(limit) && (s.within || m.tol == 0) && m.isRefined(b, s) {
 		m.measureWith(m.prover.Weights)
 		return m.proven(b)
@@ -89,7 +95,8 @@ func (m *minMax) worthBounding(s standing, limit float64) bool {
 	if m.forcing = 0; margin*needed > max(tightestForcing, math.Sqrt(m.theta/m.size)) && !m.exact {
 		m.forcing = min(margin*needed, loosestForcing)
 	}
-	return s.stuck || s.within && !(needed < 1) && m.subspace.Gap() <= limit/2 || m.tol == 0 && s.promised <= settled || m.exact && s.promised <= negligible
+	return s.stuck || s.within && !(needed < 1) && m.subspace.Gap() <= limit/2 || m.tol == 0 && s.promised <= settled ||
+		m.exact && s.promised <= negligible || m.newton.pushing
 }
 
 // boundFromBlock first turns to twice the precision, if the scores need it.
@@ -119,7 +126,7 @@ func (m *minMax) isRefined(b duality.Bound, s standing) bool {
 	case !b.Complete:
 		return s.within || s.promised <= settled
 	}
-	return b.Newton >= gaining*before && (s.within || s.promised <= invisible || b.Newton > b.Residual)
+	return (b.Newton >= gaining*before || b.Newton <= exactFit*m.size) && (s.within || s.promised <= invisible || b.Newton > b.Residual)
 }
 
 // measureWith makes the prover's weights those of the result, if they are the better ones.
@@ -135,13 +142,19 @@ func (m *minMax) carryOn(b duality.Bound, s standing, limit float64) verdict {
 	if !m.exact {
 		m.makeExact()
 	}
-	if b.Far && b.Newton <= negligible*m.size { // the step only moves scores that are saturated
+	if b.Far && b.Newton <= negligible*m.size {
 		if rows := m.prover.Separated(); rows > 0 {
 			return stop(Separable, "the loss has no minimum: some coefficients can grow for ever, since that gains on %d rows and costs on none (quasi-separation); use a positive λ", rows)
 		}
-		if m.pushes++; m.pushes < mostPushes && (m.last.accepted || !m.last.newton) {
-			m.progress.idle = 0
-		}
+	}
+	// A saturated score moves by one unit a step, for up to a hundred steps that φ does not show.
+	n := &m.newton
+	n.pushing = b.Far && m.pushes < mostPushes && n.damping > leastDamping &&
+		(m.prover.KeepSaturated(unseen*math.Sqrt(m.size)) || b.Newton <= negligible*m.size)
+	if n.pushing {
+		n.due, n.decrease, m.pushes, m.radius = true, 0, m.pushes+1, m.Constants.Radius
+		m.progress.restart()
+		return verdict{}
 	}
 	if m.progress.stuck(false) && m.last.failed < 0 {
 		end := m.stalled(s)
@@ -154,7 +167,8 @@ func (m *minMax) carryOn(b duality.Bound, s standing, limit float64) verdict {
 		}
 		return end
 	}
-	m.newton.due, m.newton.decrease = b.Far || b.Newton+b.Gap >= b.Residual, b.Gap+b.Newton/2
+	// The subproblem's steps serve the other columns, and take turns with these.
+	n.due, n.decrease = b.Newton >= b.Residual && !m.last.newton, b.Newton/2
 	return verdict{}
 }
 

@@ -74,6 +74,7 @@ type outcome struct {
 // newtonSteps are the prover's steps, which take over where the subproblem's are blind.
 type newtonSteps struct {
 	due      bool
+	pushing  bool    // whether they are moving saturated scores
 	decrease float64 // that the whole step predicts
 	damping  float64 // the share of it to take
 }
@@ -192,10 +193,15 @@ func (f *fast) multipliers() []float64 {
 // and would reject a good step, yet the next step mends that almost for free.
 func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
 	imbalance := f.Trial.Phi() - floats.Dot(f.multipliers(), f.Trial.Working)
-	if !(imbalance > 0) || f.progress.since >= risingSteps { // without progress, rises could cycle
+	if !(imbalance > 0) || f.progress.flat >= risingSteps { // without progress, rises could cycle
 		imbalance = 0
 	}
-	return min(imbalance, t*f.size) + max(rounding*f.size, f.noise), f.firstSize * tBar
+	overlooked := max(rounding*f.size, f.noise)
+	if f.last.newton { // it also serves terms without weight a little, and may gain nothing that φ shows
+		overlooked = max(overlooked, 4*negligible*f.size)
+	}
+	top := floats.MaxIdx(f.Trial.Values) // its own size counts, however little weight it has
+	return min(imbalance, t*max(f.size, f.Terms[top].Weight*math.Abs(f.Here.Plain[top]))) + overlooked, f.firstSize * tBar
 }
 
 // gradientNorm is the most that a step of radius 1 changes a linear function.

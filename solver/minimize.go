@@ -126,7 +126,7 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 	}
 	opts := problem.Options{Weights: s.Preferences, Offsets: s.Offsets, Seed: s.Seed, Threads: s.Threads}
 	if s.Preset == Fast {
-		opts.Slots = problem.FirstSlots(len(terms), vars)
+		opts.Slots = min(len(terms), problem.FirstSlots)
 	}
 	p := problem.New(terms, start, opts)
 	r := &run{Problem: p, Settings: s, ctx: ctx, measure: problem.NewMeasure(p), started: started, samples: make([]int, len(terms))}

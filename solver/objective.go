@@ -5,7 +5,7 @@ package solver
 //
 // A nil batch means all rows; otherwise the mean is over the listed rows, which
 // may repeat. The methods must not change or keep x or the batch. The solver
-// calls them from one goroutine.
+// calls them from one goroutine, unless they are those of package kernels.
 //
 // If every objective is a *kernels.Objective or an *mpi.Objective, or embeds one, the
 // solver builds a preconditioner from their rows. Otherwise scale the variables alike.

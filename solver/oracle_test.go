@@ -232,8 +232,13 @@ func (o *oracle) newton(t *testing.T, p probe, mu float64) (step []float64, decr
 		addOuter(u*u/mu, grads.RawRowView(k))
 	}
 	var factor mat.Cholesky
-	if !factor.Factorize(mat.NewSymDense(n, upper)) {
-		t.Fatal("the oracle's Hessian is singular")
+	for ridge := 1e-15; !factor.Factorize(mat.NewSymDense(n, upper)); ridge *= 10 { // the barrier's term can swamp the rest
+		if ridge > 1e-12 {
+			t.Fatal("the oracle's Hessian is singular")
+		}
+		for j := range n {
+			upper[j*n+j] *= 1 + ridge
+		}
 	}
 	// Substitution by hand, since the scales differ by more than gonum's solvers accept.
 	u := factor.RawU()

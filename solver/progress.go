@@ -11,12 +11,15 @@ const (
 	// A run is stuck after so many idle steps. A quasi-Newton model learns even from
 	// steps that gain nothing, so it gets more of them.
 	idleSteps, idleSecantSteps = 3, 20
+	// So many steps without a gain are a cycle, whatever they promised.
+	cyclingSteps = 150
 )
 
 // progress tells whether a run still gets anywhere. It has no say in whether it has converged.
 type progress struct {
 	theta, phi float64 // when either last fell by enough
 	since      int     // the steps since then
+	flat       int     // those of them since φ fell
 	idle       int     // those of them that could not have gained anything
 }
 
@@ -24,12 +27,12 @@ func (p *progress) restart() { *p = progress{theta: math.Inf(1), phi: math.Inf(1
 
 // note takes in a step, and θ and φ at the point after it.
 func (p *progress) note(o *outcome, theta, phi, size float64) {
-	switch {
+	switch p.flat++; {
 	case o.Cut:
 	case theta < p.theta/2:
 		*p = progress{theta: theta, phi: min(phi, p.phi)}
 	case phi < p.phi-negligible*size:
-		p.phi, p.since, p.idle = phi, p.since+1, 0
+		p.phi, p.since, p.idle, p.flat = phi, p.since+1, 0, 0
 	case o.exchanged, o.accepted && o.shortened: // the next model sees what this one did not
 		p.since++
 	case !o.accepted && o.Decrease <= negligible*size, !o.Boundary && o.Decrease <= invisible*size:
@@ -40,5 +43,5 @@ func (p *progress) note(o *outcome, theta, phi, size float64) {
 }
 
 func (p *progress) stuck(quasiNewton bool) bool {
-	return p.idle >= idleSecantSteps || p.idle >= idleSteps && !quasiNewton
+	return p.flat >= cyclingSteps || p.idle >= idleSecantSteps || p.idle >= idleSteps && !quasiNewton
 }

@@ -8,16 +8,17 @@ type Stop string
 
 // The reasons. Only Converged says that the largest objective is at a minimum.
 const (
-	// Converged: on the full data ω is small, and the objectives that carry
-	// weight are the largest ones.
+	// Converged: on the full data ω is small, the objectives that carry weight
+	// are the largest ones, and there is evidence that nothing is left to gain.
+	// For the objectives of package kernels, that is a duality gap.
 	Converged Stop = "converged"
 	// Critical: on the full data ω is small, so the point is Pareto-critical.
 	// This is the goal of the Paper preset and of the baselines.
 	Critical Stop = "critical"
-	// Separable: the model classifies every row correctly and nothing holds
-	// its coefficients back, so the loss falls for ever and has no minimum.
+	// Separable: the model classifies some rows ever better at no cost to the
+	// others, and nothing holds its coefficients back, so the loss falls for ever and has no minimum.
 	Separable Stop = "separable"
-	// Stalled: no step makes progress, though the tolerance is not met.
+	// Stalled: no step makes progress, though the evidence or the tolerance is lacking.
 	Stalled Stop = "stalled"
 
 	FEVLimit       Stop = "max-fev"        // Settings.MaxFEV is spent
@@ -37,7 +38,8 @@ type Result struct {
 	Values []float64
 	// Omega is the length of the shortest vector in the convex hull of the
 	// objectives' gradients. It is zero at every Pareto-critical point, good
-	// or bad, so read it together with Values.
+	// or bad, so read it together with Values. Of many objectives it covers
+	// only the largest, and so may be too high.
 	Omega float64
 	// Weights are the objectives' shares in the combination of gradients
 	// that vanishes at a solution. They sum to 1.

@@ -15,7 +15,8 @@ type Source interface {
 	// Sketch draws up to count rows by their curvature, weighted so that their
 	// outer products sum to about M, and returns their share of all curvature.
 	// Each row holds (aⱼ − centre)·scale for the columns whose scale is not zero.
-	Sketch(next Destination, count int, centre, scale, x []float64, batch []int) (share float64)
+	// floor is as for Moments.
+	Sketch(next Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64)
 
 	// RoughHessVec is a Hessian product on the rows that carry the curvature, and
 	// returns how many it read. A sample stands in for the rows with little, and
@@ -58,8 +59,13 @@ type Effect struct {
 	Far int
 	// Helped and Hurt are rows whose margin rises, and falls. Any change hurts a regression.
 	Helped, Hurt int
-	// Moved are rows whose curvature counts, and whose score changes.
-	Moved int
+	// Of the rows whose curvature counts, Moved have a score that changes, and Stirred
+	// one that changes by more than the data's last bits.
+	Moved, Stirred int
+	// Touched are those with a term that is not zero, and LogSize adds up the
+	// logarithms of their terms' sizes.
+	Touched int
+	LogSize float64
 	// Reach is the share of the step, up to 1, that throws no rightly classified row
 	// far to the wrong side. Such a row's loss is flat until it suddenly is not, so no
 	// quadratic model can see it coming.
@@ -72,7 +78,10 @@ const TrustedMove = 0.5
 
 // Add joins the effect on other rows.
 func (e *Effect) Add(other Effect) {
-	*e = Effect{e.Far + other.Far, e.Helped + other.Helped, e.Hurt + other.Hurt, e.Moved + other.Moved, min(e.Reach, other.Reach)}
+	*e = Effect{
+		e.Far + other.Far, e.Helped + other.Helped, e.Hurt + other.Hurt, e.Moved + other.Moved, e.Stirred + other.Stirred,
+		e.Touched + other.Touched, e.LogSize + other.LogSize, min(e.Reach, other.Reach),
+	}
 }
 
 // A Destination returns room for the next 1 to n rows of a sketch, with element k of

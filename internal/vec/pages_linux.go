@@ -15,9 +15,9 @@ func Populate[T Number](s []T) { advise(s, unix.MADV_POPULATE_WRITE) }
 // next collection. What s holds is lost.
 func Discard[T Number](s []T) { advise(s, unix.MADV_DONTNEED) }
 
-// PreferHugePages asks that a mapped file be read and mapped in large pages, which
+// PreferHugePages asks that memory, or a mapped file, come in large pages, which
 // spares most of its faults.
-func PreferHugePages(mapping []byte) { advise(mapping, unix.MADV_HUGEPAGE) }
+func PreferHugePages[T Number](s []T) { advise(s, unix.MADV_HUGEPAGE) }
 
 // advise covers the pages that lie wholly inside s.
 func advise[T Number](s []T, advice int) {

@@ -9,4 +9,4 @@ func Populate[T Number]([]T) {}
 func Discard[T Number]([]T) {}
 
 // PreferHugePages is a hint that only Linux takes.
-func PreferHugePages([]byte) {}
+func PreferHugePages[T Number]([]T) {}

@@ -10,7 +10,7 @@ import (
 
 // Number is a type that matrices are made of.
 type Number interface {
-	float64 | float32 | uint8 | int32
+	float64 | float32 | uint8 | uint16 | int32 | int
 }
 
 // line is the number of float64 values in a cache line.
@@ -29,9 +29,20 @@ func Aligned32(n int) []float32 { return aligned[float32](n) }
 func aligned[T float64 | float32](n int) []T {
 	const lineBytes = 64
 	size := unsafe.Sizeof(T(0))
-	buffer := make([]T, n+2*int(lineBytes/size))
+	buffer := Large[T](n + 2*int(lineBytes/size))
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % lineBytes / size)
 	return buffer[skip : skip+n : skip+n]
+}
+
+// Large returns n zeros that will soon be written to. If they are many it asks for huge
+// pages, which spare most of the faults on first touch and of the TLB's misses later.
+func Large[T Number](n int) []T {
+	const hugePage = 2 << 20
+	s := make([]T, n)
+	if n*int(unsafe.Sizeof(T(0))) >= 2*hugePage {
+		PreferHugePages(s)
+	}
+	return s
 }
 
 // Finite reports whether v is neither NaN nor infinite.

@@ -33,13 +33,7 @@ func floorsOf(f solver.Objective) hint.Floors {
 // minimum is a single point.
 func penalised(f solver.Objective) bool {
 	source, own := hint.Of(f)
-	if !own {
-		return false
-	}
-	_, n := f.Dims()
-	penalty := make([]float64, n)
-	source.Moments(make([]float64, n), make([]float64, n), penalty, make([]float64, n), []int{0})
-	return penalty[0] > 0
+	return own && source.Traits().Lambda > 0
 }
 
 // infimum returns objective i's infimum, and the solve that attains it. That is nil

@@ -29,6 +29,10 @@ import (
 // the block, which needs thousands of columns and next to no penalty.
 const conditionLimit = 1e10
 
+// leastWeight is shared by all slots when the block is built. A term with no weight of its
+// own may still hold a variable in place, through a huge cell.
+const leastWeight = 1e-9
+
 // A Bound is the three parts of the duality gap.
 type Bound struct {
 	Gap, Newton, Residual float64
@@ -62,6 +66,8 @@ type Prover struct {
 	// The rest is made when the intercept alone first gives no bound.
 	block               *precond.Block
 	first               *step.FirstOrder
+	model               step.Model // the terms, each with its part of leastWeight
+	spread              []float64
 	built, builtWeights []float64 // the shares and the weights that the block was built with
 	stride              int
 	batch               []int
@@ -88,7 +94,8 @@ func (v *Prover) Lambda(u []float64) (lambda float64) {
 
 // FromIntercept returns the bound whose block is the intercept alone. It takes one pass.
 func (v *Prover) FromIntercept(first *step.FirstOrder) Bound {
-	b, lambda, g := Bound{Gap: first.Gap()}, v.Lambda(first.Weights), first.Gradient()
+	here := v.problem.Here
+	b, lambda, g := Bound{Gap: first.Gap() + here.Phi() - floats.Max(here.Working)}, v.Lambda(first.Weights), first.Gradient()
 	if lambda == 0 {
 		return Bound{Residual: math.Inf(1)}
 	}
@@ -122,17 +129,25 @@ func (v *Prover) Survey(u []float64) (terms float64) {
 	}
 	if len(v.Weights) != len(u) {
 		v.first = step.NewFirstOrder(len(u), p.Vars, (*dualMetric)(v))
-		v.Weights = v.first.Weights
+		v.Weights, v.spread, v.model.Grads = v.first.Weights, make([]float64, len(u)), vec.Table(len(u), p.Vars)
 	}
 	copy(v.Weights, u)
 	v.builtWeights = append(v.builtWeights[:0], u...)
-	p.Shares(v.built, v.Weights)
+	v.share(v.built)
 	v.Measure(v.built, 0)
 	v.block.Choose()
 	for j, x := range p.Here.X {
 		terms += v.Square[j] * x * x
 	}
 	return terms
+}
+
+// share sets dst to the plain objectives' shares under Weights and leastWeight.
+func (v *Prover) share(dst []float64) {
+	for slot, u := range v.Weights {
+		v.spread[slot] = u + leastWeight/float64(len(v.Weights))
+	}
+	v.problem.Shares(dst, v.spread)
 }
 
 // FromBlock returns the bound whose block holds the stiff columns too, after Survey. Where
@@ -144,6 +159,12 @@ func (v *Prover) FromBlock(m *step.Model, limit float64, thrifty bool) (b Bound,
 		widestStride             = 64     // a bound is looser by its stride
 		quick                    = 1e7    // multiplications that are not worth saving
 	)
+	vec.Fill(v.spread, leastWeight/float64(len(v.spread)))
+	simplex.Combine(v.other, v.spread, m.Grads)
+	for slot, g := range m.Grads {
+		floats.AddTo(v.model.Grads[slot], g, v.other)
+	}
+	m, v.model.Values = &v.model, m.Values
 	rows, n := 0, len(v.block.Columns)
 	for i, share := range v.built {
 		if share > 0 {
@@ -173,7 +194,7 @@ func (v *Prover) fromRows(m *step.Model) (b Bound, ok bool) {
 			return b, false
 		}
 		v.first.Prepare(m)
-		v.problem.Shares(v.shares, v.Weights)
+		v.share(v.shares)
 		shrinkage = 1
 		for i, share := range v.built {
 			if share > 0 {
@@ -183,18 +204,25 @@ func (v *Prover) fromRows(m *step.Model) (b Bound, ok bool) {
 	}
 	if !(shrinkage >= kept) { // the weights do not settle, so keep those of the block
 		copy(v.Weights, v.builtWeights)
-		copy(v.shares, v.built)
 	}
 	simplex.Combine(v.residual, v.Weights, m.Grads)
 	v.Recentre(v.centred, v.residual)
 	clear(v.Step)
 	v.block.Solve(v.Step, v.centred)
-	b = Bound{Gap: v.first.Gap(), Newton: math.Abs(floats.Dot(v.Step, v.centred)), Complete: v.stride == 1}
+	b = Bound{Gap: v.gap(m.Values), Newton: math.Abs(floats.Dot(v.Step, v.centred)), Complete: v.stride == 1}
 	floats.Scale(-1, v.Step)
 	v.Uncentre(v.Step)
 	b.Residual, b.Far = v.leftOver(), !v.quadratic() && v.inspect(v.Step, v.built, v.stride).Far > 0
 	v.checkDependents(&b)
 	return b, !v.interrupted()
+}
+
+func (v *Prover) gap(values []float64) (gap float64) {
+	phi := v.problem.Here.Phi()
+	for slot, u := range v.Weights {
+		gap += (u + leastWeight/float64(len(values))) * (phi - values[slot])
+	}
+	return gap
 }
 
 // rowsOf returns every stride-th row of a term, or nil for all.

@@ -45,10 +45,22 @@ func (v *Prover) checkDependents(b *Bound) {
 		for _, j := range columns {
 			slope, curvature = slope+v.Penalty[j]*z[j]*v.problem.Here.X[j], curvature+v.Penalty[j]*z[j]*z[j]
 		}
-		if b.Residual += slope * slope / (2 * curvature); k < checked && !b.Unsound && v.inspect(z, v.built, 1).Moved > 0 {
+		if b.Residual += slope * slope / (2 * curvature); k < checked && !b.Unsound && v.isMasked(z) {
 			b.Unsound, v.unsound = true, dependent[k]
 		}
 	}
+}
+
+// isMasked reports whether a combination of columns does not cancel in every row, or does
+// so only to within the rounding of rows that dwarf the usual one.
+func (v *Prover) isMasked(z []float64) bool {
+	const dwarfing = 1e3
+	size := 0.0
+	for _, j := range v.block.Columns {
+		size += math.Abs(z[j]) * math.Sqrt(v.Square[j]/cmp.Or(v.Total, 1))
+	}
+	e := v.inspect(z, v.built, 1)
+	return e.Moved > 0 || e.Stirred > 0 && size > dwarfing*math.Exp(e.LogSize/float64(e.Touched))
 }
 
 // Independence returns the least share of a column in the latest block that the others
@@ -106,4 +118,20 @@ func (v *Prover) Unresolved(rounding float64) (variables []int) {
 	}
 	vec.SelectLargest(variables, parts, len(variables))
 	return variables
+}
+
+// KeepSaturated drops from Step every element that moves the rows with curvature by more
+// than unseen, if what is left still moves a score far, and reports whether it did. The
+// other elements may be mere noise, which would get the step rejected.
+func (v *Prover) KeepSaturated(unseen float64) bool {
+	for j, d := range v.Step {
+		if v.other[j] = d; math.Abs(d)*math.Sqrt(v.Square[j]) > unseen {
+			v.other[j] = 0
+		}
+	}
+	if !slices.Equal(v.other, v.Step) && v.inspect(v.other, v.built, 1).Far == 0 {
+		return false
+	}
+	copy(v.Step, v.other)
+	return true
 }

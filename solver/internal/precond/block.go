@@ -35,17 +35,18 @@ type Block struct {
 	factor *qr.Factor
 	slots  []int32 // by variable; −1 outside the block
 	batch  []int
-	// By slot: the centre, a vector, and the columns' lengths once centred and before.
-	centre, packed, centred, raw []float64
+	// By slot: the centre, a vector, and the columns' lengths once centred and before,
+	// and the error of their elements of R.
+	centre, packed, centred, raw, noise []float64
 }
 
 // NewBlock returns a block on the given moments, without columns.
 func NewBlock(m *Moments, threads int) *Block {
 	n := m.problem.Vars
-	t := vec.Table(4, min(n, mostStiff+1))
+	t := vec.Table(5, min(n, mostStiff+1))
 	return &Block{
 		Moments: m, Columns: make([]int, 0, n), Dependent: make([]int, 0, len(t[0])), factor: qr.New(threads),
-		slots: make([]int32, n), batch: make([]int, 0, qr.BlockRows), centre: t[0], packed: t[1], centred: t[2], raw: t[3],
+		slots: make([]int32, n), batch: make([]int, 0, qr.BlockRows), centre: t[0], packed: t[1], centred: t[2], raw: t[3], noise: t[4],
 	}
 }
 
@@ -132,11 +133,11 @@ func (b *Block) holdDependents(relativeError float64, interrupted func() bool) b
 				return false
 			}
 			centred, raw = 0, 0
-			for k, z := range b.combination(slot) {
+			for k, z := range b.combination(slot, 0) {
 				centred, raw = centred+math.Abs(z)*b.centred[k], raw+math.Abs(z)*b.raw[k]
 			}
 		}
-		if pivot <= relativeError*centred+0x1p-53*raw {
+		if b.noise[slot] = relativeError*centred + 0x1p-53*raw; pivot <= b.noise[slot] {
 			f.AddUnit(slot, ridge*centred+rawRidge*raw+1e-150)
 			b.Dependent = append(b.Dependent, slot)
 		} else if pivot < b.Independence*raw {
@@ -147,11 +148,11 @@ func (b *Block) holdDependents(relativeError float64, interrupted func() bool) b
 }
 
 // combination returns the coefficients with which a slot and those before it come
-// closest to cancelling.
-func (b *Block) combination(slot int) []float64 {
+// closest to cancelling. A column that would gain no more than noise takes no part.
+func (b *Block) combination(slot int, noise float64) []float64 {
 	z := b.packed[:slot+1]
 	floats.ScaleTo(z[:slot], -1, b.factor.Column(slot)[:slot])
-	b.factor.Backward(z[:slot])
+	b.factor.Backward(z[:slot], noise)
 	z[slot] = 1
 	return z
 }
@@ -159,11 +160,11 @@ func (b *Block) combination(slot int) []float64 {
 // Cancelling sets d to the step along which a slot and those before it come closest to
 // changing no score. Parts that are only rounding are zero.
 func (b *Block) Cancelling(d []float64, slot int) {
-	const noise = 1e-7
+	const margin, noise = 4, 1e-9
 	if clear(d); len(b.Columns) == 0 {
 		return
 	}
-	for k, z := range b.combination(slot) {
+	for k, z := range b.combination(slot, margin*b.noise[slot]) {
 		d[b.Columns[k]] = z
 	}
 	b.Uncentre(d)

@@ -128,11 +128,7 @@ func (m *Metric) Update(u []float64, interrupted func() bool) bool {
 	if !m.Curved() || m.built && m.spent < m.buildCost() && !m.cheapOnSample() {
 		return false
 	}
-	m.u = m.u[:0]
-	for _, weight := range u {
-		m.u = append(m.u, (1-spreadWeight)*weight+spreadWeight/float64(len(u)))
-	}
-	m.problem.Shares(m.shares, m.u)
+	m.spread(u)
 	if m.exact = m.block != nil; m.exact {
 		m.Measure(m.shares, 0)
 		m.block.Choose()
@@ -149,6 +145,25 @@ func (m *Metric) Update(u []float64, interrupted func() bool) bool {
 	}
 	m.built, m.spent = true, 0
 	return true
+}
+
+// spread sets the shares. No term's part of spreadWeight may outweigh the terms that have
+// weight, however large its preference.
+func (m *Metric) spread(u []float64) {
+	p, size := m.problem, 0.0
+	sizeOf := func(i int) float64 { return p.Terms[i].Weight * math.Abs(p.Here.Plain[i]) }
+	for slot, i := range p.Working {
+		size += u[slot] * sizeOf(i)
+	}
+	m.u = m.u[:0]
+	for slot, i := range p.Working {
+		part := spreadWeight / float64(len(u))
+		if sizeOf(i) > size && size > 0 {
+			part *= size / sizeOf(i)
+		}
+		m.u = append(m.u, (1-spreadWeight)*u[slot]+part)
+	}
+	p.Shares(m.shares, m.u)
 }
 
 // cheapOnSample reports whether the samples are large enough for a good sketch and still

@@ -17,10 +17,10 @@ type Moments struct {
 	// Square is the diagonal less the penalty, before centring.
 	Square, Penalty []float64
 
-	problem  *problem.Problem
-	sources  []hint.Source
-	scratch  [3][]float64
-	rowBytes float64
+	problem         *problem.Problem
+	sources         []hint.Source
+	scratch         [3][]float64
+	rowBytes, floor float64
 }
 
 // NewMoments returns nil unless every objective offers its curvature.
@@ -51,6 +51,7 @@ func (m *Moments) MeasureCentre(shares []float64) { m.measure(shares, 0, nil, ni
 func (m *Moments) measure(shares []float64, floor float64, diagonal, penalty []float64) {
 	p, intercept := m.problem, m.scratch[0]
 	clear(m.Centre)
+	m.floor = floor
 	bytes, rows := 0.0, 0.0
 	for i, share := range shares {
 		if share == 0 {

@@ -154,7 +154,7 @@ func (s *sketch) draw(kept float64) (share float64) {
 			room = min(t.Rows, s.room-int(p.Read-drawn))
 		}
 		floats.ScaleTo(scaled, math.Sqrt(weight), s.scale)
-		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.Centre, scaled, p.Here.X, t.Sample.Batch())
+		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.Centre, scaled, p.Here.X, t.Sample.Batch(), s.floor)
 		left -= weight
 	}
 	return share

@@ -14,16 +14,9 @@ import (
 // only a working set has derivatives and a model. The others are just evaluated, and take
 // a slot when a trial point shows them to be the largest.
 
-// FirstSlots returns the size of working set to start with, for q terms of n variables.
-func FirstSlots(q, n int) int {
-	const fewest, most = 32, 96
-	if slots := min(max(fewest, 2*(n+1)), most); n < 4*most && q > 2*slots {
-		return slots
-	} else if n >= 4*most && q > fewest { // each slot costs a dozen long vectors
-		return fewest
-	}
-	return q
-}
+// FirstSlots is the size of working set to start with. It holds the weight of most
+// problems, and a larger one would cost more products than it saves exchanges.
+const FirstSlots = 32
 
 // exchange is the workspace of Exchange.
 type exchange struct {

@@ -148,10 +148,14 @@ func (f *Factor) AddUnit(j int, size float64) {
 	}
 }
 
-// Backward replaces b by R⁻¹b, for the leading part of R that is as large as b.
-func (f *Factor) Backward(b []float64) {
+// Backward replaces b by R⁻¹b, for the leading part of R that is as large as b. What is
+// left of an element when its turn comes counts as 0 if it is below noise.
+func (f *Factor) Backward(b []float64, noise float64) {
 	for j := len(b) - 1; j >= 0; j-- {
 		column := f.Column(j)
+		if math.Abs(b[j]) < noise {
+			b[j] = 0
+		}
 		b[j] /= column[j]
 		floats.AddScaled(b[:j], -b[j], column[:j])
 	}
@@ -163,5 +167,5 @@ func (f *Factor) Solve(b []float64) {
 		column := f.Column(j)
 		b[j] = (b[j] - floats.Dot(column[:j], b[:j])) / column[j]
 	}
-	f.Backward(b)
+	f.Backward(b, 0)
 }

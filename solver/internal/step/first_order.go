@@ -60,7 +60,7 @@ func (f *FirstOrder) Prepare(m *Model) (theta float64) {
 	return f.theta
 }
 
-// Gap returns the part of θ that is Σ uᵢ(φ − fᵢ).
+// Gap returns the part of θ that is Σ uᵢ(φ − fᵢ), with φ the largest in the model.
 func (f *FirstOrder) Gap() float64 { return -small.Dot(f.Weights, f.c) }
 
 // Gradient returns Σ uᵢgᵢ.
