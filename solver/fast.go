@@ -69,6 +69,7 @@ type outcome struct {
 	// exchanged that it brought new terms into the working set.
 	shortened, exchanged bool
 	newton               bool // whether it was the prover's
+	exact, precise       bool // the state of the run
 }
 
 // newtonSteps are the prover's steps, which take over where the subproblem's are blind.
@@ -149,7 +150,7 @@ func (f *fast) step(d []float64, radius float64) (s step.Step) {
 	f.prepare()
 	// Only after a rejection is it worth a slow pass to look for rows in the way.
 	wary := f.exact && (!f.last.accepted || f.last.shortened)
-	f.last = outcome{newton: f.newton.due}
+	f.last = outcome{newton: f.newton.due, exact: f.exact, precise: f.Precise}
 	if f.newton.due {
 		floats.ScaleTo(d, f.newton.damping, f.prover.Step)
 		s.Decrease, f.newton.due = f.newton.damping*f.newton.decrease, false
@@ -197,7 +198,8 @@ func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
 		imbalance = 0
 	}
 	overlooked := max(rounding*f.size, f.noise)
-	if f.last.newton { // it also serves terms without weight a little, and may gain nothing that φ shows
+	// These steps may gain nothing that φ shows, and where scores cancel, rounding x costs more than that.
+	if f.last.newton || f.last.shortened || f.Precise {
 		overlooked = max(overlooked, 4*negligible*f.size)
 	}
 	top := floats.MaxIdx(f.Trial.Values) // its own size counts, however little weight it has
@@ -228,7 +230,7 @@ func (f *fast) review(t trial, radius float64) float64 {
 		return radius / f.Grow
 	case !passed && f.last.newton:
 		return radius / f.Shrink
-	case !passed && t.Length > 0:
+	case !passed && t.Length > 0 && !f.last.shortened:
 		radius = min(radius, t.Length/f.unit)
 		if f.last.exchanged { // the model was incomplete, and not so much wrong
 			return radius * math.Sqrt(1/f.Shrink)

@@ -33,9 +33,10 @@ const conditionLimit = 1e10
 // own may still hold a variable in place, through a huge cell.
 const leastWeight = 1e-9
 
-// A Bound is the three parts of the duality gap.
+// A Bound is the three parts of the duality gap, and what the gradient's own rounding could
+// hide of it.
 type Bound struct {
-	Gap, Newton, Residual float64
+	Gap, Newton, Residual, Rounding float64
 	// Far says that the Newton step moves a score too far for the bound to hold, as it
 	// does with a huge cell or separated classes.
 	Far bool
@@ -49,7 +50,7 @@ type Bound struct {
 func (b Bound) Within(limit float64) bool { return !b.Far && !b.Unsound && b.Sum() <= limit }
 
 // Sum returns the gap's bound.
-func (b Bound) Sum() float64 { return b.Gap + b.Newton + b.Residual }
+func (b Bound) Sum() float64 { return b.Gap + b.Newton + b.Residual + b.Rounding }
 
 // A Prover finds bounds at a problem's current point, on full samples.
 type Prover struct {
@@ -99,11 +100,18 @@ func (v *Prover) FromIntercept(first *step.FirstOrder) Bound {
 	if lambda == 0 {
 		return Bound{Residual: math.Inf(1)}
 	}
-	if last := len(g) - 1; v.problem.Terms[0].Intercept && g[last] != 0 {
+	if last := len(g) - 1; v.problem.Terms[0].Intercept {
 		v.MeasureCentre(v.shares)
 		v.Recentre(v.residual, g)
-		b.Newton, b.Far = g[last]*g[last]/v.Total, math.Abs(g[last]) > hint.TrustedMove*v.Total && !v.quadratic()
+		b.Newton, b.Far = g[last]*g[last]/(v.Total+1e-300), math.Abs(g[last]) > hint.TrustedMove*v.Total && !v.quadratic()
 		g = v.residual[:last]
+		// Offsets that cancel in the scores make the values themselves inexact.
+		const room = 50 // for them to be right to a further digit or two
+		offsets := 0.0
+		for j, c := range v.Centre {
+			offsets += math.Abs(c * here.X[j])
+		}
+		b.Rounding = room * 0x1p-53 * offsets * math.Sqrt(2*v.Total*math.Abs(floats.Dot(v.shares, here.Plain)))
 	}
 	b.Residual = floats.Dot(g, g) / (2 * lambda)
 	return b
@@ -172,8 +180,8 @@ func (v *Prover) FromBlock(m *step.Model, limit float64, thrifty bool) (b Bound,
 		}
 	}
 	if v.stride = min(widestStride, rows/(rowsPerColumn*n+spareRows)); thrifty && v.stride > 2 && float64(rows)*float64(n*n) > quick {
-		// Columns that are dependent in some rows need not be so in all.
-		if b, ok = v.fromRows(m); !ok || b.Within(limit) && len(v.block.Dependent) == 0 {
+		// Columns that are dependent in some rows must be seen to be so in all.
+		if b, ok = v.fromRows(m); !ok || b.Within(limit) && len(v.block.Dependent) <= mostChecked {
 			return b, ok
 		}
 	}
@@ -213,6 +221,10 @@ func (v *Prover) fromRows(m *step.Model) (b Bound, ok bool) {
 	floats.Scale(-1, v.Step)
 	v.Uncentre(v.Step)
 	b.Residual, b.Far = v.leftOver(), !v.quadratic() && v.inspect(v.Step, v.built, v.stride).Far > 0
+	// A column's element of the gradient is off by the last bit of its terms, and the step
+	// sets that against the part of the column that is new.
+	noise := 0x1p-53 / v.block.Independence
+	b.Rounding = 2 * noise * noise * math.Abs(floats.Dot(v.built, v.problem.Here.Plain))
 	v.checkDependents(&b)
 	return b, !v.interrupted()
 }

@@ -31,21 +31,24 @@ func (v *Prover) inspect(d, shares []float64, stride int) hint.Effect {
 // Reach returns the hint.Effect's Reach of a step on all rows.
 func (v *Prover) Reach(d []float64) float64 { return v.inspect(d, nil, 1).Reach }
 
+// mostChecked bounds the dependent columns that are checked. Each takes a slow pass, and
+// only the largest can hide other rows.
+const mostChecked = 16
+
 // checkDependents makes sure that columns which the factor takes for dependent are so in
 // every row, and adds the penalty that moving along their combinations would save.
 func (v *Prover) checkDependents(b *Bound) {
-	const checked = 16 // each takes a slow pass, and only large columns hide others' rows
 	dependent, columns := v.block.Dependent, v.block.Columns
 	slices.SortStableFunc(dependent, func(a, b int) int { return cmp.Compare(v.Square[columns[b]], v.Square[columns[a]]) })
 	v.unsound = -1
-	for k := 0; k < len(dependent) && b.Complete && !v.interrupted(); k++ {
+	for k := 0; k < len(dependent) && !v.interrupted(); k++ {
 		z := v.other
 		v.block.Cancelling(z, dependent[k])
 		slope, curvature := 0.0, 1e-300
 		for _, j := range columns {
 			slope, curvature = slope+v.Penalty[j]*z[j]*v.problem.Here.X[j], curvature+v.Penalty[j]*z[j]*z[j]
 		}
-		if b.Residual += slope * slope / (2 * curvature); k < checked && !b.Unsound && v.isMasked(z) {
+		if b.Residual += slope * slope / (2 * curvature); k < mostChecked && !b.Unsound && v.isMasked(z) {
 			b.Unsound, v.unsound = true, dependent[k]
 		}
 	}
@@ -73,8 +76,17 @@ func (v *Prover) Separated() (rows int) {
 	if slices.ContainsFunc(v.problem.Terms, func(t problem.Term) bool { return t.Lambda > 0 }) {
 		return 0
 	}
+	const blurred = 1e-7
 	for _, noise := range [...]float64{1e-3, 1e-8} { // either may be right, and a wrong one only fails
 		copy(v.other, v.Step)
+		if v.block.Independence < blurred { // what these columns do to a row is lost in their size
+			v.block.Cancelling(v.centred, v.block.Weakest)
+			for j, z := range v.centred {
+				if z != 0 {
+					v.other[j] = 0
+				}
+			}
+		}
 		v.block.Trim(v.other, noise)
 		if e := v.inspect(v.other, nil, 1); e.Hurt == 0 && e.Far > 0 && !v.interrupted() {
 			return e.Helped
