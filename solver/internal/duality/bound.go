@@ -65,15 +65,15 @@ type Prover struct {
 	residual    []float64
 
 	// The rest is made when the intercept alone first gives no bound.
-	block               *precond.Block
-	first               *step.FirstOrder
-	model               step.Model // the terms, each with its part of leastWeight
-	spread              []float64
-	built, builtWeights []float64 // the shares and the weights that the block was built with
-	stride              int
-	batch               []int
-	other, centred      []float64
-	unsound             int // the dependent slot that makes the bound so
+	block                 *precond.Block
+	first                 *step.FirstOrder
+	model                 step.Model // the terms, each with its part of leastWeight
+	spread                []float64
+	built, builtWeights   []float64 // the shares and the weights that the block was built with
+	stride                int
+	batch                 []int
+	plain, other, centred []float64
+	unsound               int // the dependent slot that makes the bound so
 }
 
 // New returns the prover of a problem whose terms all have hints.

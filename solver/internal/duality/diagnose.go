@@ -9,7 +9,9 @@ import (
 
 	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/solver/internal/precond"
 	"github.com/asmop-go/asmop/solver/internal/problem"
+	"github.com/asmop-go/asmop/solver/internal/simplex"
 )
 
 // This file says why there is no bound: the columns, or the classes, are at fault.
@@ -72,27 +74,50 @@ func (v *Prover) Independence() float64 { return v.block.Independence }
 
 // Separated returns the number of rows that a part of the latest Step classifies ever
 // better while it harms no row, if there is no penalty to stop that. There is then no minimum.
-func (v *Prover) Separated() (rows int) {
+//
+// The part leaves out what is noise, which could hide the harm. It is the elements that move
+// only saturated rows, as those of a rare level or a huge cell do, if they move any far.
+func (v *Prover) Separated(unseen float64) (rows int) {
+	// Bounds on an element's plain effect on the scores: that of one row in 10⁸ that moves by
+	// 1, that of noise, and that beyond which rounding blurs a tie.
+	const oneRow, noise, blurring = 1e-4, 1e-7, 1e3
 	if slices.ContainsFunc(v.problem.Terms, func(t problem.Term) bool { return t.Lambda > 0 }) {
 		return 0
 	}
-	const blurred = 1e-7
-	for _, noise := range [...]float64{1e-3, 1e-8} { // either may be right, and a wrong one only fails
-		copy(v.other, v.Step)
-		if v.block.Independence < blurred { // what these columns do to a row is lost in their size
-			v.block.Cancelling(v.centred, v.block.Weakest)
-			for j, z := range v.centred {
-				if z != 0 {
-					v.other[j] = 0
-				}
-			}
-		}
-		v.block.Trim(v.other, noise)
-		if e := v.inspect(v.other, nil, 1); e.Hurt == 0 && e.Far > 0 && !v.interrupted() {
-			return e.Helped
+	plain := v.plainSizes()
+	for j, d := range v.Step {
+		if v.other[j] = d; math.Abs(d)*math.Sqrt(v.Square[j]) > unseen || math.Abs(d)*plain[j] < oneRow {
+			v.other[j] = 0
 		}
 	}
-	return 0
+	e := v.inspect(v.other, nil, 1)
+	if e.Far == 0 {
+		for j, d := range v.Step {
+			if v.other[j] = d; math.Abs(d)*plain[j] < noise {
+				v.other[j] = 0
+			} else if math.Abs(d)*plain[j] > blurring {
+				return 0
+			}
+		}
+		e = v.inspect(v.other, nil, 1)
+	}
+	if e.Hurt > 0 || e.Far == 0 || v.interrupted() {
+		return 0
+	}
+	return e.Helped
+}
+
+// plainSizes returns about the columns' root mean squares, whatever the rows' curvature.
+func (v *Prover) plainSizes() []float64 {
+	if v.plain == nil {
+		m := precond.NewMoments(v.problem)
+		m.Measure(simplex.Uniform(len(v.problem.Terms)), 1)
+		for j, square := range m.Square {
+			m.Square[j] = math.Sqrt(square)
+		}
+		v.plain = m.Square
+	}
+	return v.plain
 }
 
 // Unresolved returns the variables that keep the latest bound from the block from being
@@ -107,11 +132,9 @@ func (v *Prover) Unresolved(rounding float64) (variables []int) {
 		v.block.Cancelling(v.centred, v.block.Weakest)
 		copy(parts, p.Here.X)
 	}
-	vec.Fill(v.shares, 1/float64(len(p.Terms)))
-	v.Measure(v.shares, 1) // a floor that makes it about the plain mean square
 	weigh := func() (largest float64) {
 		for j, part := range parts {
-			parts[j] = math.Abs(part) * math.Sqrt(v.Square[j])
+			parts[j] = math.Abs(part) * v.plainSizes()[j]
 		}
 		if p.Terms[0].Intercept {
 			parts[len(parts)-1] = 0

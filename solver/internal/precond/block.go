@@ -168,11 +168,11 @@ func (b *Block) Cancelling(d []float64, slot int) {
 		d[b.Columns[k]] = z
 	}
 	b.Uncentre(d)
-	b.Trim(d, noise)
+	b.trim(d, noise)
 }
 
-// Trim zeroes the elements of a step on the block whose effect is below a share of the largest.
-func (b *Block) Trim(d []float64, share float64) {
+// trim zeroes the elements of a step on the block whose effect is below a share of the largest.
+func (b *Block) trim(d []float64, share float64) {
 	largest := 0.0
 	for slot, j := range b.Columns {
 		largest = max(largest, math.Abs(d[j])*b.raw[slot])
