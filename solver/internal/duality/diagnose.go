@@ -76,7 +76,7 @@ func (v *Prover) Independence() float64 { return v.block.Independence }
 // better while it harms no row, if there is no penalty to stop that. There is then no minimum.
 //
 // The part leaves out what is noise, which could hide the harm. It is the elements that move
-// only saturated rows, as those of a rare level or a huge cell do, if they move any far.
+// only saturated rows, as those of a rare level or a huge cell do, if there are any.
 func (v *Prover) Separated(unseen float64) (rows int) {
 	// Bounds on an element's plain effect on the scores: that of one row in 10⁸ that moves by
 	// 1, that of noise, and that beyond which rounding blurs a tie.
@@ -90,8 +90,7 @@ func (v *Prover) Separated(unseen float64) (rows int) {
 			v.other[j] = 0
 		}
 	}
-	e := v.inspect(v.other, nil, 1)
-	if e.Far == 0 {
+	if vec.Norm(v.other) == 0 {
 		for j, d := range v.Step {
 			if v.other[j] = d; math.Abs(d)*plain[j] < noise {
 				v.other[j] = 0
@@ -99,8 +98,8 @@ func (v *Prover) Separated(unseen float64) (rows int) {
 				return 0
 			}
 		}
-		e = v.inspect(v.other, nil, 1)
 	}
+	e := v.inspect(v.other, nil, 1)
 	if e.Hurt > 0 || e.Far == 0 || v.interrupted() {
 		return 0
 	}
