@@ -142,7 +142,7 @@ func (m *minMax) carryOn(b duality.Bound, s standing, limit float64) verdict {
 	if !m.exact {
 		m.makeExact()
 	}
-	if b.Far && b.Newton <= negligible*m.size {
+	if b.Far && b.Newton <= unseen*unseen/100*m.size { // well within what counts as saturated
 		if rows := m.prover.Separated(unseen * math.Sqrt(m.size)); rows > 0 {
 			return stop(Separable, "the loss has no minimum: some coefficients can grow for ever, since that gains on %d rows and costs on none (quasi-separation); use a positive λ", rows)
 		}
