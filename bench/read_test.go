@@ -31,6 +31,7 @@ var textFiles = []textFile{
 	{"csv-17-digits", "1", 50_000, 100, 800, csvRow(longNumber)},
 	{"csv-bytes", "1", 40_000, 784, 784, csvRow(byteNumber)},
 	{"csv-with-text", "1", 200_000, 40, 8 * (40 + 5), csvWithTextRow},
+	{"csv-census", "1", 500_000, 6, 6*8 + 8*4, csvCensusRow},
 	{"libsvm", "", 100_000, 50, 50*12 + 8, libsvmRow},
 	{"jsonl-array", "y", 80_000, 100, 800, jsonArrayRow},
 	{"jsonl-named", "y", 200_000, 25, 200, jsonNamedRow},
@@ -61,6 +62,16 @@ func csvRow(number func([]byte, *rand.Rand) []byte) func([]byte, *rand.Rand, int
 func csvWithTextRow(line []byte, rng *rand.Rand, cols int) []byte {
 	colours := []string{",red", ",green", ",blue", `,"black, matt"`, ",white"}
 	return append(csvRow(shortNumber)(line, rng, cols), colours[rng.IntN(len(colours))]...)
+}
+
+// csvCensusRow has short numbers, and eight text columns whose levels differ in length.
+func csvCensusRow(line []byte, rng *rand.Rand, cols int) []byte {
+	const letters = "abcdefghijklmnopqrstuv"
+	line = csvRow(shortNumber)(line, rng, cols)
+	for range 8 {
+		line = append(append(line, ','), letters[:4+rng.IntN(1+rng.IntN(len(letters)-3))]...)
+	}
+	return line
 }
 
 func libsvmRow(line []byte, rng *rand.Rand, nonZeros int) []byte {

@@ -8,7 +8,7 @@ import (
 )
 
 // An Index maps texts to numbers. It is about twice as fast as a Go map on the short
-// words of a text column, since it holds a word of up to 16 bytes within its slot. The
+// words of a text column, since it holds a word of up to 24 bytes within its slot. The
 // zero value is empty. Any number of goroutines may call Find, while none calls Add.
 type Index struct {
 	slots []indexSlot // a power of two, at most half full
@@ -16,40 +16,74 @@ type Index struct {
 }
 
 type indexSlot struct {
-	head, tail uint64 // the first and the last bytes, which may overlap
-	size       int32  // the length plus 1; 0 in an empty slot
-	value      int32
-	text       string
+	indexKey
+	size  int32 // the length plus 1; 0 in an empty slot
+	value int32
+	text  string
 }
+
+// An indexKey is the first ShortText bytes of a text, padded with zeros.
+type indexKey struct{ a, b, c uint64 }
 
 // indexSeed keeps a file from being built to collide.
 var indexSeed = maphash.MakeSeed()
 
-var indexKeys = [2]uint64{maphash.String(indexSeed, "head"), maphash.String(indexSeed, "tail")}
+var indexSalt = indexKey{maphash.String(indexSeed, "a"), maphash.String(indexSeed, "b"), maphash.String(indexSeed, "c")}
 
-// inSlot is the longest text that its head and tail tell apart from all others.
-const inSlot = 16
+// ShortText is the length of the longest text that its key tells apart from all others.
+const ShortText = 24
+
+// prefixMasks[n] keeps the first n bytes of a key.
+var prefixMasks = func() (masks [ShortText + 1]indexKey) {
+	for n := range masks {
+		masks[n] = indexKey{1<<(8*n) - 1, 1<<(8*max(0, n-8)) - 1, 1<<(8*max(0, n-16)) - 1}
+	}
+	return masks
+}()
+
+func (k indexKey) hash() uint64 {
+	high, low := bits.Mul64(k.a^indexSalt.a, k.b^indexSalt.b)
+	high, low = bits.Mul64(high^low, k.c^indexSalt.c)
+	return high ^ low
+}
 
 // locate returns the slot that holds the text, or else the empty one that would.
-func (x *Index) locate(text string) (slot *indexSlot, head, tail uint64) {
-	b, n := unsafe.Slice(unsafe.StringData(text), len(text)), len(text)
+func (x *Index) locate(text string) (slot *indexSlot, key indexKey) {
+	b, n, le := unsafe.Slice(unsafe.StringData(text), len(text)), len(text), binary.LittleEndian
 	switch {
+	case n > 16:
+		end := min(n, ShortText)
+		key = indexKey{le.Uint64(b), le.Uint64(b[8:]), le.Uint64(b[end-8:]) >> (8 * (ShortText - end))}
 	case n >= 8:
-		head, tail = binary.LittleEndian.Uint64(b), binary.LittleEndian.Uint64(b[n-8:])
+		key.a, key.b = le.Uint64(b), le.Uint64(b[n-8:])>>(8*(16-n))
 	case n >= 4:
-		head, tail = uint64(binary.LittleEndian.Uint32(b)), uint64(binary.LittleEndian.Uint32(b[n-4:]))
+		key.a = uint64(le.Uint32(b)) | uint64(le.Uint32(b[n-4:]))<<(8*(n-4))
 	case n > 0:
-		head = uint64(b[0]) | uint64(b[n/2])<<8 | uint64(b[n-1])<<16
+		key.a = uint64(b[0]) | uint64(b[n/2])<<(8*(n/2)) | uint64(b[n-1])<<(8*(n-1))
 	}
-	high, low := bits.Mul64(head^indexKeys[0], tail^indexKeys[1])
-	hash := high ^ low
-	if n > inSlot {
+	hash := key.hash()
+	if n > ShortText {
 		hash = maphash.String(indexSeed, text)
 	}
 	for ; ; hash++ {
 		slot = &x.slots[hash&uint64(len(x.slots)-1)]
-		if slot.head == head && slot.tail == tail && int(slot.size) == n+1 && (n <= inSlot || slot.text == text) || slot.size == 0 {
-			return slot, head, tail
+		if slot.a == key.a && slot.b == key.b && slot.c == key.c && int(slot.size) == n+1 && (n <= ShortText || slot.text == text) || slot.size == 0 {
+			return slot, key
+		}
+	}
+}
+
+// FindPrefix is Find for the first n bytes of a window, with no branch on n.
+func (x *Index) FindPrefix(window *[ShortText]byte, n int) (value int32, ok bool) {
+	if x.used == 0 {
+		return 0, false
+	}
+	mask, le := &prefixMasks[n], binary.LittleEndian
+	key := indexKey{le.Uint64(window[:]) & mask.a, le.Uint64(window[8:]) & mask.b, le.Uint64(window[16:]) & mask.c}
+	for hash := key.hash(); ; hash++ {
+		slot := &x.slots[hash&uint64(len(x.slots)-1)]
+		if slot.a == key.a && slot.b == key.b && slot.c == key.c && int(slot.size) == n+1 || slot.size == 0 {
+			return slot.value, slot.size > 0
 		}
 	}
 }
@@ -59,7 +93,7 @@ func (x *Index) Find(text string) (value int32, ok bool) {
 	if x.used == 0 {
 		return 0, false
 	}
-	slot, _, _ := x.locate(text)
+	slot, _ := x.locate(text)
 	return slot.value, slot.size > 0
 }
 
@@ -84,9 +118,9 @@ func (x *Index) Add(text string, value int32) {
 }
 
 func (x *Index) put(text string, value int32) {
-	slot, head, tail := x.locate(text)
+	slot, key := x.locate(text)
 	if slot.size == 0 {
 		x.used++
 	}
-	*slot = indexSlot{head, tail, int32(len(text) + 1), value, text}
+	*slot = indexSlot{key, int32(len(text) + 1), value, text}
 }

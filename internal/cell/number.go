@@ -70,15 +70,42 @@ func ScanNumber(text []byte, decimal byte) (v float64, length int) {
 	return math.Float64frombits(math.Float64bits(v) | uint64(negative)<<63), i
 }
 
+// ShortNumber converts the first n of the eight characters in w, if they are digits
+// with at most a minus sign and a decimal mark. It has no branch on their number.
+func ShortNumber(w uint64, n int, decimal byte) (v float64, ok bool) {
+	const ones = 0x0101010101010101
+	var negative uint64
+	if byte(w) == '-' {
+		negative = 1
+	}
+	n -= int(negative)
+	w = (w ^ '0'*ones) >> (8 * negative & 63) << (uint(64-8*n) & 63) // digits, with zeros before them
+	scale := 1.0
+	if others := ((w + 0x76*ones) | w) & (0x80 * ones); others != 0 {
+		mark := uint(bits.TrailingZeros64(others)) & 56
+		if others&(others-1) != 0 || byte(w>>mark) != decimal^'0' {
+			return 0, false
+		}
+		before := uint64(1)<<mark - 1
+		w, scale, n = w&before<<8|w&(^before<<8), powersOfTen[7-mark/8], n-1
+	}
+	return math.Float64frombits(math.Float64bits(float64(int64(joinDigits(w)))/scale) | negative<<63), n > 0
+}
+
 // eightDigits converts eight characters at once, if all are digits.
 func eightDigits(w uint64) (uint64, bool) {
 	const ones = 0x0101010101010101
 	if ((w+0x46*ones)|(w-'0'*ones))&(0x80*ones) != 0 {
 		return 0, false
 	}
-	w = (w & (0x0f * ones)) * (10<<8 + 1) >> 8
+	return joinDigits(w & (0x0f * ones)), true
+}
+
+// joinDigits returns the number whose digits are the bytes of w, the first lowest.
+func joinDigits(w uint64) uint64 {
+	w = w * (10<<8 + 1) >> 8
 	w = (w & 0x00ff00ff00ff00ff) * (100<<16 + 1) >> 16
-	return (w & 0x0000ffff0000ffff) * (10000<<32 + 1) >> 32, true
+	return (w & 0x0000ffff0000ffff) * (10000<<32 + 1) >> 32
 }
 
 // leadingZeros counts the zeros before a number's first other digit or exponent.

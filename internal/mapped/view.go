@@ -9,7 +9,7 @@ import (
 // A View is dense rows in mapped files, of which some columns are features.
 type View struct {
 	Files Files
-	// Memory starts at an element, and Size is the bytes in one: 1, 4 or 8.
+	// Memory starts at an element, which need not be aligned, and Size is the bytes in one: 1, 4 or 8.
 	Memory []byte
 	Size   int
 	// Columns holds each feature's place in a stored row. Other elements are never
@@ -33,12 +33,13 @@ func Cast[T float64 | float32 | uint8](memory []byte) []T {
 
 // Join returns one view that reaches from the first of the views in memory to the
 // last, and the element of it where each starts. What lies between must not be read.
-// It fails unless all are mapped, and stored alike.
+// It fails unless all are mapped, stored alike, and whole elements apart.
 func Join(views []View) (joined View, starts []int, ok bool) {
 	joined, joined.Files = views[0], nil
 	var end uintptr
 	for _, v := range views {
-		if v.Files == nil || v.Size != joined.Size || !slices.Equal(v.Columns, joined.Columns) {
+		if v.Files == nil || v.Size != joined.Size || !slices.Equal(v.Columns, joined.Columns) ||
+			(start(v.Memory)-start(joined.Memory))%uintptr(v.Size) != 0 {
 			return View{}, nil, false
 		}
 		if start(v.Memory) < start(joined.Memory) {

@@ -211,11 +211,17 @@ func (w *arrayWriter) reserve(wide table.Width, n int) error {
 // Table returns the array as a table. labels may be nil.
 func (a *Array) Table(labels *Array) (*table.Table, error) {
 	t := &table.Table{}
-	if t.Adopt(a.Values, a.Rows, a.Cols); labels == nil {
+	t.Adopt(a.Values, a.Rows, a.Cols)
+	return Labelled(t, labels)
+}
+
+// Labelled gives a table its labels, which may be nil, and returns it.
+func Labelled(t *table.Table, labels *Array) (*table.Table, error) {
+	if labels == nil {
 		return t, nil
 	}
-	if labels.Rows != a.Rows || labels.Cols != 1 {
-		return nil, fmt.Errorf("it has %d rows, but its labels are %d×%d", a.Rows, labels.Rows, labels.Cols)
+	if labels.Rows != t.Rows || labels.Cols != 1 {
+		return nil, fmt.Errorf("it has %d rows, but its labels are %d×%d", t.Rows, labels.Rows, labels.Cols)
 	}
 	y := make([]float64, labels.Rows)
 	labels.Values.Get(y, 0)

@@ -52,6 +52,26 @@ func (w *Writer) Put(j int, v float64) {
 	}
 }
 
+// A Lane is the short way into a column, for parsers' inner loops.
+type Lane struct {
+	Type  Type
+	Apart bool        // it takes Put
+	Slot  int         // else its place in the current row's numbers or codes
+	Known *cell.Index // the codes of the texts that Write has seen
+}
+
+// Lanes returns the lane of each column.
+func (w *Writer) Lanes() []Lane {
+	lanes := make([]Lane, len(w.columns))
+	for j, c := range w.columns {
+		lanes[j] = Lane{c.Type, c.Apart, c.slot, &w.known[j]}
+	}
+	return lanes
+}
+
+// Row returns the current row.
+func (w *Writer) Row() (numbers []float64, codes []int32) { return w.numberRow, w.codeRow }
+
 // Write writes column j from its text.
 func (w *Writer) Write(j int, raw []byte) error {
 	c := &w.columns[j]

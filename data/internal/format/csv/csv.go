@@ -27,7 +27,7 @@ func read(in *format.Input) (*table.Table, error) {
 	b := table.NewBuilder(selection.Specs, l.Notation)
 	in.Lines.Consume(l.bodyStart)
 	in.Lines.Cut = l.splitter.wholeRecords
-	if err := in.ParseLines(b.Table, func() format.Parser { return (&parser{b.NewWriter(), l.splitter}).parse }); err != nil {
+	if err := in.ParseLines(b.Table, func() format.Parser { return newParser(b.NewWriter(), l.splitter).parse }); err != nil {
 		return nil, err
 	}
 	return b.Finish(), nil
@@ -36,10 +36,20 @@ func read(in *format.Input) (*table.Table, error) {
 type parser struct {
 	*table.Writer
 	*splitter
+	lanes []table.Lane
+	// irregular marks the columns that had a cell in this chunk that was not plain.
+	irregular []bool
+}
+
+func newParser(w *table.Writer, s *splitter) *parser {
+	return &parser{w, s, w.Lanes(), make([]bool, w.Width())}
 }
 
 func (p *parser) parse(out *table.Batch, text []byte, line int) (err error) {
 	p.Start(out, line)
+	for j := range p.irregular {
+		p.irregular[j] = p.delimiter == ' ' || p.lanes[j].Type == table.Skipped
+	}
 	for at := 0; at < len(text); p.Line++ {
 		start := at
 		if end, skip := p.nothingAt(text, at); skip {
@@ -82,11 +92,16 @@ var errRagged = errors.New("wrong number of cells")
 func (p *parser) parseRow(text []byte, at int) (next int, err error) {
 	p.Begin()
 	last, lines := false, 0
-	for j := range p.Width() {
+	for j := 0; j < len(p.lanes); j++ {
+		if !last && !p.irregular[j] {
+			if j, at, last = p.plainCells(text, j, at); j == len(p.lanes) {
+				break
+			}
+		}
 		if last {
 			return 0, errRagged
 		}
-		if p.Type(j) != table.Text { // most cells are plain numbers, read here in one scan
+		if p.lanes[j].Type != table.Text { // most cells are plain numbers, read here in one scan
 			start := p.skipBlanks(text, at)
 			if v, n := cell.ScanNumber(text[start:], p.bareDecimal()); n > 0 {
 				var ok bool

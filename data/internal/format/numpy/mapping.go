@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"runtime"
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/source"
@@ -18,7 +19,7 @@ func readOrMapNPY(in *format.Input) (*table.Table, error) {
 		return nil, err
 	}
 	if in.File != nil && in.Map {
-		if t, err := h.mapTable(in); t != nil || err != nil {
+		if t, err := h.mapTable(in, 0, in.Size); t != nil || err != nil {
 			return t, err
 		}
 	}
@@ -30,8 +31,9 @@ func readOrMapNPY(in *format.Input) (*table.Table, error) {
 }
 
 // mapTable returns neither a table nor an error if the array has to be read instead.
-func (h *npyHeader) mapTable(in *format.Input) (*table.Table, error) {
-	if err := format.CheckSize(h.shape, h.Element, in.Size-h.length); err != nil {
+// With its header, it takes size bytes of the file from an offset on.
+func (h *npyHeader) mapTable(in *format.Input, offset, size int64) (*table.Table, error) {
+	if err := format.CheckSize(h.shape, h.Element, size-h.length); err != nil {
 		return nil, err
 	}
 	unbounded := in.Limits
@@ -40,7 +42,7 @@ func (h *npyHeader) mapTable(in *format.Input) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	view, err := h.mapBody(in.Stream)
+	view, err := h.mapBody(in.Stream, offset+h.length, offset+size)
 	if err != nil {
 		if in.Size >= mapped.WarnFrom {
 			in.Warn("it is read into memory, and not mapped: %v", err)
@@ -52,7 +54,7 @@ func (h *npyHeader) mapTable(in *format.Input) (*table.Table, error) {
 	return t, nil
 }
 
-func (h *npyHeader) mapBody(s *source.Stream) (mapped.View, error) {
+func (h *npyHeader) mapBody(s *source.Stream, from, to int64) (mapped.View, error) {
 	probe := []byte{1, 0}
 	switch {
 	case h.fortran:
@@ -63,6 +65,8 @@ func (h *npyHeader) mapBody(s *source.Stream) (mapped.View, error) {
 		return mapped.View{}, errors.New("its byte order is not this machine's")
 	case h.length%int64(h.Size) != 0:
 		return mapped.View{}, errors.New("its header is not padded")
+	case from%int64(h.Size) != 0 && runtime.GOARCH != "amd64" && runtime.GOARCH != "arm64":
+		return mapped.View{}, errors.New("its numbers are not aligned, as this machine needs")
 	}
 	file, err := mapped.Map(s.File)
 	if err != nil {
@@ -71,5 +75,5 @@ func (h *npyHeader) mapBody(s *source.Stream) (mapped.View, error) {
 	if int64(len(file.Bytes)) != s.Size {
 		return mapped.View{}, errors.New("its size is changing")
 	}
-	return mapped.View{Files: mapped.Files{file}, Memory: file.Bytes[h.length:], Size: h.Size}, nil
+	return mapped.View{Files: mapped.Files{file}, Memory: file.Bytes[from:to], Size: h.Size}, nil
 }
