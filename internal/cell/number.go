@@ -15,7 +15,7 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 // length, or 0 if there is none or it is too large. It rounds correctly.
 func ScanNumber(text []byte, decimal byte) (v float64, length int) {
 	var mantissa uint64
-	i, exponent := 0, 0
+	var i, exponent int
 	if len(text) == 0 {
 		return 0, 0
 	}

@@ -38,7 +38,8 @@ func (p *parser) plainCells(text []byte, j, at int) (column, next int, last bool
 			code, ok := lane.Known.FindPrefix(window, n)
 			if !ok {
 				break
-			} else if lane.Apart {
+			}
+			if lane.Apart {
 				p.Put(j, float64(code))
 			} else {
 				codes[lane.Slot] = code
@@ -52,7 +53,8 @@ func (p *parser) plainCells(text []byte, j, at int) (column, next int, last bool
 			if !ok {
 				p.irregular[j] = true
 				break
-			} else if lane.Apart {
+			}
+			if lane.Apart {
 				p.Put(j, v)
 			} else {
 				numbers[lane.Slot] = v
