@@ -3,7 +3,10 @@ package asmop
 import (
 	"math"
 	"math/big"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/check"
@@ -107,4 +110,30 @@ func TestErrorOverAMillionScores(t *testing.T) {
 			}
 		}
 	}
+}
+
+// The unit link takes one logarithm for a whole run of scores. Its sum must lose nothing by
+// that, even where every loss is tiny, and its derivatives are those of the weighted link.
+func TestUnitLogisticSumsToTheReference(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		rng := check.Rand(3)
+		for _, n := range []int{8, 24, 512, 1048} {
+			for _, margin := range []struct{ centre, spread float64 }{{0, 1e-9}, {0, 3}, {40, 2}, {600, 10}, {-30, 300}} {
+				z, y, curv := check.Normal(rng, n, margin.spread), check.Signs(rng, n), make([]float64, n)
+				want, slopes, bends := exact(0), make([]float64, n), make([]float64, n)
+				for r := range z {
+					m := z[r] + margin.centre
+					row := reference(m)[0]
+					z[r], want, slopes[r], bends[r] = y[r]*m, add(want, row[0]), y[r]*rounded(row[1]), rounded(row[2])
+				}
+				loss, slope := tier.UnitLogistic(z, y, slices.Repeat([]float64{1}, n), curv, 0)
+				check.Close(t, "loss", loss, rounded(want), 4e-15*rounded(want))
+				check.Close(t, "slope", slope, floats.Sum(slopes), 4e-15*floats.Norm(slopes, 1))
+				for r := range z {
+					check.Close(t, "derivative", z[r], slopes[r], 1e-15*math.Abs(slopes[r])+1e-290)
+					check.Close(t, "curvature", curv[r], bends[r], 2e-15*bends[r]+1e-290)
+				}
+			}
+		}
+	})
 }

@@ -21,48 +21,67 @@ func assemblyTables() []*block.Table {
 	return []*block.Table{&avx2Table, &avx512Table}
 }
 
+var (
+	codes16     = block.Codes{Dot: codeDot16, Axpy: codeAxpy16}
+	codes32     = block.Codes{Dot: codeDot32, Axpy: codeAxpy32}
+	vectorsAVX2 = block.Vectors{Combine: combineAVX2, Multiply: multiplyAVX2, Inner: innerAVX2}
+)
+
 var avx2Table = block.Table{
 	Name: string(AVX2),
 	F64: block.Rows[float64]{
 		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Squares: squaresF64AVX2,
+		NarrowDot: narrowDotF64, NarrowAxpy: narrowAxpyF64,
 		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
 	},
 	F32: block.Rows[float32]{
 		Dot: dotF32AVX2, Axpy: axpyF32AVX2, Squares: squaresF32AVX2,
+		NarrowDot: narrowDotF32, NarrowAxpy: narrowAxpyF32,
 		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
+		Single: block.Single[float32]{Dot: singleDotF32, Axpy: singleAxpyF32},
 	},
 	U8: block.Rows[uint8]{
 		Dot: dotU8AVX2, Axpy: axpyU8AVX2, Squares: squaresU8AVX2,
+		NarrowDot: narrowDotU8, NarrowAxpy: narrowAxpyU8,
 		SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8,
+		Single: block.Single[uint8]{Dot: singleDotAVX2, Axpy: singleAxpyAVX2},
 	},
+	Codes16: codes16, Codes32: codes32, Vectors: vectorsAVX2,
+	UnitLogistic:   unitKernel(unitLogisticAVX2).link,
 	Logistic:       logisticAVX2,
 	SigmoidSquared: sigmoidSquaredAVX2,
 	LeastSquares:   leastSquaresAVX2,
 	Bend:           bendAVX2,
 	Gram:           gramAVX2,
-	Single:         block.Single{Dot: singleDotAVX2, Axpy: singleAxpyAVX2},
 }
 
+// The kernels without a width in their name are AVX2 or scalar, and serve both tiers.
 var avx512Table = block.Table{
 	Name: string(AVX512),
 	F64: block.Rows[float64]{
 		Dot: dotF64AVX512, Axpy: axpyF64AVX512, Squares: squaresF64AVX512,
+		NarrowDot: narrowDotF64, NarrowAxpy: narrowAxpyF64,
 		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
 	},
 	F32: block.Rows[float32]{
 		Dot: dotF32AVX512, Axpy: axpyF32AVX512, Squares: squaresF32AVX512,
+		NarrowDot: narrowDotF32, NarrowAxpy: narrowAxpyF32,
 		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
+		Single: block.Single[float32]{Dot: singleDotF32, Axpy: singleAxpyF32},
 	},
 	U8: block.Rows[uint8]{
 		Dot: dotU8AVX512, Axpy: axpyU8AVX512, Squares: squaresU8AVX512,
+		NarrowDot: narrowDotU8, NarrowAxpy: narrowAxpyU8,
 		SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8,
+		Single: block.Single[uint8]{Dot: singleDotAVX512, Axpy: singleAxpyAVX512},
 	},
+	Codes16: codes16, Codes32: codes32, Vectors: vectorsAVX2,
+	UnitLogistic:   logisticAVX512,
 	Logistic:       logisticAVX512,
 	SigmoidSquared: sigmoidSquaredAVX512,
 	LeastSquares:   leastSquaresAVX512,
 	Bend:           bendAVX512,
 	Gram:           gramAVX512,
-	Single:         block.Single{Dot: singleDotAVX512, Axpy: singleAxpyAVX512},
 }
 
 //go:noescape
@@ -178,6 +197,54 @@ func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float6
 
 //go:noescape
 func sparseAxpyU8(c []float64, a *block.CSR[uint8], rows, ahead []int, g []float64) (ok bool)
+
+//go:noescape
+func narrowDotF64(z []float64, a []float64, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyF64(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
+func narrowDotF32(z []float64, a []float32, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyF32(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
+func narrowDotU8(z []float64, a []uint8, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyU8(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func singleDotF32(z []float64, a []float32, rows, ahead []int, x []float32)
+
+//go:noescape
+func singleAxpyF32(c []float64, a []float32, rows, ahead []int, g []float32)
+
+//go:noescape
+func unitLogisticAVX2(z, y, curv []float64, bias float64) (linear, q, slope float64)
+
+//go:noescape
+func combineAVX2(dst, weights []float64, sources [][]float64, from int)
+
+//go:noescape
+func multiplyAVX2(dst, a, b []float64)
+
+//go:noescape
+func innerAVX2(a, b []float64) (sum float64)
+
+//go:noescape
+func codeDot16(z []float64, a []byte, rows []int, size, count int, x []float64)
+
+//go:noescape
+func codeAxpy16(c []float64, a []byte, rows []int, size, count int, g []float64)
+
+//go:noescape
+func codeDot32(z []float64, a []byte, rows []int, size, count int, x []float64)
+
+//go:noescape
+func codeAxpy32(c []float64, a []byte, rows []int, size, count int, g []float64)
 
 // csr and wide give the assembly the layout of block.CSR, through go_asm.h.
 type csr block.CSR[uint8] //nolint:unused // read by the assembly

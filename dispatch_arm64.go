@@ -7,21 +7,24 @@ import "github.com/asmop-go/asmop/internal/block"
 // assemblyTables needs no test: Go requires NEON of every arm64 CPU.
 func assemblyTables() []*block.Table { return []*block.Table{&neonTable} }
 
-// The sparse kernels are scalar on every tier, and here they are the Go twins.
+// The kernels on sparse rows and on codes are scalar on every tier, and here they are the
+// Go twins.
 var neonTable = block.Table{
 	Name: string(NEON),
 	F64: block.Rows[float64]{
-		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON,
+		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON, NarrowDot: dotF64NEON, NarrowAxpy: axpyF64NEON,
 		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64],
 	},
 	F32: block.Rows[float32]{
-		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON,
+		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON, NarrowDot: dotF32NEON, NarrowAxpy: axpyF32NEON,
 		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32],
 	},
 	U8: block.Rows[uint8]{
-		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON,
+		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON, NarrowDot: dotU8NEON, NarrowAxpy: axpyU8NEON,
 		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8],
 	},
+	Codes16: codes16Go, Codes32: codes32Go, Vectors: vectorsGo,
+	UnitLogistic:   logisticNEON,
 	Logistic:       logisticNEON,
 	SigmoidSquared: sigmoidSquaredNEON,
 	LeastSquares:   leastSquaresNEON,

@@ -10,6 +10,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // An argument is one slice of a kernel call, held in a cage of its own.
@@ -98,6 +99,10 @@ func guardRows[T block.Element](t *testing.T, k block.Rows[T]) {
 				try("dot", check.Places, starts, onValues(k.Dot))
 				try("axpy", check.Places, starts, onValues(k.Axpy))
 				try("squares", check.Places, starts, onValues(k.Squares))
+				if cols <= block.Narrow {
+					try("narrow dot", check.Places, starts, onValues(k.NarrowDot))
+					try("narrow axpy", check.Places, starts, onValues(k.NarrowAxpy))
+				}
 			}
 		}
 	}
@@ -139,36 +144,44 @@ func wholeNumbers(seed uint64, n int) (narrow []float32, wide []float64) {
 
 func TestSingleKernelsMatchTheirTwinsInsideTheirSlices(t *testing.T) {
 	check.EachTier(t, func(t *testing.T, tier *block.Table) {
-		if tier.Single.Dot == nil {
-			t.Skip("this tier uses the float64 kernels")
-		}
-		a, short, long, list := newArgument[uint8](t, 20*144), newArgument[float64](t, 20), newArgument[float32](t, 144), newArgument[int](t, 20)
-		for cols := block.Depth; cols <= 144; cols += block.Depth {
-			for count := 0; count <= 20; count += block.Group {
-				values, rows := check.Elements[uint8](check.Rand(1), count*cols), check.Rand(2).Perm(count)
-				for r := range rows {
-					rows[r] *= cols
-				}
-				x, wide := wholeNumbers(3, cols)
-				_, c := wholeNumbers(4, count)
-				z, g := make([]float64, count), make([]float32, cols)
-				goTable.U8.Dot(z, values, rows, nil, wide)
-				goTable.U8.Axpy(c, values, rows, nil, wide)
-				for j, v := range wide {
-					g[j] = float32(v)
-				}
-				for place := range check.Places {
-					ahead := list.hold(rows, place)[:count*(place/2%2)]
-					tier.Single.Dot(short.hold(c, place), a.hold(values, place), list.held, ahead, long.hold(x, place))
-					short.expect(t, "dot", z)
-					tier.Single.Axpy(short.hold(c, place), a.held, list.held, ahead, long.held)
-					short.expect(t, "axpy's input", c)
-					long.expect(t, "axpy", g)
-					a.expect(t, "rows", values)
-				}
+		t.Run("u8", func(t *testing.T) { guardSingle(t, tier.U8.Single) })
+		t.Run("f32", func(t *testing.T) { guardSingle(t, tier.F32.Single) })
+	})
+}
+
+func guardSingle[T block.Element](t *testing.T, single block.Single[T]) {
+	if single.Dot == nil {
+		t.Skip("this tier uses the float64 kernels")
+	}
+	a, short, long, list := newArgument[T](t, 20*144), newArgument[float64](t, 20), newArgument[float32](t, 144), newArgument[int](t, 20)
+	for cols := block.Depth; cols <= 144; cols += block.Depth {
+		for count := 0; count <= 20; count += block.Group {
+			values, rows := make([]T, count*cols), check.Rand(2).Perm(count)
+			for at, b := range check.Elements[uint8](check.Rand(1), len(values)) {
+				values[at] = T(b)
+			}
+			for r := range rows {
+				rows[r] *= cols
+			}
+			x, wide := wholeNumbers(3, cols)
+			_, c := wholeNumbers(4, count)
+			z, g := make([]float64, count), make([]float32, cols)
+			block.RowsOf[T](&goTable).Dot(z, values, rows, nil, wide)
+			block.RowsOf[T](&goTable).Axpy(c, values, rows, nil, wide)
+			for j, v := range wide {
+				g[j] = float32(v)
+			}
+			for place := range check.Places {
+				ahead := list.hold(rows, place)[:count*(place/2%2)]
+				single.Dot(short.hold(c, place), a.hold(values, place), list.held, ahead, long.hold(x, place))
+				short.expect(t, "dot", z)
+				single.Axpy(short.hold(c, place), a.held, list.held, ahead, long.held)
+				short.expect(t, "axpy's input", c)
+				long.expect(t, "axpy", g)
+				a.expect(t, "rows", values)
 			}
 		}
-	})
+	}
 }
 
 func TestGramIsExactInsideItsSlices(t *testing.T) {
@@ -205,7 +218,7 @@ func TestLinksStayInsideTheirSlices(t *testing.T) {
 		for i := range cages {
 			cages[i] = newArgument[float64](t, 24)
 		}
-		for _, link := range []block.Link{tier.Logistic, tier.SigmoidSquared, tier.LeastSquares, bend} {
+		for _, link := range []block.Link{tier.Logistic, tier.SigmoidSquared, tier.LeastSquares, tier.UnitLogistic, bend} {
 			for n := 0; n <= 24; n += block.Lanes {
 				z, y, w, zeros := check.Normal(rng, n, 2), check.Signs(rng, n), check.Normal(rng, n, 1), make([]float64, n)
 				slopes, curv := slices.Clone(z), slices.Clone(zeros)
@@ -217,6 +230,62 @@ func TestLinksStayInsideTheirSlices(t *testing.T) {
 						cages[i].expect(t, fmt.Sprint("argument ", i), want)
 					}
 				}
+			}
+		}
+	})
+}
+
+func TestCodeKernelsAreExactInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		t.Run("16", func(t *testing.T) { guardCodes[uint16](t, tier.Codes16) })
+		t.Run("32", func(t *testing.T) { guardCodes[int32](t, tier.Codes32) })
+	})
+}
+
+func guardCodes[C uint16 | int32](t *testing.T, k block.Codes) {
+	const cols = 9
+	a, list, short, long := newArgument[C](t, 120), newArgument[int](t, 12), newArgument[float64](t, 12), newArgument[float64](t, cols)
+	for count := 1; count <= 10; count++ {
+		for n := 0; n <= 12; n += block.Group {
+			rng, codes := check.Rand(1), make([]C, n*count)
+			_, x := wholeNumbers(1, cols)
+			_, c := wholeNumbers(2, n)
+			rows, z, g := rng.Perm(n), slices.Clone(c), slices.Clone(x)
+			for r, row := range rows {
+				for at := row * count; at < (row+1)*count; at++ {
+					codes[at] = C(rng.IntN(cols))
+					z[r], g[codes[at]] = z[r]+x[codes[at]], g[codes[at]]+c[r]
+				}
+			}
+			for place := range 2 {
+				stored, size := vec.Cast[byte](a.hold(codes, place)), count*int(unsafe.Sizeof(C(0)))
+				k.Dot(short.hold(c, place), stored, list.hold(rows, place), size, count, long.hold(x, place))
+				short.expect(t, "dot", z)
+				k.Axpy(short.hold(c, place), stored, list.held, size, count, long.held)
+				long.expect(t, "axpy", g)
+				a.expect(t, "codes", codes)
+			}
+		}
+	}
+}
+
+func TestVectorKernelsAreExactInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		out, left, right, weights := newArgument[float64](t, 48), newArgument[float64](t, 51), newArgument[float64](t, 51), newArgument[float64](t, 2)
+		for n := 0; n <= 48; n++ {
+			_, a := wholeNumbers(1, n+3)
+			_, b := wholeNumbers(2, n+3)
+			sums, products, inner := make([]float64, n), make([]float64, n), 0.0
+			for j := range n {
+				sums[j], products[j], inner = 2*a[j+3]-5*b[j+3], a[j+3]*b[j+3], inner+a[j+3]*b[j+3]
+			}
+			for place := range check.Places {
+				sources := [][]float64{left.hold(a, place), right.hold(b, place)}
+				tier.Vectors.Combine(out.hold(a[:n], place), weights.hold([]float64{2, -5}, place), sources, 3)
+				out.expect(t, "combine", sums)
+				tier.Vectors.Multiply(out.held, left.held[3:], right.held[3:])
+				out.expect(t, "multiply", products)
+				check.Close(t, "inner", tier.Vectors.Inner(left.held[3:], right.held[3:]), inner, 0)
 			}
 		}
 	})

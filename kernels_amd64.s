@@ -11,6 +11,9 @@
 #include "sparse_amd64.h"
 #include "gram_amd64.h"
 #include "single_amd64.h"
+#include "narrow_amd64.h"
+#include "codes_amd64.h"
+#include "unit_amd64.h"
 
 // AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
 // mask register, no broadcast from a general register.
@@ -67,6 +70,14 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-120
 	VMOVSD X13, slope+112(FP)
 	RET
 
+// func unitLogisticAVX2(z, y, curv []float64, bias float64) (linear, q, slope float64)
+TEXT ·unitLogisticAVX2(SB), NOSPLIT, $0-104
+	UNIT_LOGISTIC
+	VMOVSD X14, linear+80(FP)
+	VMOVSD X8, q+88(FP)
+	VMOVSD X13, slope+96(FP)
+	RET
+
 // func sigmoidSquaredAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
 TEXT ·sigmoidSquaredAVX2(SB), NOSPLIT, $0-120
 	LINK(SIGMOID_SQUARED_STEP)
@@ -114,6 +125,26 @@ TEXT ·squaresF64AVX2(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
 
+#define LOAD_FEW1(m, next, third) VMOVSD m, X12
+#define LOAD_FEW2(m, next, third) VMOVUPD m, X12
+#define LOAD_FEW3(m, next, third) VMOVUPD m, X12; VMOVSD third, X14; VINSERTF128 $1, X14, Y12, Y12
+#define FETCH_FAR(m) PREFETCHT0 m
+
+// func narrowDotF64(z []float64, a []float64, rows, ahead []int, x []float64)
+TEXT ·narrowDotF64(SB), NOSPLIT, $0-120
+	NARROW_DOT
+	RET
+
+// func narrowAxpyF64(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF64(SB), NOSPLIT, $0-120
+	NARROW_AXPY
+	RET
+
+#undef LOAD_FEW1
+#undef LOAD_FEW2
+#undef LOAD_FEW3
+#undef FETCH_FAR
+
 // func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)
 TEXT ·sparseDotF64(SB), NOSPLIT, $0-105
 	SPARSE_DOT
@@ -149,6 +180,26 @@ TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-120
 TEXT ·squaresF32AVX2(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
+
+#define LOAD_FEW1(m, next, third) VMOVSS m, X12; VCVTPS2PD X12, X12
+#define LOAD_FEW2(m, next, third) VMOVSD m, X12; VCVTPS2PD X12, X12
+#define LOAD_FEW3(m, next, third) VMOVSD m, X12; VINSERTPS $0x20, third, X12, X12; VCVTPS2PD X12, Y12
+#define FETCH_FAR(m) NOP
+
+// func narrowDotF32(z []float64, a []float32, rows, ahead []int, x []float64)
+TEXT ·narrowDotF32(SB), NOSPLIT, $0-120
+	NARROW_DOT
+	RET
+
+// func narrowAxpyF32(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF32(SB), NOSPLIT, $0-120
+	NARROW_AXPY
+	RET
+
+#undef LOAD_FEW1
+#undef LOAD_FEW2
+#undef LOAD_FEW3
+#undef FETCH_FAR
 
 // func sparseDotF32(z []float64, a *block.CSR[float32], rows, ahead []int, x []float64) (ok bool)
 TEXT ·sparseDotF32(SB), NOSPLIT, $0-105
@@ -220,6 +271,29 @@ TEXT ·squaresU8AVX2(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
 
+#define WIDEN_DX VMOVD DX, X12; LOAD(X12)
+#define LOAD_FEW1(m, next, third) MOVBLZX m, DX; VMOVD DX, X12; VCVTDQ2PD X12, X12
+#define LOAD_FEW2(m, next, third) MOVWLZX m, DX; WIDEN_DX
+#define LOAD_FEW3(m, next, third) MOVBLZX third, DX; SHLL $16, DX; MOVW m, DX; WIDEN_DX
+#define FETCH_FAR(m) NOP
+
+// func narrowDotU8(z []float64, a []uint8, rows, ahead []int, x []float64)
+TEXT ·narrowDotU8(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
+	NARROW_DOT
+	RET
+
+// func narrowAxpyU8(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyU8(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
+	NARROW_AXPY
+	RET
+
+#undef LOAD_FEW1
+#undef LOAD_FEW2
+#undef LOAD_FEW3
+#undef FETCH_FAR
+
 // func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float64) (ok bool)
 TEXT ·sparseDotU8(SB), NOSPLIT, $0-105
 	SPARSE_DOT
@@ -234,6 +308,7 @@ TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
 
 #undef LANES
 #define LANES 8
+#define SINGLE_MULADD(m, v, s) VPMOVZXBD m, V12; VCVTDQ2PS V12, V12; VFMADD231PS V12, v, s
 
 // func singleDotAVX2(z []float64, a []uint8, rows, ahead []int, x []float32)
 TEXT ·singleDotAVX2(SB), NOSPLIT, $0-120
@@ -246,6 +321,50 @@ TEXT ·singleAxpyAVX2(SB), NOSPLIT, $0-120
 	RET
 
 #undef SIZE
+#undef SINGLE_MULADD
+#define SIZE 4
+#define SINGLE_MULADD(m, v, s) VFMADD231PS m, v, s
+
+// func singleDotF32(z []float64, a []float32, rows, ahead []int, x []float32)
+TEXT ·singleDotF32(SB), NOSPLIT, $0-120
+	SINGLE_DOT
+	RET
+
+// func singleAxpyF32(c []float64, a []float32, rows, ahead []int, g []float32)
+TEXT ·singleAxpyF32(SB), NOSPLIT, $0-120
+	SINGLE_AXPY
+	RET
+
+#define LOAD_CODE(m, r) MOVL m, r
+
+// func codeDot32(z []float64, a []byte, rows []int, size, count int, x []float64)
+TEXT ·codeDot32(SB), NOSPLIT, $0-112
+	CODE_DOT
+	RET
+
+// func codeAxpy32(c []float64, a []byte, rows []int, size, count int, g []float64)
+TEXT ·codeAxpy32(SB), NOSPLIT, $0-112
+	CODE_AXPY
+	RET
+
+#undef LOAD_CODE
+#undef SIZE
+#define SIZE 2
+#define LOAD_CODE(m, r) MOVWLZX m, r
+
+// func codeDot16(z []float64, a []byte, rows []int, size, count int, x []float64)
+TEXT ·codeDot16(SB), NOSPLIT, $0-112
+	CODE_DOT
+	RET
+
+// func codeAxpy16(c []float64, a []byte, rows []int, size, count int, g []float64)
+TEXT ·codeAxpy16(SB), NOSPLIT, $0-112
+	CODE_AXPY
+	RET
+
+#undef LOAD_CODE
+#undef SIZE
+#undef SINGLE_MULADD
 #undef LOAD
 #undef MULADD
 #undef LOAD_ONE
@@ -423,6 +542,7 @@ TEXT ·squaresU8AVX512(SB), NOSPLIT, $0-120
 
 #undef LANES
 #define LANES 16
+#define SINGLE_MULADD(m, v, s) VPMOVZXBD m, V12; VCVTDQ2PS V12, V12; VFMADD231PS V12, v, s
 
 // func singleDotAVX512(z []float64, a []uint8, rows, ahead []int, x []float32)
 TEXT ·singleDotAVX512(SB), NOSPLIT, $0-120

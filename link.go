@@ -35,6 +35,36 @@ func logisticGo(z, y, w, curv []float64, bias float64) (loss, slope float64) {
 	return loss, slope
 }
 
+// A sum of log(1 + e) is the logarithm of a product, so unit weights need only one. With q
+// the product less 1, q + e + qe loses nothing when every e is tiny. unitRun of them cannot overflow.
+const unitRun = 512
+
+// A unitKernel is a Link for unit weights that leaves the logarithm to its caller: the loss
+// is linear + log(1 + q).
+type unitKernel func(z, y, curv []float64, bias float64) (linear, q, slope float64)
+
+// link is not inlined, so that the goroutine can be stopped between kernel calls.
+//
+//go:noinline
+func (kernel unitKernel) link(z, y, _, curv []float64, bias float64) (loss, slope float64) {
+	for at := 0; at < len(z); at += unitRun {
+		linear, q, sum := kernel(z[at:min(at+unitRun, len(z))], y[at:], curv[at:], bias)
+		loss, slope = loss+(linear+math.Log1p(q)), slope+sum
+	}
+	return loss, slope
+}
+
+var unitLogisticGo = unitKernel(func(z, y, curv []float64, bias float64) (linear, q, slope float64) {
+	for r := range z {
+		m := y[r] * (z[r] + bias)
+		e, hit, miss := sigmoids(m, marginLimit)
+		linear, q = linear+max(-m, 0), q+e*(1+q)
+		z[r], curv[r] = -y[r]*miss, hit*miss
+		slope += z[r]
+	}
+	return linear, q, slope
+}).link
+
 // sigmoidSquaredGo is the link of ℓ = σ(−yz)².
 func sigmoidSquaredGo(z, y, w, curv []float64, bias float64) (loss, slope float64) {
 	for r := range z {

@@ -45,6 +45,16 @@ func testRows[T block.Element](t *testing.T, tier *block.Table) {
 				twin.Axpy(c, a, rows, ahead, want[offset:][:cols])
 				check.AllClose(t, "axpy "+name, got, want, 1e-11)
 
+				if cols <= block.Narrow {
+					kernel.NarrowAxpy(c, a, rows, ahead, got[offset:][:cols])
+					twin.Axpy(c, a, rows, ahead, want[offset:][:cols])
+					check.AllClose(t, "narrow axpy "+name, got, want, 1e-11)
+					scores, twins := make([]float64, count), make([]float64, count)
+					kernel.NarrowDot(scores, a, rows, ahead, x)
+					twin.Dot(twins, a, rows, ahead, x)
+					check.AllClose(t, "narrow dot "+name, scores, twins, 1e-11)
+				}
+
 				kernel.Squares(c, a, rows, ahead, got[offset:][:cols])
 				twin.Squares(c, a, rows, ahead, want[offset:][:cols])
 				check.AllClose(t, "squares "+name, got, want, 1e-9)

@@ -1,15 +1,13 @@
-// The bodies of Single.Dot and Single.Axpy of package block: bytes in float32
-// arithmetic, twice as many per instruction. They use the loop nest and the
+// The bodies of Single.Dot and Single.Axpy of package block: float32
+// arithmetic, on twice as many elements per instruction. They use the loop nest and the
 // registers of rows_amd64.h, with LANES counting floats; no column is left over.
-
-// s += v * (the bytes at m)
-#define SINGLE_MULADD(m, v, s) VPMOVZXBD m, V12; VCVTDQ2PS V12, V12; VFMADD231PS V12, v, s
+// kernels_amd64.s supplies SINGLE_MULADD(m, v, s), for s += v * (the elements at m).
 
 #define SINGLE_ROWS(at, v0, v1, v2, v3, s0, s1, s2, s3) \
-	SINGLE_MULADD((at)AT(ROW0), v0, s0); \
-	SINGLE_MULADD((at)AT(ROW1), v1, s1); \
-	SINGLE_MULADD((at)AT(ROW2), v2, s2); \
-	SINGLE_MULADD((at)AT(ROW3), v3, s3)
+	SINGLE_MULADD((at*SIZE)AT(ROW0), v0, s0); \
+	SINGLE_MULADD((at*SIZE)AT(ROW1), v1, s1); \
+	SINGLE_MULADD((at*SIZE)AT(ROW2), v2, s2); \
+	SINGLE_MULADD((at*SIZE)AT(ROW3), v3, s3)
 
 #define SINGLE_DOT_STEP(at, s0, s1, s2, s3) \
 	VMOVUPS (at*4)(VECTOR)(COL*4), V8; \

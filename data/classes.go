@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Classes returns the two classes of the parts' labels. positive names the class
@@ -60,16 +61,21 @@ func (p Part) Signs(classes Pair) ([]float64, error) {
 	}
 	classes = cmp.Or(p.Pair, classes)
 	positive, negative := p.Labels.matcher(classes.Positive), p.Labels.matcher(classes.Negative)
-	signs := make([]float64, len(p.Labels.Values))
+	signs := vec.Large[float64](len(p.Labels.Values))
+	var seen valueIndex
+	var byCode []float64
 	for i, v := range p.Labels.Values {
+		code := seen.code(v)
 		switch {
+		case code < len(byCode):
 		case positive(v):
-			signs[i] = 1
+			byCode = append(byCode, 1)
 		case negative(v):
-			signs[i] = -1
+			byCode = append(byCode, -1)
 		default:
 			return nil, fmt.Errorf("%s: the label %q is neither %q nor %q", p.Name, p.Labels.text(v), classes.Positive, classes.Negative)
 		}
+		signs[i] = byCode[code]
 	}
 	return signs, nil
 }
@@ -121,10 +127,13 @@ func (c *Column) matcher(class string) func(v float64) bool {
 func distinctClasses(columns []*Column, group Peers) ([]string, error) {
 	classes := map[string]bool{}
 	for _, c := range columns {
-		seen := map[float64]bool{}
+		var seen valueIndex
 		for _, v := range c.Values {
-			if !seen[v] && !math.IsNaN(v) {
-				seen[v], classes[className(c.text(v))] = true, true
+			seen.code(v)
+		}
+		for _, v := range seen.values {
+			if !math.IsNaN(v) {
+				classes[className(c.text(v))] = true
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // A Column holds one value for each row: numbers, or text. The zero value is
@@ -34,25 +35,31 @@ type columnBuilder struct {
 }
 
 func (b *columnBuilder) add(c *Column, rows []int) {
-	b.Values = slices.Grow(b.Values, len(rows))
 	if c.Levels != nil && b.index == nil {
 		b.index = map[string]int{}
 		for i, v := range b.Values {
 			b.Values[i] = b.level(cell.FormatNumber(v))
 		}
 	}
-	known := map[float64]float64{}
-	for _, i := range rows {
-		v := c.Values[i]
-		if b.index != nil && !math.IsNaN(v) {
-			level, ok := known[v]
-			if !ok {
-				level = b.level(c.text(v))
-				known[v] = level
+	before := len(b.Values)
+	b.Values = slices.Grow(b.Values, len(rows))[:before+len(rows)]
+	added := b.Values[before:]
+	for n, i := range rows {
+		added[n] = c.Values[i]
+	}
+	if b.index == nil {
+		return
+	}
+	var seen valueIndex
+	var levels []float64
+	for n, v := range added {
+		if !math.IsNaN(v) {
+			code := seen.code(v)
+			if code == len(levels) {
+				levels = append(levels, b.level(c.text(v)))
 			}
-			v = level
+			added[n] = levels[code]
 		}
-		b.Values = append(b.Values, v)
 	}
 }
 
@@ -70,4 +77,59 @@ func columnOf(c *table.Column) *Column {
 		return nil
 	}
 	return &Column{Values: c.Values, Levels: c.Levels}
+}
+
+// A valueIndex numbers a column's values in the order that they first appear.
+type valueIndex struct {
+	values []float64
+	small  []int32 // by a small whole number plus 1, its code plus 1
+	others map[uint64]int
+}
+
+func (x *valueIndex) code(v float64) int {
+	if n := uint(int(v) + 1); n < uint(len(x.small)) && x.small[n] > 0 && float64(int(v)) == v {
+		return int(x.small[n]) - 1
+	}
+	return x.lookUp(v)
+}
+
+func (x *valueIndex) lookUp(v float64) int {
+	const mostSmall = 1 << 16
+	code := len(x.values)
+	if n := int(v) + 1; v >= -1 && v < mostSmall && float64(n-1) == v {
+		x.small = append(x.small, make([]int32, max(0, n+1-len(x.small)))...)
+		x.small[n], x.values = int32(code+1), append(x.values, v)
+		return code
+	}
+	if known, ok := x.others[math.Float64bits(v)]; ok {
+		return known
+	}
+	if x.others == nil {
+		x.others = map[uint64]int{}
+	}
+	x.others[math.Float64bits(v)], x.values = code, append(x.values, v)
+	return code
+}
+
+// rowsByValue returns the column's distinct values, and the rows of each.
+func (c *Column) rowsByValue() (values []float64, rows [][]int) {
+	var seen valueIndex
+	var counts []int
+	for _, v := range c.Values {
+		code := seen.code(v)
+		if code == len(counts) {
+			counts = append(counts, 0)
+		}
+		counts[code]++
+	}
+	all, next, end := vec.Large[int](len(c.Values)), make([]int, len(counts)), 0
+	for code, count := range counts {
+		rows, next[code], end = append(rows, all[end:end+count:end+count]), end, end+count
+	}
+	for i, v := range c.Values {
+		code := seen.code(v)
+		all[next[code]] = i
+		next[code]++
+	}
+	return seen.values, rows
 }

@@ -43,7 +43,7 @@ type Options struct {
 	Schema *Schema
 
 	// NoMmap reads every file into memory (--no-mmap). Otherwise [Load] maps a large
-	// .npy file and uses it in place until its matrices are unreachable. Such a file
+	// .npy or uncompressed .npz file and uses it in place until its matrices are unreachable. Such a file
 	// must not change meanwhile, nor its modification time; see [kernels.Matrix.Err].
 	NoMmap bool
 

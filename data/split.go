@@ -110,16 +110,17 @@ func groupRows(sets []*Set, pooled bool) ([]group, error) {
 			groups[len(groups)-1].rows[s] = vec.Range(rows)
 			continue
 		}
-		byValue := map[float64]selection{}
-		for i, v := range set.Groups.Values {
-			if byValue[v] == nil {
-				name := set.Groups.text(v)
-				if byName[name] == nil {
-					byName[name] = make(selection, len(sets))
-				}
-				byValue[v] = byName[name]
+		values, members := set.Groups.rowsByValue()
+		for code, v := range values {
+			name := set.Groups.text(v)
+			if byName[name] == nil {
+				byName[name] = make(selection, len(sets))
 			}
-			byValue[v][s] = append(byValue[v][s], i)
+			if earlier := byName[name][s]; earlier != nil { // two levels with one text
+				members[code] = slices.Concat(earlier, members[code])
+				slices.Sort(members[code])
+			}
+			byName[name][s] = members[code]
 		}
 	}
 	names, err := poolValues(sets[0].peers, slices.Collect(maps.Keys(byName)))

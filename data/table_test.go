@@ -163,9 +163,9 @@ func TestMissingNumbers(t *testing.T) {
 	}
 }
 
-func TestManyLevelsStayBytes(t *testing.T) {
+func TestManyLevelsStayCodes(t *testing.T) {
 	set := check.Must(load(t, "a,c\n"+lines(900, func(i int) string { return fmt.Sprint("7,level", i%300) }), data.Options{}))
-	check.Contains(t, storage(set), "csr[uint8]")
+	check.Contains(t, storage(set), "mixed[uint8]")
 }
 
 func TestTheStorageIsTheSmallestThatLosesNothing(t *testing.T) {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -12,6 +14,14 @@ import (
 
 // A spread summarises some numbers: Squares adds up their squared distances from Mean.
 type spread struct{ Count, Mean, Squares float64 }
+
+func spreadOf(numbers []float64) spread {
+	s := spread{Count: float64(len(numbers)), Mean: floats.Sum(numbers) / float64(len(numbers))}
+	for _, v := range numbers {
+		s.Squares += (v - s.Mean) * (v - s.Mean)
+	}
+	return s
+}
 
 // merge is Chan, Golub and LeVeque's update, which no large mean can upset.
 func (s *spread) merge(other spread) {

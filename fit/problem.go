@@ -131,9 +131,7 @@ func (p *problem) newObjective(i int, a *kernels.Matrix) (solver.Objective, erro
 	if err != nil {
 		return nil, err
 	}
-	for _, y := range labels {
-		p.labels[i].merge(spread{Count: 1, Mean: y})
-	}
+	p.labels[i] = spreadOf(labels)
 	shard, err := p.variables.objective(a, labels, o.Loss, kernels.Options{Lambda: o.Lambda, Threads: p.settings.Threads})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", part.Name, err)

@@ -13,10 +13,13 @@ type chunk struct {
 	sum, squares []float64
 	head         []float32 // the part of sum that singleKernels accumulate
 	loss, slope  float64
+	read         int // rows
 	exact        compensatedDot
 
-	// One block of rows. positions goes on into the rows that follow it.
-	positions                          []int
+	// One block of rows. window goes on into the rows that follow it, and ramp is the
+	// window of rows that lie one after another.
+	rows                               rowBlock
+	window, ramp                       []int
 	scores, labels, weights, discarded []float64
 	_                                  [64]byte // keeps neighbours' sums off this cache line
 }
@@ -40,16 +43,22 @@ func (c *chunk) provide() {
 		c.head = vec.Aligned32(len(p.single.v))
 	}
 	if n := p.blockRows; len(c.scores) < n {
-		c.positions = make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance, sortWindow))
+		c.window = make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance, sortWindow))
 		scratch := vec.Table(4, n)
 		c.scores, c.labels, c.weights, c.discarded = scratch[0], scratch[1], scratch[2], scratch[3]
+	}
+	if m := p.matrix; m.index == nil && !m.store.sparse() && (len(c.ramp) != len(c.window) || c.ramp[1] != m.stride) {
+		c.ramp = make([]int, len(c.window))
+		for i := range c.ramp {
+			c.ramp[i] = i * m.stride
+		}
 	}
 }
 
 // run works through the rows of the batch from first up to end.
 func (c *chunk) run(first, end int) {
 	p := c.pass
-	c.loss, c.slope = 0, 0
+	c.loss, c.slope, c.read = 0, 0, 0
 	if p.work&summing != 0 {
 		clear(c.sum)
 	}
@@ -60,52 +69,57 @@ func (c *chunk) run(first, end int) {
 		clear(c.head)
 		defer p.single.widen(c)
 	}
-	for ; first < end; first += p.blockRows {
-		c.block(first, min(p.blockRows, end-first))
+	for ; first < end; first += p.blockRows * p.skip {
+		n := min(p.blockRows, end-first)
+		c.block(first, n)
+		c.read += n
 	}
 }
 
-// locate returns the positions of n rows from first on, and the rows to prefetch
-// while they are scored and while they are summed. Past the batch's end its last
-// row repeats, so that kernels always get whole groups of real rows.
-func (c *chunk) locate(first, n int) (positions, whileScoring, whileSumming []int) {
-	p := c.pass
+// locate sets c.rows to n rows from first on. Past the batch's end its last row
+// repeats, so that kernels always get whole groups of real rows.
+func (c *chunk) locate(first, n int) {
+	p, b := c.pass, &c.rows
 	n = (n + block.Group - 1) &^ (block.Group - 1)
-	plan := &p.prefetch.all
-	if p.list != nil || p.work&subsampled != 0 {
-		plan = &p.prefetch.listed
+	plan, m, whole := &p.prefetch.listed, p.matrix, p.list == nil && p.work&subsampled == 0
+	if whole {
+		plan = &p.prefetch.all
 	}
-	window := c.positions[:n+plan.distance]
-	known := min(len(window), p.rows-first)
-	if p.work&subsampled != 0 {
-		copy(window, p.subsample.positions[first:])
+	window := c.window[:n+plan.distance]
+	if b.base = 0; whole && m.index == nil && !p.streaming && first+n <= p.rows && !m.store.sparse() {
+		b.base, window = m.position(first), c.ramp // a prefetch past the end does no harm
 	} else {
-		p.locate(window[:known], p.list, first)
-	}
-	for i := known; i < len(window); i++ {
-		window[i] = window[known-1]
+		known := min(len(window), p.rows-first)
+		if p.work&subsampled != 0 {
+			copy(window, p.subsample.positions[first:])
+		} else {
+			p.locate(window[:known], p.list, first)
+		}
+		for i := known; i < len(window); i++ {
+			window[i] = window[known-1]
+		}
 	}
 	ahead := window[plan.distance:]
 	if plan.stored {
-		ahead = c.positions[n : 2*n]
+		ahead = c.window[n : 2*n]
 		for i := range ahead {
-			ahead[i] = p.matrix.position(min(first+plan.distance+i, p.rows-1))
+			ahead[i] = m.position(min(first+plan.distance+i, p.rows-1))
 		}
 	}
-	if plan.scoring {
-		whileScoring = ahead
+	if b.positions, b.whileScoring, b.whileSumming = window[:n], nil, nil; plan.scoring {
+		b.whileScoring = ahead
 	}
 	if plan.summing {
-		whileSumming = ahead
+		b.whileSumming = ahead
 	}
-	return window[:n], whileScoring, whileSumming
 }
 
 // block applies the pass's stages to n rows that start at first.
 func (c *chunk) block(first, n int) {
 	p := c.pass
 	z := c.scores[:vec.Pad(n)]
-	positions, whileScoring, whileSumming := c.locate(first, n)
+	c.locate(first, n)
+	rows := &c.rows
 	curvature := c.discarded
 	if p.work&subsampled != 0 {
 		curvature = p.subsample.curvature[first:][:len(z)]
@@ -116,41 +130,44 @@ func (c *chunk) block(first, n int) {
 	if p.work&score != 0 {
 		bias := p.x.bias
 		if p.work&compensated != 0 {
-			for r, position := range positions[:n] {
-				z[r], _ = c.exact.of(p.matrix, position, &p.x)
+			for r, position := range rows.positions[:n] {
+				z[r], _ = c.exact.of(p.matrix, rows.base+position, &p.x)
 			}
 			bias = 0
 		} else {
-			p.kernels.dot(z, positions, whileScoring, p.x.w)
+			p.kernels.dot(z, rows, p.x.w)
 		}
 		vec.Fill(z[n:], -bias) // padding lanes score 0
 		labels := c.gather(c.labels, &p.labels, first, n)
 		weights := c.gather(c.weights, &p.weights, first, n)
-		var loss float64
-		loss, slope = p.link(z, labels, weights, curvature, bias)
+		loss, link := 0.0, p.link
+		if n == len(z) { // no padding, whose weights are 0
+			link = p.unitLink
+		}
+		loss, slope = link(z, labels, weights, curvature, bias)
 		c.loss += loss
 	}
 	switch {
 	case p.work&single != 0:
-		p.single.dot(z, c.discarded, positions, whileScoring, p.v.w)
+		p.single.dotIn(z, c.discarded, rows, p.single.v, p.v.w)
 		c.slope += c.bend(z, n, curvature)
-		p.single.axpy(z, positions, whileSumming, c.head, c.sum)
+		p.single.axpyIn(z, rows, c.head, c.sum)
 	case p.work&multiply != 0:
-		p.kernels.dot(z, positions, whileScoring, p.v.w)
+		p.kernels.dot(z, rows, p.v.w)
 		c.slope += c.bend(z, n, curvature)
-		p.kernels.axpy(z, positions, whileSumming, c.sum)
+		p.kernels.axpy(z, rows, c.sum)
 	case p.work&descend != 0:
 		c.slope += slope
-		p.kernels.axpy(z, positions, whileSumming, c.sum)
+		p.kernels.axpy(z, rows, c.sum)
 	case p.work&moments != 0:
 		clear(z[n:])
 		for r, v := range curvature[:n] {
 			z[r] = math.Abs(v) + p.floor
 		}
 		c.slope += vec.Sum(z)
-		p.kernels.axpy(z, positions, whileScoring, c.sum)
+		p.kernels.axpy(z, rows, c.sum)
 		if p.work&squaring != 0 {
-			p.kernels.squares(z, positions, c.squares)
+			p.kernels.squares(z, rows, c.squares)
 		}
 	}
 }

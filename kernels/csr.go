@@ -89,7 +89,7 @@ const sortWindow = 64
 func (s *csr[T]) arrange(m *Matrix) func(int) int {
 	const short, longest = 32, 63
 	if elements, _ := s.footprint(); elements > short {
-		return func(i int) int { return i }
+		return nil
 	}
 	order := make([]int, m.rows)
 	length := func(row int) int {
@@ -170,16 +170,16 @@ type sparseKernels[T Element] struct {
 	rowsPerCall int
 }
 
-func (k *sparseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) {
-	k.apply(k.SparseDot, z, positions, ahead, x)
+func (k *sparseKernels[T]) dot(z []float64, rows *rowBlock, x []float64) {
+	k.apply(k.SparseDot, z, rows.positions, rows.whileScoring, x)
 }
 
-func (k *sparseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
-	k.apply(k.SparseAxpy, c, positions, ahead, g)
+func (k *sparseKernels[T]) axpy(c []float64, rows *rowBlock, g []float64) {
+	k.apply(k.SparseAxpy, c, rows.positions, rows.whileSumming, g)
 }
 
-func (k *sparseKernels[T]) squares(c []float64, positions []int, g []float64) {
-	for r, i := range positions {
+func (k *sparseKernels[T]) squares(c []float64, rows *rowBlock, g []float64) {
+	for r, i := range rows.positions {
 		values := k.a.Values[k.a.Offsets[i]:k.a.Offsets[i+1]]
 		for n, j := range k.a.Columns[k.a.Offsets[i]:][:len(values)] {
 			g[j] += c[r] * (float64(values[n]) * float64(values[n]))

@@ -97,6 +97,9 @@ func (d dense[T]) sketchRows(s *sketch, from, to int, _ []float64) {
 }
 
 func (d dense[T]) arrange(m *Matrix) func(int) int {
+	if !streams(m) {
+		return nil
+	}
 	return func(i int) int { return streamed(i, m.rows) }
 }
 
@@ -104,7 +107,7 @@ func (d dense[T]) arrange(m *Matrix) func(int) int {
 // enough to hide the link's latency.
 func (d dense[T]) blockRows() int {
 	const (
-		level1 = 8 << 10   // bytes in a block, if that is enough rows
+		level1 = 16 << 10  // bytes in a block, if that is enough rows
 		enough = 32        // rows
 		level2 = 256 << 10 // bytes in a block of fewer rows than that
 	)
@@ -139,33 +142,36 @@ func newDenseKernels[T Element](t *block.Table, values []T, runs []run) *denseKe
 			k.panels = append(k.panels, run{r.stored + j - r.from, j, min(j+panel, r.to)})
 		}
 	}
+	if runs[len(runs)-1].to <= block.Narrow {
+		k.Dot, k.Axpy = k.NarrowDot, k.NarrowAxpy
+	}
 	return k
 }
 
-func (k *denseKernels[T]) dot(z []float64, positions, ahead []int, x []float64) {
+func (k *denseKernels[T]) dot(z []float64, rows *rowBlock, x []float64) {
 	if len(k.panels) == 1 {
-		k.Dot(z, k.values, positions, ahead, x)
+		k.Dot(z, k.values[rows.base:], rows.positions, rows.whileScoring, x)
 		return
 	}
 	var sums [maxDenseBlock]float64
 	for _, p := range k.panels {
-		k.onPanel(k.Dot, p, z, positions, ahead, x)
-		for r := range positions {
+		k.onPanel(k.Dot, p, z, rows, rows.whileScoring, x)
+		for r := range rows.positions {
 			sums[r] += z[r]
 		}
 	}
-	copy(z[:len(positions)], sums[:])
+	copy(z[:len(rows.positions)], sums[:])
 }
 
-func (k *denseKernels[T]) axpy(c []float64, positions, ahead []int, g []float64) {
+func (k *denseKernels[T]) axpy(c []float64, rows *rowBlock, g []float64) {
 	for _, p := range k.panels {
-		k.onPanel(k.Axpy, p, c, positions, ahead, g)
+		k.onPanel(k.Axpy, p, c, rows, rows.whileSumming, g)
 	}
 }
 
-func (k *denseKernels[T]) squares(c []float64, positions []int, g []float64) {
+func (k *denseKernels[T]) squares(c []float64, rows *rowBlock, g []float64) {
 	for _, p := range k.panels {
-		k.onPanel(k.Squares, p, c, positions, nil, g)
+		k.onPanel(k.Squares, p, c, rows, nil, g)
 	}
 }
 
@@ -173,6 +179,6 @@ func (k *denseKernels[T]) squares(c []float64, positions []int, g []float64) {
 // is where a goroutine can be stopped.
 //
 //go:noinline
-func (k *denseKernels[T]) onPanel(kernel block.Dense[T], p run, perRow []float64, positions, ahead []int, vector []float64) {
-	kernel(perRow, k.values[p.stored:], positions, ahead, vector[p.from:p.to])
+func (k *denseKernels[T]) onPanel(kernel block.Dense[T], p run, perRow []float64, rows *rowBlock, ahead []int, vector []float64) {
+	kernel(perRow, k.values[rows.base+p.stored:], rows.positions, ahead, vector[p.from:p.to])
 }

@@ -3,9 +3,6 @@ package kernels
 import (
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -89,7 +86,7 @@ func (o *Objective) leave() {
 // runCurved makes a pass that needs the curvature at x on the batch. Unless that
 // is at hand, the same pass computes it.
 func (o *Objective) runCurved(w work, x []float64, batch []int) {
-	if !o.curved || !slices.Equal(x, o.at) || !slices.Equal(batch, o.batch) {
+	if !o.curved || !vec.Identical(x, o.at) || !vec.Identical(batch, o.batch) {
 		o.moveTo(x, batch)
 		w |= evaluateCurvature
 	}
@@ -116,8 +113,9 @@ func (o *Objective) moveTo(x []float64, batch []int) {
 		o.spare = make([]int, len(o.curvature))
 	}
 	o.batch = o.spare[:len(batch)]
-	for i, row := range batch { //nolint:staticcheck // a long copy could not be preempted
-		o.batch[i] = row
+	const piece = 1 << 16 // a longer copy could not be preempted
+	for at := 0; at < len(batch); at += piece {
+		copy(o.batch[at:min(at+piece, len(batch))], batch[at:])
 	}
 }
 
@@ -131,7 +129,7 @@ func (o *Objective) recorded() []float64 {
 
 func (o *Objective) penalty(x []float64) float64 {
 	w := x[:o.matrix.cols]
-	squares := floats.Dot(w, w)
+	squares := o.pass.sweep.Inner(w, w)
 	if o.lambda == 0 && !math.IsNaN(squares) {
 		return 0 // even if the squares overflow
 	}
@@ -139,17 +137,10 @@ func (o *Objective) penalty(x []float64) float64 {
 }
 
 // finish turns the pass's sums into the mean over the batch, and adds the
-// penalty's derivative along v.
+// penalty's derivative along v, which dst may be.
 func (o *Objective) finish(dst, v []float64) {
-	cols := o.matrix.cols
-	sum, slope := o.pass.sum()
-	mean := 1 / float64(len(o.recorded()))
-	if o.scales != nil {
-		floats.Mul(sum, o.scales)
-	}
-	floats.Scale(mean, sum)
-	floats.AddScaledTo(dst[:cols], sum, o.lambda, v[:cols]) // dst may be v
-	if o.vars > cols {
-		dst[cols] = mean * slope
+	cols, slope := o.matrix.cols, o.pass.addSums()
+	if o.pass.sweep.Add(o.lambda, v[:cols]).Store(dst[:cols]).Run(); o.vars > cols {
+		dst[cols] = slope
 	}
 }

@@ -21,11 +21,39 @@ type maker func(rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64)
 var makers = map[string]maker{
 	"f64": makeDense[float64], "f32": makeDense[float32], "u8": makeDense[uint8],
 	"csr-f64": makeCSR[float64], "csr-f32": makeCSR[float32], "csr-u8": makeCSR[uint8],
+	"mixed-f64": makeMixed[float64], "mixed-u8": makeMixed[uint8],
 }
 
 func makeDense[T kernels.Element](rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64) {
 	values := check.Elements[T](rng, rows*cols)
 	return check.Must(kernels.NewDense(rows, cols, values)), widen(values)
+}
+
+// makeMixed draws numeric and categorical columns in any order, at least one of the latter.
+func makeMixed[T kernels.Element](rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64) {
+	var levels []int
+	numeric := 0
+	for left := cols; left > 0; left -= max(1, levels[len(levels)-1]) {
+		if levels = append(levels, min(left, 1+rng.IntN(6))); len(levels) > 1 && rng.IntN(3) > 0 {
+			levels[len(levels)-1], numeric = 0, numeric+1
+		}
+	}
+	rng.Shuffle(len(levels), func(a, b int) { levels[a], levels[b] = levels[b], levels[a] })
+	values, elements := check.Elements[T](rng, rows*numeric), make([]float64, 0, rows*cols)
+	var codes []int32
+	for at, next := 0, 0; at < rows*len(levels); at++ {
+		if count := levels[at%len(levels)]; count == 0 {
+			elements, next = append(elements, float64(values[next])), next+1
+		} else {
+			codes, elements = append(codes, int32(rng.IntN(count))), elements[:len(elements)+count]
+			elements[len(elements)-count+int(codes[len(codes)-1])] = 1
+		}
+	}
+	var numbers *kernels.Matrix
+	if numeric > 0 {
+		numbers = check.Must(kernels.NewDense(rows, numeric, values))
+	}
+	return check.Must(kernels.NewMixed(levels, numbers, codes)), elements
 }
 
 // makeCSR draws rows from empty to half full, with their columns in any order.

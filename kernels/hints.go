@@ -4,10 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // hints is an objective as a [hint.Source], which documents the methods.
@@ -16,11 +13,10 @@ type hints struct{ *Objective }
 // carrier names the embedded field, so that it is not exported.
 type carrier = hint.Carrier
 
-func (o hints) Moments(diagonal, intercept, penalty, x []float64, batch []int, floor float64) (rowBytes int) {
+func (o hints) Moments(diagonal, intercept, x []float64, batch []int, floor float64) (rowBytes int) {
 	w := moments
 	if checkLength("intercept", intercept, o.vars); diagonal != nil {
 		checkLength("diagonal", diagonal, o.vars)
-		checkLength("penalty", penalty, o.vars)
 		w |= squaring
 	}
 	o.enter(x, batch)
@@ -29,41 +25,36 @@ func (o hints) Moments(diagonal, intercept, penalty, x []float64, batch []int, f
 	p.floor = floor
 	o.runCurved(w, x, batch)
 
-	mean := 1 / float64(p.rows)
-	sum, total := p.sum()
-	if floats.ScaleTo(intercept[:cols], mean, sum); o.scales != nil {
-		floats.Mul(intercept[:cols], o.scales)
-	}
-	if o.vars > cols {
-		intercept[cols] = mean * total
+	total := p.addSums()
+	if p.sweep.Store(intercept[:cols]).Run(); o.vars > cols {
+		intercept[cols] = total
 	} else {
 		clear(intercept)
 	}
 	if diagonal != nil {
-		o.finishDiagonal(diagonal, penalty, mean, total)
+		o.finishDiagonal(diagonal, total)
 	}
 	_, rowBytes = o.matrix.store.footprint()
 	return rowBytes
 }
 
-func (o hints) finishDiagonal(diagonal, penalty []float64, mean, total float64) {
-	cols, p := o.matrix.cols, o.pass
-	floats.ScaleTo(diagonal[:cols], mean, p.chunks[0].squares)
-	for _, c := range p.chunks[1:p.active] {
-		floats.AddScaled(diagonal[:cols], mean, c.squares)
+func (o hints) finishDiagonal(diagonal []float64, total float64) {
+	p, squares := o.pass, diagonal[:o.matrix.cols]
+	for _, c := range p.chunks[:p.active] {
+		p.sweep.Add(1/float64(p.read), c.squares)
 	}
-	for j, scale := range o.scales {
-		diagonal[j] *= scale * scale
+	if p.sweep.Store(squares); o.scales != nil {
+		p.sweep.Multiply(squares, squares, o.scales).Multiply(squares, squares, o.scales)
 	}
-	if vec.Fill(penalty, o.lambda); o.vars > cols {
-		diagonal[cols], penalty[cols] = mean*total, 0
+	if p.sweep.Run(); o.vars > len(squares) {
+		diagonal[len(squares)] = total
 	}
 }
 
 func (o hints) Traits() hint.Traits {
 	t := hint.Traits{
 		Lambda: o.lambda, Intercept: o.vars > o.matrix.cols, Quadratic: o.loss == LeastSquares,
-		Small: chunkCount(o.matrix, o.matrix.rows) == 1,
+		Sparse: o.matrix.store.sparse(), Small: chunkCount(o.matrix, o.matrix.rows) == 1,
 	}
 	if t.Quadratic {
 		for i, y := range o.labels.byRow {

@@ -17,8 +17,8 @@ type Element interface {
 }
 
 // A Matrix is an immutable table of features, one row per example. Any number
-// of objectives and goroutines may share it. Make one with [NewDense] or
-// [NewCSR], or read one with package data; the zero value is not usable.
+// of objectives and goroutines may share it. Make one with [NewDense],
+// [NewCSR] or [NewMixed], or read one with package data; the zero value is not usable.
 type Matrix struct {
 	rows, cols int
 	origin     int // stored row i is at position origin + i·stride
@@ -41,7 +41,7 @@ type storage interface {
 	sparse() bool
 	// elementSize returns the bytes in a stored value.
 	elementSize() int
-	// arrange returns the order in which a pass visits all of m's rows.
+	// arrange returns the order in which a pass visits all of m's rows, or nil for their own.
 	arrange(m *Matrix) (rowAt func(i int) int)
 	// blockRows returns how many rows are scored before they are summed.
 	blockRows() int
@@ -51,9 +51,18 @@ type storage interface {
 
 // rowKernels is block.Rows bound to a matrix.
 type rowKernels interface {
-	dot(z []float64, positions, ahead []int, x []float64)
-	axpy(c []float64, positions, ahead []int, g []float64)
-	squares(c []float64, positions []int, g []float64)
+	dot(z []float64, rows *rowBlock, x []float64)
+	axpy(c []float64, rows *rowBlock, g []float64)
+	squares(c []float64, rows *rowBlock, g []float64)
+}
+
+// A rowBlock is some rows for the kernels, a multiple of block.Group of them.
+type rowBlock struct {
+	base      int // is added to every position; always 0 for sparse rows
+	positions []int
+	// The rows to prefetch while these are scored, and while they are summed, or nil.
+	whileScoring, whileSumming []int
+	scratch                    []float64 // for the kernels to grow
 }
 
 // Dims returns the numbers of rows and columns.
@@ -85,12 +94,12 @@ func (m *Matrix) checkedPosition(i int) int {
 // m's values; only the list is copied.
 func (m *Matrix) Select(rows []int) (*Matrix, error) {
 	view := *m
-	view.rows, view.index = len(rows), slices.Clone(rows)
-	for i, row := range view.index {
+	view.rows, view.index = len(rows), vec.Large[int](len(rows))
+	for i, row := range rows {
 		if row < 0 || row >= m.rows {
 			return nil, fmt.Errorf("kernels: rows[%d] is %d, outside a matrix of %d rows", i, row, m.rows)
 		}
-		if m.index != nil {
+		if view.index[i] = row; m.index != nil {
 			view.index[i] = m.index[row]
 		}
 	}
@@ -116,13 +125,14 @@ func (m *Matrix) MulVec(dst, w []float64) {
 	checkLength("w", w, m.cols)
 	kernels := m.store.bind(block.Active())
 	const size = 32
-	positions, scores := make([]int, size), make([]float64, size)
+	rows, scores := &rowBlock{positions: make([]int, size)}, make([]float64, size)
+	positions := rows.positions
 	w = slices.Clone(w) // dst may overlap it
 	for first := 0; first < m.rows; first += size {
 		for i := range positions {
 			positions[i] = m.position(min(first+i, m.rows-1))
 		}
-		if !m.guard(func() { kernels.dot(scores, positions, nil, w) }) {
+		if !m.guard(func() { kernels.dot(scores, rows, w) }) {
 			vec.Fill(scores, math.NaN())
 		}
 		copy(dst[first:], scores)

@@ -83,10 +83,11 @@ type definition struct {
 	threads int
 	tier    *block.Table
 
-	kernels   rowKernels
-	link      block.Link
-	blockRows int
-	prefetch  struct{ all, listed prefetchPlan }
+	kernels        rowKernels
+	streaming      bool // whether a pass is in the order of streamed
+	link, unitLink block.Link
+	blockRows      int
+	prefetch       struct{ all, listed prefetchPlan }
 }
 
 // NewObjective returns the objective of a loss on the rows of a. It copies the
@@ -104,10 +105,10 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 		return nil, fmt.Errorf("kernels: Threads is %d; it must not be negative", opts.Threads)
 	}
 	d := definition{
-		matrix: a, labels: perRow{byRow: slices.Clone(labels)}, loss: loss,
+		matrix: a, labels: perRow{byRow: vec.Large[float64](a.rows)}, loss: loss,
 		lambda: opts.Lambda, vars: a.cols + 1, threads: opts.Threads,
 	}
-	if opts.NoIntercept {
+	if copy(d.labels.byRow, labels); opts.NoIntercept {
 		d.vars--
 	}
 	err := loss.checkLabels(labels)
@@ -126,6 +127,9 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	d.scales = a.shared.intern(d.scales)
 	d.planOrder()
 	d.kernels, d.link, d.blockRows = a.store.bind(d.tier), loss.link(d.tier), min(a.store.blockRows(), vec.Pad(a.rows))
+	if d.unitLink = d.link; loss == Logistic && d.weights.byRow == nil {
+		d.unitLink = d.tier.UnitLogistic
+	}
 	d.prefetch.all, d.prefetch.listed = planPrefetch(a, d.blockRows)
 	return d.instantiate(), nil
 }

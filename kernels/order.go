@@ -17,10 +17,23 @@ func streamed(i, rows int) int {
 	return i%block.Group*part + i/block.Group
 }
 
+// narrowRow is the bytes in a row whose link and sum take as long as its read. Such rows
+// are read in their own order, a block ahead.
+const narrowRow = 512
+
+// streams reports whether a pass over all of m is in the order of streamed.
+func streams(m *Matrix) bool {
+	_, bytes := m.store.footprint()
+	return bytes > narrowRow && m.index == nil && !m.store.sparse()
+}
+
 // perRow is one number for each row, in both orders that passes use.
 type perRow struct{ byRow, byVisit []float64 }
 
 func (v *perRow) arrange(rowAt func(int) int) {
+	if v.byVisit = v.byRow; rowAt == nil {
+		return
+	}
 	v.byVisit = make([]float64, len(v.byRow))
 	for i := range v.byVisit {
 		v.byVisit[i] = v.byRow[rowAt(i)]
@@ -33,7 +46,7 @@ func (d *definition) planOrder() {
 	rowAt := m.store.arrange(m)
 	d.labels.arrange(rowAt)
 	d.weights.arrange(rowAt)
-	if m.index != nil || m.store.sparse() {
+	if d.streaming = streams(m); rowAt != nil && !d.streaming {
 		d.order = make([]int, m.rows)
 		for i := range d.order {
 			d.order[i] = m.position(rowAt(i))
@@ -48,8 +61,10 @@ func (d *definition) positionOf(batch []int, i int) int {
 		return m.position(batch[i])
 	case d.order != nil:
 		return d.order[i]
-	default:
+	case d.streaming:
 		return m.position(streamed(i, m.rows))
+	default:
+		return m.position(i)
 	}
 }
 
@@ -64,7 +79,16 @@ func (d *definition) locate(positions, batch []int, first int) {
 		}
 	case d.order != nil:
 		copy(positions, d.order[first:])
-	default: // streamed, a group at a time
+	case m.index != nil:
+		origin, stride := m.origin, m.stride
+		for i, row := range m.index[first:][:len(positions)] {
+			positions[i] = origin + row*stride
+		}
+	case !d.streaming:
+		for i := range positions {
+			positions[i] = m.origin + (first+i)*m.stride
+		}
+	default: // a group at a time
 		stride := m.stride
 		at, part := m.origin+first/block.Group*stride, m.rows/block.Group*stride
 		for ; len(positions) >= block.Group; positions = positions[block.Group:] {
@@ -87,19 +111,16 @@ type prefetchPlan struct {
 
 // planPrefetch returns the plans for all rows and for a list of rows.
 func planPrefetch(m *Matrix, blockRows int) (all, listed prefetchPlan) {
-	const (
-		distance = 4 << 10 // bytes
-		narrow   = 512     // bytes in a row whose link and sum take as long as its read
-	)
+	const distance = 4 << 10 // bytes
 	_, bytes := m.store.footprint()
-	listed = prefetchPlan{distance: (1 + distance/(max(bytes, 64)*block.Group+1)) * block.Group, scoring: true, summing: m.store.sparse()}
+	listed = prefetchPlan{distance: (1 + distance/(max(bytes, 64)*block.Group+1)) * block.Group, scoring: true, summing: m.store.sparse() || bytes > 64 && bytes <= 8*block.Narrow}
 	switch {
-	case m.store.sparse() && bytes <= narrow:
+	case m.store.sparse() && bytes <= narrowRow:
 		return prefetchPlan{distance: sortWindow, scoring: true, summing: true, stored: true}, listed
 	case m.store.sparse() || m.index != nil:
 		return listed, listed
-	case bytes <= narrow: // keep memory busy with the next block
-		return prefetchPlan{distance: blockRows, summing: true}, listed
+	case bytes <= narrowRow: // keep memory busy with the next block
+		return prefetchPlan{distance: blockRows, scoring: true, summing: true}, listed
 	}
 	return prefetchPlan{}, listed
 }

@@ -3,10 +3,12 @@ package kernels
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/sweep"
 	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -66,6 +68,7 @@ func (c *coefficients) scratch() []float64 {
 type pass struct {
 	*Objective // that has borrowed it
 	job        team.Job
+	sweep      *sweep.Sweep
 	chunks     []*chunk
 	ones       []float64
 	single     singleKernels
@@ -80,10 +83,12 @@ type pass struct {
 	list   []int
 	rows   int
 	active int // chunks in use
+	skip   int // only every skip-th block is read
+	read   int // rows
 }
 
 func newPass() *pass {
-	p := &pass{}
+	p := &pass{sweep: sweep.New(maxChunks+4, 0)}
 	p.job.Do = func(i int) { p.chunks[i].run(p.boundary(i), p.boundary(i+1)) }
 	p.sketch.pass, p.sketch.job.Do = p, p.sketch.fill
 	p.writer.visit = p.writer.put
@@ -120,8 +125,9 @@ func (p *pass) run(w work, batch []int) float64 {
 	}
 	p.list = nil
 	loss := 0.0
-	for i := range p.active {
-		loss += p.chunks[i].loss
+	p.read = 0
+	for _, c := range p.chunks[:p.active] {
+		loss, p.read = loss+c.loss, p.read+c.read
 	}
 	return loss / float64(p.rows)
 }
@@ -135,16 +141,28 @@ func (p *pass) spoil() {
 	}
 	vec.Fill(c.sum, c.slope)
 	clear(c.squares)
+	c.read = p.rows
 }
 
-// sum returns the weighted sum of the rows, and of their weights.
-func (p *pass) sum() (sum []float64, slope float64) {
-	sum, slope = p.chunks[0].sum, p.chunks[0].slope
-	for i := 1; i < p.active; i++ {
-		floats.Add(sum, p.chunks[i].sum)
-		slope += p.chunks[i].slope
+// addSums hands the sweep the mean of the rows by their weights, with the feature scales,
+// and returns the mean of those weights.
+func (p *pass) addSums() (slope float64) {
+	mean := 1 / float64(p.read)
+	if p.work&subsampled != 0 {
+		mean = 1 / float64(len(p.recorded()))
 	}
-	return sum, slope
+	for _, c := range p.chunks[:p.active] {
+		p.sweep.Add(mean, c.sum)
+		slope += c.slope
+	}
+	if sum := p.chunks[0].sum; p.scales != nil {
+		p.sweep.Store(sum).Multiply(sum, sum, p.scales).Add(1, sum)
+	}
+	return mean * slope
+}
+
+func (p *pass) isFinite() bool {
+	return !slices.ContainsFunc(p.chunks[:p.active], func(c *chunk) bool { return vec.FirstNonFinite(c.sum) >= 0 })
 }
 
 // boundary returns where chunk i starts. Only the last chunk may end inside a
@@ -153,6 +171,8 @@ func (p *pass) boundary(i int) int {
 	vectors := int64(vec.Pad(p.rows) / block.Lanes)
 	return min(p.rows, int(vectors*int64(i)/int64(p.active))*block.Lanes)
 }
+
+const maxChunks = 64
 
 // chunkCount returns the number of chunks for a batch: a power of two that
 // grows with the square root of the work. More chunks balance better, but each
@@ -164,7 +184,7 @@ func chunkCount(m *Matrix, rows int) int {
 		handOff    = 1 << 18 // the least cost that is worth a second thread
 		unit       = 1 << 15 // the cost of c chunks is c² units
 		outweigh   = 32      // a chunk's least cost per column
-		maxChunks  = 64
+		halving    = 6       // and that for which two chunks still beat one
 	)
 	elements, _ := m.store.footprint()
 	if m.store.sparse() {
@@ -176,5 +196,8 @@ func chunkCount(m *Matrix, rows int) int {
 	}
 	byWork := (bits.Len64(cost/unit) - 1) / 2
 	byWidth := bits.Len64(cost/(outweigh*uint64(m.cols))) - 1
+	if cost >= halving*uint64(m.cols) {
+		byWidth = max(byWidth, 1)
+	}
 	return min(1<<max(0, min(byWork, byWidth)), maxChunks)
 }

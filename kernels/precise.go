@@ -59,7 +59,8 @@ func (o *Objective) eachRow(x []float64, batch []int, visit func(r int, row scor
 		rows = o.matrix.rows
 	}
 	var scores [block.Lanes]float64
-	z, y, w, curvature, positions := c.scores[:block.Lanes], c.labels, c.weights, c.discarded, c.positions[:block.Lanes]
+	z, y, w, curvature, positions := c.scores[:block.Lanes], c.labels, c.weights, c.discarded, c.window[:block.Lanes]
+	c.rows.base, c.rows.positions, c.rows.whileScoring = 0, positions, nil
 	o.matrix.guard(func() {
 		for first := 0; first < rows; first += block.Lanes {
 			for r := range positions {
@@ -71,7 +72,7 @@ func (o *Objective) eachRow(x []float64, batch []int, visit func(r int, row scor
 					w[r] = o.weights.byRow[row]
 				}
 			}
-			o.kernels.dot(z, positions, nil, p.x.w)
+			o.kernels.dot(z, &c.rows, p.x.w)
 			copy(scores[:], z)
 			o.link(z, y, w, curvature, p.x.bias)
 			for r := range min(block.Lanes, rows-first) {

@@ -23,7 +23,8 @@ func (s *shared) borrow(o *Objective) (p *pass) {
 	if p == nil {
 		p = newPass()
 	}
-	p.Objective = o
+	p.Objective, p.skip = o, 1
+	p.sweep.Use(o.tier, o.threads)
 	return p
 }
 

@@ -9,33 +9,54 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
-// singleKernels run a rough product on bytes in float32 arithmetic. Converting
-// bytes is most of a pass's work, and this halves it. The columns past the last
-// whole vector stay in float64.
+// singleKernels run a rough product in float32 arithmetic. Widening bytes or floats is most
+// of a pass's work, and this halves or spares it. The columns past the last whole vector
+// stay in float64.
 type singleKernels struct {
-	block.Single
-	exact  block.Rows[uint8]
-	values []uint8
-	v      []float32 // the direction, over scale
-	scale  float64
+	singleRows
+	v     []float32 // the direction, over scale
+	scale float64
 }
 
-// bind reports whether the matrix and the tier allow these kernels.
-func (k *singleKernels) bind(m *Matrix, t *block.Table) bool {
-	bytes, ok := m.store.(dense[uint8])
-	if !ok || t.Single.Dot == nil || m.cols < 4*block.Depth || m.cols > panel {
+// singleRows is block.Single bound to a matrix.
+type singleRows interface {
+	// dotIn uses scratch, which is as long as z.
+	dotIn(z, scratch []float64, rows *rowBlock, head []float32, v []float64)
+	// axpyIn adds to head, and to sum past head's length.
+	axpyIn(c []float64, rows *rowBlock, head []float32, sum []float64)
+	hasSingle() bool
+}
+
+func (k *denseKernels[T]) hasSingle() bool {
+	return k.Single.Dot != nil && len(k.panels) == 1 && k.panels[0].to >= 4*block.Depth
+}
+
+func (k *denseKernels[T]) dotIn(z, scratch []float64, rows *rowBlock, head []float32, v []float64) {
+	k.Single.Dot(z, k.values[rows.base:], rows.positions, rows.whileScoring, head)
+	if rest, n := len(head), len(rows.positions); rest < len(v) {
+		k.NarrowDot(scratch, k.values[rows.base+rest:], rows.positions, nil, v[rest:])
+		floats.Add(z[:n], scratch[:n])
+	}
+}
+
+func (k *denseKernels[T]) axpyIn(c []float64, rows *rowBlock, head []float32, sum []float64) {
+	k.Single.Axpy(c, k.values[rows.base:], rows.positions, rows.whileSumming, head)
+	if rest := len(head); rest < len(sum) {
+		k.NarrowAxpy(c, k.values[rows.base+rest:], rows.positions, nil, sum[rest:])
+	}
+}
+
+// load scales the direction into float32's range, and reports whether the kernels can run.
+func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
+	var ok bool
+	if k.singleRows, ok = kernels.(singleRows); !ok || !k.hasSingle() {
 		return false
 	}
-	if k.Single, k.exact, k.values = t.Single, t.U8, bytes.values; k.v == nil {
-		k.v = vec.Aligned32(m.cols &^ (block.Depth - 1))
-	}
-	return true
-}
-
-// load scales the direction into float32's range, and reports whether it could.
-func (k *singleKernels) load(v *coefficients) bool {
 	if k.scale = max(floats.Norm(v.w, math.Inf(1)), math.Abs(v.bias)); !(k.scale > 1e-100 && k.scale < 1e100) {
 		return false
+	}
+	if k.v == nil {
+		k.v = vec.Aligned32(len(v.w) &^ (block.Depth - 1))
 	}
 	v.w = floats.ScaleTo(v.scratch(), 1/k.scale, v.w)
 	v.bias /= k.scale
@@ -43,23 +64,6 @@ func (k *singleKernels) load(v *coefficients) bool {
 		k.v[j] = float32(v.w[j])
 	}
 	return true
-}
-
-// dot uses scratch, which is as long as z.
-func (k *singleKernels) dot(z, scratch []float64, positions, ahead []int, v []float64) {
-	k.Dot(z, k.values, positions, ahead, k.v)
-	if rest := len(k.v); rest < len(v) {
-		k.exact.Dot(scratch, k.values[rest:], positions, nil, v[rest:])
-		floats.Add(z[:len(positions)], scratch[:len(positions)])
-	}
-}
-
-// axpy adds to head, and to sum past head's length.
-func (k *singleKernels) axpy(c []float64, positions, ahead []int, head []float32, sum []float64) {
-	k.Axpy(c, k.values, positions, ahead, head)
-	if rest := len(head); rest < len(sum) {
-		k.exact.Axpy(c, k.values[rest:], positions, nil, sum[rest:])
-	}
 }
 
 // widen completes a chunk's sums.

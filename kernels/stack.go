@@ -8,7 +8,8 @@ import (
 
 // Stack returns the matrices' rows, one matrix after another. A single matrix is
 // returned as it is, and ones mapped from files of one type stay in place. Others
-// are copied, into the widest of their storage types, and sparse if any is.
+// are copied, into the widest of their storage types, and sparse if any is
+// sparse or mixed, unless all are mixed alike.
 func Stack(matrices ...*Matrix) (*Matrix, error) {
 	if len(matrices) == 0 {
 		return nil, errors.New("kernels: there is no matrix to stack")
@@ -26,6 +27,11 @@ func Stack(matrices ...*Matrix) (*Matrix, error) {
 	if m := stackMapped(matrices, rows); m != nil {
 		return m, nil
 	}
+	if s, ok := matrices[0].store.(stackable); ok {
+		if m, err := s.stack(matrices, rows); m != nil || err != nil {
+			return m, err
+		}
+	}
 	copyAs := map[int]func([]*Matrix, int, int) (*Matrix, error){1: stack[uint8], 4: stack[float32], 8: stack[float64]}
 	stacked, err := copyAs[size](matrices, rows, cols)
 	for _, m := range matrices {
@@ -37,7 +43,10 @@ func Stack(matrices ...*Matrix) (*Matrix, error) {
 }
 
 func stack[T Element](matrices []*Matrix, rows, cols int) (*Matrix, error) {
-	if slices.ContainsFunc(matrices, func(m *Matrix) bool { return m.store.sparse() }) {
+	if slices.ContainsFunc(matrices, func(m *Matrix) bool {
+		_, hasCodes := m.store.(stackable)
+		return m.store.sparse() || hasCodes
+	}) {
 		return stackSparse[T](matrices, rows, cols)
 	}
 	if err := checkShape(rows, cols, cols); err != nil {

@@ -10,17 +10,27 @@ func (o hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 	o.enterProduct(dst, v, x, batch)
 	defer o.leave()
 	p, w := o.pass, multiply
-	if o.subsample.provide(o.matrix) {
-		if o.runCurved(0, x, batch); p.subsample.choose(p) {
-			w |= subsampled
-		}
+	o.runCurved(0, x, batch)
+	if p.skip = o.skipFor(len(o.recorded())); p.skip == 1 && o.subsample.provide(o.matrix) && o.subsample.choose(p) {
+		w |= subsampled
 	}
-	if p.single.bind(o.matrix, o.tier) && p.single.load(&p.v) {
+	if p.single.load(o.kernels, &p.v) {
 		w |= single
 	}
-	o.runCurved(w, x, batch)
+	p.run(w, o.batch)
+	if w&single != 0 && !p.isFinite() { // some cell is too large for float32's products
+		p.v.load(&o.definition, v)
+		p.run(w&^single, o.batch)
+	}
 	o.finish(dst, v)
-	return p.rows
+	return p.read
+}
+
+// skipFor returns the k for which every k-th block of so many rows has their curvature to
+// within a few percent, in every direction that the penalty does not govern.
+func (o *Objective) skipFor(rows int) int {
+	const rowsPerVariable, fewest = 800, 20_000
+	return max(1, rows/fewest/(1+rowsPerVariable*o.vars/fewest))
 }
 
 // A subsample is the rows that RoughHessVec reads, with their curvature.

@@ -52,6 +52,20 @@ func (h *hints) Inspect(v, x []float64, batch []int) hint.Effect {
 	return all
 }
 
+// Levels are those of the first rank that has any, so that all ranks precondition alike.
+func (h *hints) Levels() []hint.Level {
+	var mine []hint.Level
+	if h.shard != nil {
+		mine = hintsOf(h.shard).Levels()
+	}
+	end := hint.Level{Column: -1}
+	all := gatherAll(h, portion{arguments: h.id}, append(slices.Clip(mine), end))
+	for len(all) > 0 && all[0] == end {
+		all = all[1:]
+	}
+	return slices.Clone(all[:max(0, slices.Index(all, end))])
+}
+
 // Rows gathers the shards' rows, which follow each other in an ascending batch.
 func (h *hints) Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int) {
 	p, width := h.divide(x, batch), len(centre)
@@ -68,7 +82,7 @@ func (h *hints) Rows(dst []float64, stride int, slots []int32, centre, x []float
 }
 
 // gatherAll returns every rank's values, which hold no pointers, or none if the job has failed.
-func gatherAll[T float32 | float64 | hint.Effect](h *hints, p portion, mine []T) []T {
+func gatherAll[T float32 | float64 | hint.Effect | hint.Level](h *hints, p portion, mine []T) []T {
 	if h.sum(preconditioning, p, nil, 0); h.world.err != nil {
 		return nil
 	}
@@ -90,20 +104,18 @@ func (h *hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 }
 
 // Moments counts only the bytes that one rank reads, since they all read at once.
-func (h *hints) Moments(diagonal, intercept, penalty, x []float64, batch []int, floor float64) (rowBytes int) {
+func (h *hints) Moments(diagonal, intercept, x []float64, batch []int, floor float64) (rowBytes int) {
 	p := h.divide(x, batch)
 	if p.rows > 0 {
-		rowBytes = hintsOf(h.shard).Moments(diagonal, intercept, penalty, x, p.batch, floor)
+		rowBytes = hintsOf(h.shard).Moments(diagonal, intercept, x, p.batch, floor)
 	}
 	bytes := h.sum(preconditioning, p, intercept, float64(rowBytes)*p.share*p.share)
 	if diagonal != nil {
 		h.sum(preconditioning, p, diagonal, 0)
-		h.sum(preconditioning, p, penalty, 0)
 	}
 	if h.world.err != nil { // as a kernels.Objective does
 		clear(diagonal)
 		clear(intercept)
-		clear(penalty)
 		return 0
 	}
 	return int(bytes)

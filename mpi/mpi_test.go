@@ -67,11 +67,11 @@ func TestShardsAddUpToTheWhole(t *testing.T) {
 		rng := check.Rand(2)
 		x, v := check.Normal(rng, cols+1, 0.02), check.Normal(rng, cols+1, 1)
 		results := func(f solver.HessianObjective, batch []int) []float64 {
-			out, n := make([]float64, 5*(cols+1)), cols+1
+			out, n := make([]float64, 4*(cols+1)), cols+1
 			f.HessVec(out[:n], v, x, batch)
 			source, _ := hint.Of(f)
-			source.Moments(out[n:2*n], out[2*n:3*n], out[3*n:4*n], x, batch)
-			return append(out, f.Gradient(out[4*n:], x, batch), f.Value(x, batch))
+			source.Moments(out[n:2*n], out[2*n:3*n], x, batch, 1e-12)
+			return append(out, f.Gradient(out[3*n:], x, batch), f.Value(x, batch))
 		}
 		for _, batch := range [][]int{nil, {5999, 0, 599, 600, 0}, {7}} {
 			check.AllClose(t, "results", results(spread, batch), results(whole, batch), 1e-10)

@@ -67,7 +67,7 @@ func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
 		if share := float64(s.Rows) / float64(o.rows); s.Rows > 0 {
 			o.traits = hint.Traits{
 				Lambda: o.traits.Lambda + share*s.Traits.Lambda, Baseline: o.traits.Baseline + share*s.Traits.Baseline,
-				Intercept: s.Traits.Intercept, Quadratic: s.Traits.Quadratic,
+				Intercept: s.Traits.Intercept, Quadratic: s.Traits.Quadratic, Sparse: o.traits.Sparse || s.Traits.Sparse,
 			}
 		}
 		for way, floor := range s.Floors {

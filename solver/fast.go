@@ -42,7 +42,6 @@ type fast struct {
 	subspace    *step.Subspace
 	prover      *duality.Prover // nil unless all objectives are our own
 	interrupted func() bool
-	solved      []float64
 	warm        bool // whether the user gave the first point
 
 	// At the current point, if prepared:
@@ -81,12 +80,12 @@ type newtonSteps struct {
 }
 
 func newFast(a *asmop, r *run) *fast {
-	f := &fast{asmop: a, warm: r.Start != nil, metric: precond.New(a.Problem, r.Threads), solved: make([]float64, a.Vars)}
+	f := &fast{asmop: a, warm: r.Start != nil, metric: precond.New(a.Problem, r.Threads)}
 	f.interrupted = func() bool { return r.interrupted().Stop != "" }
 	if a.Hinted() {
 		f.prover = duality.New(a.Problem, r.Threads, f.interrupted)
 	}
-	f.subspace = step.NewSubspace(len(a.Working), a.Vars, f.metric)
+	f.subspace = step.NewSubspace(len(a.Working), a.Vars, f.metric, a.Sweep)
 	f.last.failed, f.Rough, f.newton.damping = -1, true, 1
 	f.progress.restart()
 	return f
@@ -208,8 +207,9 @@ func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
 
 // gradientNorm is the most that a step of radius 1 changes a linear function.
 func (f *fast) gradientNorm(grad []float64) float64 {
-	f.metric.Solve(f.solved, grad)
-	return f.unit * math.Sqrt(max(0, floats.Dot(f.solved, grad)))
+	solved := f.Scratch[1]
+	f.metric.Solve(solved, grad)
+	return f.unit * math.Sqrt(max(0, f.Sweep.Inner(solved, grad)))
 }
 
 // review lets a rejected step shrink the radius from its own length. Any larger
@@ -247,7 +247,7 @@ func (f *fast) exchange(accepted bool) {
 	}
 	f.last.exchanged = f.Exchange(tried, accepted, func(slot int) bool { return old.Weights[slot] > 0 || multipliers[slot] > 0 })
 	if len(f.Working) > len(old.Weights) {
-		f.subspace = step.NewSubspace(len(f.Working), f.Vars, f.metric)
+		f.subspace = step.NewSubspace(len(f.Working), f.Vars, f.metric, f.Sweep)
 		clear(f.subspace.Weights)
 		copy(f.subspace.Weights, old.Weights)
 	}

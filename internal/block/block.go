@@ -14,6 +14,8 @@ const (
 	Lanes = 8
 	// Depth is the number of float32 values that Gram takes at a time.
 	Depth = 16
+	// Narrow is the most columns that the narrow kernels keep in registers.
+	Narrow = 32
 )
 
 // Element is a type that matrices are stored in.
@@ -32,10 +34,14 @@ type Rows[T Element] struct {
 	Dot Dense[T]
 	// Axpy adds perRow[r] times row r to the vector, for every r in order.
 	Axpy Dense[T]
+	// NarrowDot and NarrowAxpy are Dot and Axpy for 1 to Narrow columns, though the rows
+	// are added in another order. Each prefetches alternate cache lines of a row.
+	NarrowDot, NarrowAxpy Dense[T]
 	// Squares is Axpy on the squares of the elements.
 	Squares Dense[T]
 	// SparseDot and SparseAxpy are Dot and Axpy for sparse rows.
 	SparseDot, SparseAxpy Sparse[T]
+	Single                Single[T]
 }
 
 // Sparse is Dot or Axpy on the sparse rows numbered rows[r], of any count. ahead
@@ -61,11 +67,30 @@ const Wide = 1 << 17
 // other slices are at least as long.
 type Link func(z, y, w, curv []float64, bias float64) (loss, slope float64)
 
-// Single is Dot and Axpy on bytes in float32 arithmetic, for vectors whose length
+// Single is Dot and Axpy in float32 arithmetic, for vectors whose length
 // is a multiple of Depth. Its twins are the float64 kernels, which a tier without
 // it falls back on.
-type Single struct {
-	Dot, Axpy func(perRow []float64, a []uint8, rows, ahead []int, vector []float32)
+type Single[T Element] struct {
+	Dot, Axpy func(perRow []float64, a []T, rows, ahead []int, vector []float32)
+}
+
+// Codes holds the kernels on indicator columns. Row r has a 1 in each of the count columns
+// that are listed from a[rows[r]·size] on, in the machine's byte order; they all lie within
+// the vector. len(rows) is a multiple of Group, and count is not 0.
+type Codes struct {
+	// Dot adds the product of row r and the vector to perRow[r]. Axpy is as for dense rows.
+	Dot, Axpy func(perRow []float64, a []byte, rows []int, size, count int, vector []float64)
+}
+
+// Vectors holds the kernels on plain vectors. Lengths may be 0.
+// A destination may be one of the sources, but must not otherwise overlap one.
+type Vectors struct {
+	// Combine sets dst[j] to Σ weights[k]·sources[k][from+j]. There is at least one source.
+	Combine func(dst, weights []float64, sources [][]float64, from int)
+	// Multiply sets dst[j] to a[j]·b[j].
+	Multiply func(dst, a, b []float64)
+	// Inner returns Σ a[j]·b[j]. b is at least as long as a.
+	Inner func(a, b []float64) float64
 }
 
 // Table holds every kernel of one tier.
@@ -76,9 +101,13 @@ type Table struct {
 	F32 Rows[float32]
 	U8  Rows[uint8]
 
-	Single Single
+	// Codes16 and Codes32 are for codes of two and of four bytes.
+	Codes16, Codes32 Codes
+	Vectors          Vectors
 
 	Logistic, SigmoidSquared, LeastSquares Link
+	// UnitLogistic is Logistic for weights that are all 1.
+	UnitLogistic Link
 
 	// Bend is the link of a Hessian product: it replaces z[r] by
 	// curv[r]·(z[r]+bias) and returns the sum. Lengths are as for Link.

@@ -6,11 +6,11 @@ package hint
 // rows, let M = (1/N) Σ |cⱼ| aⱼaⱼᵀ, where cⱼ is the curvature of row j's loss and aⱼ
 // ends in a 1 for the intercept. The moments of shards add, and their sketches stack.
 type Source interface {
-	// Moments writes M's diagonal, M's column for the intercept (zeros without
-	// one), and the diagonal of the penalty's Hessian. It returns the mean number
+	// Moments writes M's diagonal, and M's column for the intercept (zeros without
+	// one). It returns the mean number
 	// of bytes that a pass reads for a row. floor is added to every |cⱼ|. A nil
-	// diagonal is left out, and the penalty with it.
-	Moments(diagonal, intercept, penalty, x []float64, batch []int, floor float64) (rowBytes int)
+	// diagonal is left out.
+	Moments(diagonal, intercept, x []float64, batch []int, floor float64) (rowBytes int)
 
 	// Sketch draws up to count rows by their curvature, weighted so that their
 	// outer products sum to about M, and returns their share of all curvature.
@@ -19,8 +19,8 @@ type Source interface {
 	Sketch(next Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64)
 
 	// RoughHessVec is a Hessian product on the rows that carry the curvature, and
-	// returns how many it read. A sample stands in for the rows with little, and
-	// bytes may be multiplied in float32, so it can be off by some percent. For one
+	// returns how many it read. A sample stands in for the rows with little, or for
+	// all if they are very many, and elements may be multiplied in float32, so it can be off by some percent. For one
 	// x and batch it is still that of one symmetric matrix, to float32's precision.
 	RoughHessVec(dst, v, x []float64, batch []int) (rows int)
 
@@ -36,14 +36,23 @@ type Source interface {
 	// Inspect tells what a step v from x does to single rows.
 	Inspect(v, x []float64, batch []int) Effect
 
+	// Levels lists the indicators of the categorical columns that have many, and of those
+	// that they are nested in. Children come before their parents.
+	Levels() []Level
+
 	Floors() Floors
 	Traits() Traits
 }
+
+// A Level is an indicator column, whose rows are all among its parent's. The roots have all
+// rows, and are numbered on from the matrix's last column.
+type Level struct{ Column, Parent int32 }
 
 // Traits are facts about an objective.
 type Traits struct {
 	Lambda    float64
 	Intercept bool // whether the last variable is one
+	Sparse    bool // whether most elements of the rows are zeros that are not stored
 	Quadratic bool // whether the curvature is the same everywhere
 	// Baseline is a quadratic loss's value at x = 0, which its rounding is relative to.
 	Baseline float64

@@ -2,6 +2,7 @@
 package vec
 
 import (
+	"bytes"
 	"math"
 	"unsafe"
 
@@ -101,9 +102,28 @@ func Range(n int) []int {
 
 // Norm returns the Euclidean length of s. It is far quicker than gonum's, which it
 // needs only where the squares leave float64's range.
-func Norm(s []float64) float64 {
-	if squares := floats.Dot(s, s); squares > 1e-280 && squares < 1e280 {
+func Norm(s []float64) float64 { return NormGiven(s, floats.Dot(s, s)) }
+
+// NormGiven is Norm for a caller who has s·s.
+func NormGiven(s []float64, squares float64) float64 {
+	if squares > 1e-280 && squares < 1e280 {
 		return math.Sqrt(squares)
 	}
 	return floats.Norm(s, 2)
+}
+
+// Cast returns the memory of s as numbers of another type.
+func Cast[To, From Number](s []From) []To {
+	return unsafe.Slice((*To)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(From(0)))/int(unsafe.Sizeof(To(0))))
+}
+
+// Identical reports whether two slices hold the same bits. It is far quicker than slices.Equal.
+func Identical[T Number](a, b []T) bool {
+	const piece = 1 << 16 // a longer comparison could not be preempted
+	for ; len(a) > piece && len(b) > piece; a, b = a[piece:], b[piece:] {
+		if !bytes.Equal(Cast[byte](a[:piece]), Cast[byte](b[:piece])) {
+			return false
+		}
+	}
+	return bytes.Equal(Cast[byte](a), Cast[byte](b))
 }

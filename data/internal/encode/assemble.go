@@ -40,16 +40,23 @@ func (m *mapping) set(shard bool) (Set, error) {
 		m.warn("dropped %d of %d rows that lack a number or a label", m.Rows-rows, m.Rows)
 		set.Labels, set.Groups = m.Labels.Pick(set.Kept), m.Groups.Pick(set.Kept)
 	}
-	sparse := table.PreferSparse(rows, m.features, total.NonZeros, total.Width)
 	switch {
 	case m.IsMapped() && (total.Missing == 0 || m.policy == DropRows):
 		set.X, err = m.mappedMatrix(set.Kept)
-	case rows == m.Rows && m.inPlace(sparse):
-		set.X, err = m.wrap(sparse)
+	case m.prefersCodes(rows, total):
+		set.X, err = m.mixedMatrix(keep, rows, total)
 	default:
-		set.X, err = m.assemble(keep, rows, total, sparse)
+		set.X, err = m.matrix(keep, rows, total, table.PreferSparse(rows, m.features, total.NonZeros, total.Width))
 	}
 	return set, err
+}
+
+// matrix returns the kept rows, dense or sparse.
+func (m *mapping) matrix(keep []bool, rows int, total table.Tally, sparse bool) (*kernels.Matrix, error) {
+	if rows == m.Rows && m.inPlace(sparse) {
+		return m.wrap(sparse)
+	}
+	return m.assemble(keep, rows, total, sparse)
 }
 
 // unchanged reports whether the store's columns are the features already.
@@ -153,16 +160,9 @@ func (m *mapping) assemble(keep []bool, rows int, total table.Tally, sparse bool
 	if sparse {
 		offsets, columns = make([]int, rows+1), make([]int32, total.NonZeros)
 	}
-	// Where each block's rows and values go.
-	rowAt, valueAt, seen := make([]int, len(m.Blocks)+1), make([]int, len(m.Blocks)+1), 0
+	rowAt, valueAt := m.firstRows(keep), make([]int, len(m.Blocks)+1)
 	for b, k := range m.Blocks {
-		rowAt[b+1] = rowAt[b]
-		for _, kept := range keep[seen:][:k.Rows] {
-			if kept {
-				rowAt[b+1]++
-			}
-		}
-		if seen, valueAt[b+1] = seen+k.Rows, rowAt[b+1]*m.features; sparse {
+		if valueAt[b+1] = rowAt[b+1] * m.features; sparse {
 			valueAt[b+1] = valueAt[b] + k.NonZeros
 		}
 	}
@@ -194,6 +194,21 @@ func (m *mapping) assemble(keep []bool, rows int, total table.Tally, sparse bool
 		return sparseOf(values, rows, m.features, offsets, columns)
 	}
 	return denseOf(values, rows, m.features)
+}
+
+// firstRows returns where each block's kept rows go, and then their number.
+func (m *mapping) firstRows(keep []bool) []int {
+	rowAt := make([]int, len(m.Blocks)+1)
+	for b, k := range m.Blocks {
+		rowAt[b+1] = rowAt[b]
+		for _, kept := range keep[:k.Rows] {
+			if kept {
+				rowAt[b+1]++
+			}
+		}
+		keep = keep[k.Rows:]
+	}
+	return rowAt
 }
 
 // mappedMatrix returns the features of the given rows, or of all, in place.

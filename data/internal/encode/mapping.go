@@ -17,10 +17,11 @@ type mapping struct {
 	to       *Schema
 	policy   Policy
 	features int
-	target   []int32   // the feature of each stored number, or −1
-	names    []string  // of the stored numbers; nil if they are indexed
-	levels   [][]int32 // by stored text column, each code's feature, or −1
-	unseen   []string  // what has no feature
+	target   []int32      // the feature of each stored number, or −1
+	names    []string     // of the stored numbers; nil if they are indexed
+	levels   [][]int32    // by stored text column, each code's feature, or −1
+	texts    []textColumn // in the order of their features
+	unseen   []string     // what has no feature
 }
 
 func newMapping(f *File, s *Schema, policy Policy) (*mapping, error) {
@@ -52,6 +53,7 @@ func newMapping(f *File, s *Schema, policy Policy) (*mapping, error) {
 }
 
 func (m *mapping) mapLevels(stored *table.Field, field Field) {
+	m.texts = append(m.texts, textColumn{stored.Slot, m.features, len(field.Levels)})
 	known := make(map[string]int32, len(field.Levels))
 	for n, level := range field.Levels {
 		known[level] = int32(m.features + n)

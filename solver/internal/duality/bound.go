@@ -113,7 +113,7 @@ func (v *Prover) FromIntercept(first *step.FirstOrder) Bound {
 		}
 		b.Rounding = room * 0x1p-53 * offsets * math.Sqrt(2*v.Total*math.Abs(floats.Dot(v.shares, here.Plain)))
 	}
-	b.Residual = floats.Dot(g, g) / (2 * lambda)
+	b.Residual = v.problem.Sweep.Inner(g, g) / (2 * lambda)
 	return b
 }
 
@@ -136,7 +136,7 @@ func (v *Prover) Survey(u []float64) (terms float64) {
 		v.Step, v.other, v.centred = vec.Aligned(p.Vars), vec.Aligned(p.Vars), vec.Aligned(p.Vars)
 	}
 	if len(v.Weights) != len(u) {
-		v.first = step.NewFirstOrder(len(u), p.Vars, (*dualMetric)(v))
+		v.first = step.NewFirstOrder(len(u), p.Vars, (*dualMetric)(v), p.Sweep)
 		v.Weights, v.spread, v.model.Grads = v.first.Weights, make([]float64, len(u)), vec.Table(len(u), p.Vars)
 	}
 	copy(v.Weights, u)
@@ -273,7 +273,7 @@ func (v *Prover) leftOver() (sum float64) {
 }
 
 // convexity returns the least curvature of a variable outside the block.
-func (v *Prover) convexity(j int) float64 { return max(v.Penalty[j], v.Square[j]/conditionLimit) }
+func (v *Prover) convexity(j int) float64 { return max(v.Penalty(j), v.Square[j]/conditionLimit) }
 
 // dualMetric is the quadratic form of the bound, as a step.Metric.
 type dualMetric Prover

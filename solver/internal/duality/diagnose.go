@@ -48,7 +48,7 @@ func (v *Prover) checkDependents(b *Bound) {
 		v.block.Cancelling(z, dependent[k])
 		slope, curvature := 0.0, 1e-300
 		for _, j := range columns {
-			slope, curvature = slope+v.Penalty[j]*z[j]*v.problem.Here.X[j], curvature+v.Penalty[j]*z[j]*z[j]
+			slope, curvature = slope+v.Penalty(j)*z[j]*v.problem.Here.X[j], curvature+v.Penalty(j)*z[j]*z[j]
 		}
 		if b.Residual += slope * slope / (2 * curvature); k < mostChecked && !b.Unsound && v.isMasked(z) {
 			b.Unsound, v.unsound = true, dependent[k]

@@ -61,7 +61,7 @@ func (b *Block) Choose() {
 	}
 	first := len(b.Columns)
 	for j, square := range b.Square[:features] {
-		if square > Stiff*b.Penalty[j] {
+		if square > Stiff*b.Penalty(j) {
 			b.Columns = append(b.Columns, j)
 		}
 	}
@@ -87,7 +87,7 @@ func (b *Block) Build(shares []float64, stride int, interrupted func() bool) boo
 	p, f, n := b.problem, b.factor, len(b.Columns)
 	f.Reset(n)
 	for slot, j := range b.Columns {
-		f.Column(slot)[slot] = math.Sqrt(b.Penalty[j])
+		f.Column(slot)[slot] = math.Sqrt(b.Penalty(j))
 	}
 	filled, blocks := 0, 1.0
 	for i, share := range shares {
@@ -124,7 +124,7 @@ func (b *Block) holdDependents(relativeError float64, interrupted func() bool) b
 	f := b.factor
 	b.Dependent, b.Weakest, b.Independence = b.Dependent[:0], 0, 1
 	for slot, j := range b.Columns {
-		b.centred[slot], b.raw[slot] = vec.Norm(f.Column(slot)), math.Sqrt(b.Square[j]+b.Penalty[j])
+		b.centred[slot], b.raw[slot] = vec.Norm(f.Column(slot)), math.Sqrt(b.Square[j]+b.Penalty(j))
 	}
 	for slot := range b.Columns {
 		pivot, centred, raw := math.Abs(f.Column(slot)[slot]), b.centred[slot], b.raw[slot]

@@ -3,14 +3,13 @@
 //
 // P has layers. Eliminating the intercept centres the columns, which removes offsets.
 // The exact diagonal of what is left removes their scales. A sketch of rows drawn by
-// curvature then removes correlations, where that pays. On request, an exact factor
-// takes over the stiff columns. Objectives that offer no curvature get the Euclidean metric.
+// curvature then removes correlations, where that pays, and a forest those among nested
+// categories. On request, an exact factor takes over the stiff columns. Objectives that offer
+// no curvature get the Euclidean metric.
 package precond
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
@@ -25,6 +24,10 @@ const (
 	spreadWeight = 0.1
 	// varianceNoise is the error of a variance, relative to the square that it came from.
 	varianceNoise = 1e-14
+	// sparseShare of a sparse column's variance goes on the diagonal. Where columns outnumber
+	// rows, most directions have the penalty's curvature alone, and the whole variance would
+	// spread their one eigenvalue out.
+	sparseShare = 0.25
 	// unavoidable is the number of products in a step that no metric could save.
 	unavoidable = 2
 	// mostProducts ends a step that the metric is no help with.
@@ -40,6 +43,7 @@ type Metric struct {
 	variance  []float64 // the columns' curvature once centred, less what may be rounding
 	inverse   []float64 // of P's diagonal
 	sketch    *sketch   // nil if it would not pay
+	forest    *forest   // nil unless it has columns that the sketch has no room for
 	block     *Block    // nil until MakeExact
 	exact     bool      // whether the block is in use
 
@@ -102,7 +106,7 @@ func (m *Metric) ExactCost() float64 {
 	const rowByRow, cyclesPerProduct = 10, 0.7
 	stiff := 0.0
 	for j, square := range m.Square {
-		if square > Stiff*m.Penalty[j] {
+		if square > Stiff*m.Penalty(j) {
 			stiff++
 		}
 	}
@@ -138,7 +142,15 @@ func (m *Metric) Update(u []float64, interrupted func() bool) bool {
 		m.Measure(m.shares, saturationFloor)
 	}
 	if m.scaleColumns(); !m.built {
-		m.sketch = newSketch(m)
+		if m.sketch = newSketch(m, false); m.sketch == nil {
+			m.forest = newForest(m)
+		}
+	}
+	if m.forest != nil {
+		m.forest.build()
+	}
+	if !m.built && m.sketch == nil {
+		m.sketch = newSketch(m, !m.traits[0].Sparse)
 	}
 	if m.sketch != nil {
 		m.sketch.build(!m.built, interrupted)
@@ -202,16 +214,20 @@ func (m *Metric) buildCost() float64 {
 
 // scaleColumns sets the diagonal layer.
 func (m *Metric) scaleColumns() {
+	share := 1.0
+	if m.traits[0].Sparse {
+		share = sparseShare
+	}
 	for j, square := range m.Square {
 		variance, rounding := square-m.Total*m.Centre[j]*m.Centre[j], varianceNoise*square
 		m.variance[j] = max(0, variance-rounding)
-		if m.inverse[j] = 1 / (max(variance, rounding) + m.Penalty[j]); !(m.inverse[j] < 1e280) {
+		if m.inverse[j] = 1 / (share*max(variance, rounding) + m.Penalty(j)); !(m.inverse[j] < 1e280) {
 			m.inverse[j] = 1 // a column of zeros
 		}
 	}
 	// The intercept and the block take no part in the sketch.
-	if m.Total > 0 {
-		m.variance[len(m.variance)-1] = 0
+	if last := len(m.variance) - 1; m.Total > 0 {
+		m.variance[last], m.inverse[last] = 0, share*m.inverse[last]
 	}
 	for k := 0; m.exact && k < len(m.block.Columns); k++ {
 		m.variance[m.block.Columns[k]] = 0
@@ -224,9 +240,16 @@ func (m *Metric) Solve(dst, r []float64) {
 		copy(dst, r)
 		return
 	}
-	centred := m.scratch[0]
-	m.Recentre(centred, r)
-	floats.MulTo(dst, centred, m.inverse)
+	if !m.exact && m.forest == nil && (m.sketch == nil || !m.sketch.ready) {
+		m.recentre(dst, r).Multiply(dst, dst, m.inverse)
+		m.Uncentre(dst)
+		return
+	}
+	centred := m.problem.Scratch[0]
+	m.recentre(centred, r).Multiply(dst, centred, m.inverse).Run()
+	if m.forest != nil {
+		m.forest.solve(dst, centred)
+	}
 	if m.sketch != nil {
 		m.sketch.solve(dst, centred)
 	}

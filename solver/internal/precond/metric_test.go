@@ -75,3 +75,32 @@ func TestSketchesCutTheProducts(t *testing.T) {
 		}
 	}
 }
+
+// A chain of nested columns is solved exactly, whatever their scales, and a second chain
+// that crosses it costs a few products more.
+func TestForestSolvesNestedColumns(t *testing.T) {
+	const rows, stores = 20000, 3000
+	for name, c := range map[string]struct{ columns, most int }{"nested": {3, 3}, "crossed": {4, 25}} {
+		rng, levels := check.Rand(1), []int{stores / 100, stores, stores / 5, 250}[:c.columns]
+		var codes []uint16
+		for range rows {
+			store := uint16(math.Pow(stores, rng.Float64()))
+			codes = append(codes, []uint16{store / 100, store, store / 5, uint16(rng.IntN(250))}[:c.columns]...)
+		}
+		a := check.Must(kernels.NewMixed(levels, nil, codes))
+		_, cols := a.Dims()
+		scales := make([]float64, cols)
+		for j := range scales {
+			scales[j] = 1 + float64(j%7)
+		}
+		f := check.Must(kernels.NewObjective(a, check.Signs(rng, rows), kernels.LeastSquares, kernels.Options{Lambda: 1e-4, ColumnScales: scales}))
+		m := New(problem.New([]problem.Objective{f}, make([]float64, cols+1), problem.Options{}), 0)
+		m.Update([]float64{1}, never)
+		b := check.Normal(rng, cols+1, 1)
+		with := conjugateGradients(f, m, b)
+		m.forest = nil
+		if without := conjugateGradients(f, m, b); with > c.most || 3*with > without {
+			t.Errorf("%s: %d products with the forest and %d without", name, with, without)
+		}
+	}
+}

@@ -1,9 +1,8 @@
 package precond
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/sweep"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
@@ -15,11 +14,12 @@ type Moments struct {
 	Total  float64
 	Centre []float64
 	// Square is the diagonal less the penalty, before centring.
-	Square, Penalty []float64
+	Square []float64
 
 	problem         *problem.Problem
 	sources         []hint.Source
-	scratch         [3][]float64
+	traits          []hint.Traits
+	lambda          float64 // the penalty under the latest shares
 	rowBytes, floor float64
 }
 
@@ -31,49 +31,64 @@ func NewMoments(p *problem.Problem) *Moments {
 		if s == nil {
 			return nil
 		}
-		m.sources = append(m.sources, s)
+		traits := p.Terms[i].Traits
+		if p.Terms[i].Hints == nil {
+			traits = s.Traits()
+		}
+		m.sources, m.traits = append(m.sources, s), append(m.traits, traits)
 	}
-	t := vec.Table(6, p.Vars)
-	m.Centre, m.Square, m.Penalty, m.scratch = t[0], t[1], t[2], [3][]float64(t[3:])
+	m.Centre, m.Square = vec.Aligned(p.Vars), vec.Aligned(p.Vars)
 	return m
+}
+
+// Penalty returns the penalty's part of the Hessian's diagonal.
+func (m *Moments) Penalty(j int) float64 {
+	if j == len(m.Centre)-1 && m.traits[0].Intercept {
+		return 0
+	}
+	return m.lambda
 }
 
 // Measure takes the moments at the current point, with floor added to every row's curvature.
 func (m *Moments) Measure(shares []float64, floor float64) {
-	clear(m.Square)
-	clear(m.Penalty)
-	m.measure(shares, floor, m.scratch[1], m.scratch[2])
+	m.measure(shares, floor, m.problem.Scratch[1])
 }
 
 // MeasureCentre takes only Total and Centre, which is quicker.
-func (m *Moments) MeasureCentre(shares []float64) { m.measure(shares, 0, nil, nil) }
+func (m *Moments) MeasureCentre(shares []float64) { m.measure(shares, 0, nil) }
 
-func (m *Moments) measure(shares []float64, floor float64, diagonal, penalty []float64) {
-	p, intercept := m.problem, m.scratch[0]
-	clear(m.Centre)
-	m.floor = floor
+func (m *Moments) measure(shares []float64, floor float64, diagonal []float64) {
+	p, intercept, last := m.problem, m.problem.Scratch[0], len(m.Centre)-1
+	m.floor, m.lambda = floor, 0
 	bytes, rows := 0.0, 0.0
 	for i, share := range shares {
 		if share == 0 {
 			continue
 		}
 		t := &p.Terms[i]
-		bytes += float64(t.Rows) * float64(m.sources[i].Moments(diagonal, intercept, penalty, p.Here.X, t.Sample.Batch(), floor))
-		p.Read, rows = p.Read+int64(t.Sample.Size()), rows+float64(t.Rows)
-		if floats.AddScaled(m.Centre, share, intercept); diagonal != nil {
-			floats.AddScaled(m.Square, share, diagonal)
-			floats.AddScaled(m.Penalty, share, penalty)
+		bytes += float64(t.Rows) * float64(m.sources[i].Moments(diagonal, intercept, p.Here.X, t.Sample.Batch(), floor))
+		if p.Sweep.Accumulate(m.Centre, rows > 0, share, intercept); diagonal != nil {
+			p.Sweep.Accumulate(m.Square, rows > 0, share, diagonal)
 		}
+		p.Sweep.Run()
+		p.Read, rows, m.lambda = p.Read+int64(t.Sample.Size()), rows+float64(t.Rows), m.lambda+share*m.traits[i].Lambda
 	}
-	last := p.Vars - 1
 	if m.rowBytes, m.Total, m.Centre[last] = bytes/rows, m.Centre[last], 0; m.Total > 1e-300 {
-		floats.Scale(1/m.Total, m.Centre)
+		p.Sweep.Add(1/m.Total, m.Centre).Store(m.Centre).Run()
 	}
 }
 
 // Recentre sets dst to a gradient as it is once the intercept is eliminated, but for the
 // intercept's own element.
-func (m *Moments) Recentre(dst, r []float64) { floats.AddScaledTo(dst, r, -r[len(r)-1], m.Centre) }
+func (m *Moments) Recentre(dst, r []float64) { m.recentre(dst, r).Run() }
 
-// Uncentre turns a step on the centred columns into one on the columns as they are.
-func (m *Moments) Uncentre(d []float64) { d[len(d)-1] -= floats.Dot(m.Centre, d) }
+func (m *Moments) recentre(dst, r []float64) *sweep.Sweep {
+	return m.problem.Sweep.Add(1, r).Add(-r[len(r)-1], m.Centre).Store(dst)
+}
+
+// Uncentre turns a step on the centred columns into one on the columns as they are. It runs
+// what the problem's sweep holds first.
+func (m *Moments) Uncentre(d []float64) {
+	shift := m.problem.Sweep.Inner(m.Centre, d)
+	d[len(d)-1] -= shift
+}

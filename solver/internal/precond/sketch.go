@@ -66,8 +66,8 @@ type sketch struct {
 }
 
 // newSketch chooses the kind of sketch from a model of their costs in cycles. It
-// returns nil if neither pays.
-func newSketch(m *Metric) *sketch {
+// returns nil if neither pays. flat says whether that kind may.
+func newSketch(m *Metric, flat bool) *sketch {
 	s := &sketch{Metric: m, damping: firstDamping}
 	n := 0
 	for j := range m.variance {
@@ -90,7 +90,7 @@ func newSketch(m *Metric) *sketch {
 		s.room = min(s.room, maxElements/strideFor(n))
 		s.cycles, capacity = cost(s.room, s.room, n), s.room
 	}
-	if n < 2 || !s.tall && s.room < fewestFlat {
+	if n < 2 || !s.tall && (!flat || s.room < fewestFlat) {
 		return nil
 	}
 	s.factor = newFactor(capacity, m.threads)
@@ -107,7 +107,7 @@ func newSketch(m *Metric) *sketch {
 }
 
 // carries reports whether column j's curvature matters beside its penalty.
-func (s *sketch) carries(j int, share float64) bool { return s.variance[j] > share*s.Penalty[j] }
+func (s *sketch) carries(j int, share float64) bool { return s.variance[j] > share*s.Penalty(j) }
 
 // build draws and factorises the sketch. The first steps are easy, so the first
 // build waits unless it is cheap.
@@ -136,10 +136,10 @@ func (s *sketch) build(first bool, interrupted func() bool) {
 // draw draws S, with each column scaled by the diagonal that keeps the given
 // share of its variance. It returns the share of all curvature that S holds.
 func (s *sketch) draw(kept float64) (share float64) {
-	p, scaled := s.problem, s.scratch[1]
+	p, scaled := s.problem, s.problem.Scratch[1]
 	clear(s.scale)
 	for _, j := range s.columns {
-		s.scale[j] = 1 / math.Sqrt(kept*s.variance[j]+s.Penalty[j])
+		s.scale[j] = 1 / math.Sqrt(kept*s.variance[j]+s.Penalty(j))
 	}
 	s.rows = 0
 	drawn := p.Read
@@ -197,7 +197,7 @@ func (s *sketch) buildTall() bool {
 	for k, j := range s.columns {
 		// The sketch can miss a rare column's rows, but the exact diagonal cannot.
 		unit := s.scale[j] * s.scale[j]
-		s.shift[k] = unit*s.Penalty[j] + max(0, leastDiagonal*unit*s.variance[j]-f.diagonal(k)) + ridge*max(1, f.diagonal(k))
+		s.shift[k] = unit*s.Penalty(j) + max(0, leastDiagonal*unit*s.variance[j]-f.diagonal(k)) + ridge*max(1, f.diagonal(k))
 	}
 	return s.factorise()
 }

@@ -10,14 +10,14 @@ import (
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
-// A sweep applies one operation to a list of terms. Small objectives of our own share
+// A round applies one operation to a list of terms. Small objectives of our own share
 // the threads; all others are called in turn from the solver's goroutine.
-type sweep struct {
+type round struct {
 	*Problem
 	job     team.Job
 	threads int
 	small   []int
-	list    []int // of a sweep's terms, for its caller to fill
+	list    []int // of a round's terms, for its caller to fill
 	do      func(i int)
 
 	// The two operations, bound once, with their arguments and results.
@@ -30,7 +30,7 @@ type sweep struct {
 	read               []int
 }
 
-func (s *sweep) init(p *Problem, threads int) {
+func (s *round) init(p *Problem, threads int) {
 	q := len(p.Terms)
 	s.Problem, s.threads, s.evaluate, s.multiply = p, threads, s.evaluateTerm, s.multiplyTerm
 	s.small, s.list, s.finite, s.read = make([]int, 0, q), make([]int, 0, q), make([]bool, q), make([]int, q)
@@ -43,7 +43,7 @@ func (s *sweep) init(p *Problem, threads int) {
 }
 
 // run returns the first term whose result is not finite, or −1.
-func (s *sweep) run(terms []int, do func(i int)) (failed int) {
+func (s *round) run(terms []int, do func(i int)) (failed int) {
 	const (
 		leastRows = 2048 // below this, handing work to another thread takes longer than it saves
 		mostParts = 64   // enough to even out unequal terms
@@ -64,6 +64,14 @@ func (s *sweep) run(terms []int, do func(i int)) (failed int) {
 		}
 	}
 	return -1
+}
+
+// isFinite reports whether a·b is. Small terms run side by side, and cannot share the sweep.
+func (p *Problem) isFinite(t *Term, a, b []float64) bool {
+	if t.Small {
+		return vec.Finite(floats.Dot(a, b))
+	}
+	return vec.Finite(p.Sweep.Inner(a, b))
 }
 
 // value returns term i and the plain objective at x on a batch, and writes the
@@ -92,7 +100,7 @@ func (p *Problem) Value(i int, grad, x []float64, batch []int) float64 {
 	return term
 }
 
-func (s *sweep) evaluateTerm(i int) {
+func (s *round) evaluateTerm(i int) {
 	var grad []float64
 	t, at := &s.Terms[i], s.at
 	if t.slot >= 0 && (s.gradients || t.Sample.Full() || t.secant != nil) {
@@ -101,13 +109,13 @@ func (s *sweep) evaluateTerm(i int) {
 	if at.Values[i], at.Plain[i] = s.value(i, grad, at.X, t.Sample.Batch()); t.slot >= 0 {
 		at.Working[t.slot] = at.Values[i]
 	}
-	s.finite[i], s.read[i] = vec.Finite(at.Values[i]) && vec.Finite(floats.Dot(grad, grad)), t.Sample.Size()
+	s.finite[i], s.read[i] = vec.Finite(at.Values[i]) && s.isFinite(t, grad, grad), t.Sample.Size()
 	at.known[i] = s.finite[i] && (grad != nil || t.slot < 0)
 }
 
 // evaluate fills in what a point lacks, and returns the first term that is not finite, or −1.
 func (p *Problem) evaluate(at *Point, gradients bool) (failed int) {
-	s := &p.sweep
+	s := &p.round
 	s.at, s.gradients, s.list = at, gradients, s.list[:0]
 	for i, known := range at.known {
 		if !known {
@@ -135,7 +143,7 @@ func (p *Problem) Refresh() bool {
 // term that is not finite there, or −1. On a full sample it takes the gradient
 // too, which the next iteration reuses if the point is accepted.
 func (p *Problem) Try(d []float64) (failed int) {
-	floats.AddTo(p.Trial.X, p.Here.X, d)
+	p.Sweep.Add(1, p.Here.X).Add(1, d).Store(p.Trial.X).Run()
 	clear(p.Trial.known)
 	if failed = p.evaluate(p.Trial, false); failed < 0 {
 		p.updateSecants(d)
@@ -156,7 +164,7 @@ func (p *Problem) updateSecants(d []float64) {
 	}
 }
 
-func (s *sweep) multiplyTerm(i int) {
+func (s *round) multiplyTerm(i int) {
 	t := &s.Terms[i]
 	dst := s.products[t.slot]
 	switch s.read[i], s.finite[i] = 0, true; {
@@ -172,14 +180,14 @@ func (s *sweep) multiplyTerm(i int) {
 	if t.Weight != 1 {
 		floats.Scale(t.Weight, dst)
 	}
-	s.finite[i] = vec.Finite(floats.Dot(dst, s.v))
+	s.finite[i] = s.isFinite(t, dst, s.v)
 }
 
 // Multiply sets dst[s] to the product of v and the Hessian of the term in slot s, at
 // the current point. It reports false, with Err set, if one is not finite.
 func (p *Problem) Multiply(dst [][]float64, v []float64) bool {
-	p.sweep.products, p.sweep.v = dst, v
-	i := p.sweep.run(p.Working, p.sweep.multiply)
+	p.round.products, p.round.v = dst, v
+	i := p.round.run(p.Working, p.round.multiply)
 	if i >= 0 {
 		p.Err = fmt.Errorf("the Hessian product of objective %d is not finite: its curvature is %v", i, floats.Dot(dst[p.Terms[i].slot], v))
 	}

@@ -16,15 +16,15 @@ type Measure struct {
 	// Shares are the plain objectives' weights, as of the latest Balance.
 	Shares []float64
 
-	problem       *Problem
-	solver        *simplex.Solver
-	gram          *simplex.Gram
-	u, scale, sum []float64
+	problem  *Problem
+	solver   *simplex.Solver
+	gram     *simplex.Gram
+	u, scale []float64
 }
 
 // NewMeasure returns a measure of p.
 func NewMeasure(p *Problem) *Measure {
-	m := &Measure{Shortest: vec.Aligned(p.Vars), Shares: simplex.Uniform(len(p.Terms)), problem: p, sum: vec.Aligned(p.Vars)}
+	m := &Measure{Shortest: vec.Aligned(p.Vars), Shares: simplex.Uniform(len(p.Terms)), problem: p}
 	m.resize()
 	return m
 }
@@ -33,7 +33,7 @@ func NewMeasure(p *Problem) *Measure {
 func (m *Measure) resize() {
 	if q, n := len(m.problem.Working), m.problem.Vars; len(m.u) != q {
 		m.Weights, m.u, m.scale = simplex.Uniform(q), make([]float64, q), make([]float64, q)
-		m.solver, m.gram = simplex.New(q, n), simplex.NewGram(q, n)
+		m.solver, m.gram = simplex.New(q, n), simplex.NewGram(q, n, m.problem.Sweep)
 	}
 }
 
@@ -49,8 +49,12 @@ func (m *Measure) shortest(dst, u, scale []float64) float64 {
 	if m.solver.Minimize(u, m.gram, nil); scale != nil {
 		floats.Mul(u, scale)
 	}
-	simplex.Combine(dst, u, grads)
-	return vec.Norm(dst)
+	return m.length(dst, u)
+}
+
+// length sets dst to a combination of the gradients, and returns its length.
+func (m *Measure) length(dst, u []float64) float64 {
+	return vec.NormGiven(dst, m.problem.Sweep.AddEach(u, m.problem.Here.Grads).Store(dst).Inner(dst, dst))
 }
 
 // PlainOmega returns ω of the objectives without their preferences. It leaves
@@ -64,7 +68,7 @@ func (m *Measure) PlainOmega() float64 {
 		m.u[0] = 1
 	}
 	floats.Scale(1/vec.Sum(m.u), m.u)
-	return m.shortest(m.sum, m.u, m.scale)
+	return m.shortest(m.problem.Scratch[0], m.u, m.scale)
 }
 
 // Balance takes weights u of the slots and sets Shares to match. It returns the
@@ -78,6 +82,5 @@ func (m *Measure) Balance(u []float64) (residual, gap float64) {
 		m.Shares[i] /= total
 		gap += m.Shares[i] * (phi - here.Values[i])
 	}
-	simplex.Combine(m.sum, u, here.Grads)
-	return vec.Norm(m.sum) / total, gap
+	return m.length(m.problem.Scratch[0], u) / total, gap
 }

@@ -10,7 +10,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	_ "github.com/asmop-go/asmop" // fills the tables of kernels that a sweep runs
 	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/sweep"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/secant"
 )
@@ -75,6 +77,10 @@ type Problem struct {
 	// Working lists the terms that have derivatives, by slot.
 	Working []int
 
+	// Sweep and Scratch serve whoever is working on the solver's goroutine.
+	Sweep   *sweep.Sweep
+	Scratch [][]float64
+
 	// Rough lets Multiply use cheaper, approximate products.
 	Rough bool
 	// Precise evaluates the terms, which must all have hints, in twice the precision.
@@ -86,7 +92,7 @@ type Problem struct {
 	Err error
 
 	totalRows int64
-	sweep     sweep
+	round     round
 	exchange  exchange
 }
 
@@ -105,6 +111,7 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 	p := &Problem{
 		Terms: make([]Term, q), Vars: n, Rand: rand.New(rand.NewPCG(opts.Seed, 0)),
 		Here: newPoint(q, n), Trial: newPoint(q, n),
+		Sweep: sweep.New(cmp.Or(opts.Slots, q)+8, opts.Threads), Scratch: vec.Table(2, n),
 	}
 	copy(p.Here.X, x)
 	seen := map[hint.Source]bool{}
@@ -124,7 +131,7 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 		}
 		t.Hessian, _ = f.(hessian)
 	}
-	p.sweep.init(p, opts.Threads)
+	p.round.init(p, opts.Threads)
 	p.addSlots(cmp.Or(opts.Slots, q))
 	for slot := range p.Working { // spread over the terms, since nothing is known of them yet
 		p.assign(slot, int(int64(slot)*int64(q)/int64(len(p.Working))))

@@ -3,6 +3,7 @@ package simplex
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/sweep"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
@@ -14,8 +15,9 @@ type Gram struct {
 	length int
 	scale  []float64 // of each vector; nil for 1
 
-	rows [][]float64 // nil where unknown
-	free [][]float64
+	sweep *sweep.Sweep // for long vectors, or nil
+	rows  [][]float64  // nil where unknown
+	free  [][]float64
 }
 
 // most returns the most weights that a solver lets be positive, among q for vectors of
@@ -23,8 +25,11 @@ type Gram struct {
 func most(q, n int) int { return min(q, n+8) }
 
 // NewGram returns the matrix for q vectors of at most n elements.
-func NewGram(q, n int) *Gram {
-	return &Gram{rows: make([][]float64, q), free: vec.Table(min(q, most(q, n)+1), q)}
+func NewGram(q, n int, s *sweep.Sweep) *Gram {
+	if n < sweep.Long {
+		s = nil
+	}
+	return &Gram{sweep: s, rows: make([][]float64, q), free: vec.Table(min(q, most(q, n)+1), q)}
 }
 
 // Reset takes the first length elements of new vectors, each times its scale unless that is nil.
@@ -49,10 +54,21 @@ func (g *Gram) row(i int, u []float64) []float64 {
 	}
 	row := g.free[len(g.free)-1]
 	for j, other := range g.rows {
-		if other != nil {
+		switch a, b := g.a[j][:g.length], g.b[i][:g.length]; {
+		case other != nil:
 			row[j] = other[i]
-		} else if row[j] = floats.Dot(g.a[j][:g.length], g.b[i][:g.length]); g.scale != nil {
-			row[j] *= g.scale[i] * g.scale[j]
+		case g.sweep != nil:
+			g.sweep.Dot(&row[j], a, b)
+		default:
+			row[j] = floats.Dot(a, b)
+		}
+	}
+	if g.sweep != nil {
+		g.sweep.Run()
+	}
+	for j, scale := range g.scale {
+		if g.rows[j] == nil {
+			row[j] *= g.scale[i] * scale
 		}
 	}
 	g.free, g.rows[i] = g.free[:len(g.free)-1], row

@@ -11,7 +11,7 @@ import (
 
 func minimize(u []float64, vectors [][]float64, c []float64) {
 	q, n := len(u), len(vectors[0])
-	gram := NewGram(q, n)
+	gram := NewGram(q, n, nil)
 	gram.Reset(vectors, vectors, n, nil)
 	New(q, n).Minimize(u, gram, c)
 }

@@ -1,8 +1,7 @@
 package step
 
 import (
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/asmop-go/asmop/internal/sweep"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/simplex"
 	"github.com/asmop-go/asmop/solver/internal/small"
@@ -33,14 +32,15 @@ type FirstOrder struct {
 	gram   *simplex.Gram
 	solver *simplex.Solver
 	first  vector
+	sweep  *sweep.Sweep
 }
 
 // NewFirstOrder returns a solver for q objectives of n variables.
-func NewFirstOrder(q, n int, metric Metric) *FirstOrder {
+func NewFirstOrder(q, n int, metric Metric, s *sweep.Sweep) *FirstOrder {
 	t := vec.Table(q+2, n)
 	return &FirstOrder{
 		Weights: simplex.Uniform(q), metric: metric, c: make([]float64, q), solved: t[2:],
-		gram: simplex.NewGram(q, n), solver: simplex.New(q, n), first: vector{v: t[0], pv: t[1]},
+		gram: simplex.NewGram(q, n, s), sweep: s, solver: simplex.New(q, n), first: vector{v: t[0], pv: t[1]},
 	}
 }
 
@@ -55,8 +55,7 @@ func (f *FirstOrder) Prepare(m *Model) (theta float64) {
 	f.gram.Reset(m.Grads, f.solved, len(f.first.v), nil)
 	f.solver.Minimize(f.Weights, f.gram, f.c)
 	// The Gram matrix would lose half the digits of a short combination.
-	f.combination(&f.first, f.Weights)
-	f.theta = max(0, floats.Dot(f.first.v, f.first.pv))/2 + f.Gap()
+	f.theta = max(0, f.combination(&f.first, f.Weights).Inner(f.first.v, f.first.pv))/2 + f.Gap()
 	return f.theta
 }
 
@@ -66,8 +65,7 @@ func (f *FirstOrder) Gap() float64 { return -small.Dot(f.Weights, f.c) }
 // Gradient returns Σ uᵢgᵢ.
 func (f *FirstOrder) Gradient() []float64 { return f.first.pv }
 
-// combination sets t to P⁻¹ Σ uᵢgᵢ.
-func (f *FirstOrder) combination(t *vector, u []float64) {
-	simplex.Combine(t.v, u, f.solved)
-	simplex.Combine(t.pv, u, f.model.Grads)
+// combination has the sweep set t to P⁻¹ Σ uᵢgᵢ.
+func (f *FirstOrder) combination(t *vector, u []float64) *sweep.Sweep {
+	return f.sweep.AddEach(u, f.solved).Store(t.v).AddEach(u, f.model.Grads).Store(t.pv)
 }

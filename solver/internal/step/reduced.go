@@ -57,7 +57,7 @@ func newReduced(q, capacity int) *reduced {
 		stride: capacity, c: make([]float64, q), g: vec.Table(q, capacity), b: vec.Table(q, capacity*capacity),
 		y: short(), centre: short(), rhs: short(), normal: short(), dual: point(), trial: point(),
 		mixed: make([]float64, capacity*capacity), factor: make([]float64, capacity*capacity),
-		slopes: vec.Table(q, capacity), gram: simplex.NewGram(q, capacity), linear: make([]float64, q), u: make([]float64, q),
+		slopes: vec.Table(q, capacity), gram: simplex.NewGram(q, capacity, nil), linear: make([]float64, q), u: make([]float64, q),
 		weights: simplex.New(q, capacity), line: newLine(q),
 	}
 }

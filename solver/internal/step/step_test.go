@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	_ "github.com/asmop-go/asmop" // fills the tables of kernels
 	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/sweep"
 )
 
 type euclidean struct{}
@@ -71,7 +73,7 @@ func TestStepsMeetTheCauchyCondition(t *testing.T) {
 		q, n, radius := 1+rng.IntN(5), 1+rng.IntN(12), math.Pow(10, rng.Float64()*4-3)
 		e := randomModel(rng, q, n, false)
 		shortest, d := make([]float64, n), make([]float64, n)
-		level := NewFirstOrder(q, n, euclidean{})
+		level := NewFirstOrder(q, n, euclidean{}, sweep.New(0, 0))
 		level.Prepare(&Model{Values: make([]float64, q), Grads: e.Grads})
 		copy(shortest, level.Gradient())
 		bound := e.cauchyBound(floats.Norm(shortest, 2), radius)
@@ -83,7 +85,7 @@ func TestStepsMeetTheCauchyCondition(t *testing.T) {
 		}
 		cauchy := NewCauchy(q, n).Solve(d, &e.Model, shortest, radius)
 		verify("Cauchy", cauchy, bound)
-		subspace := NewSubspace(q, n, euclidean{})
+		subspace := NewSubspace(q, n, euclidean{}, sweep.New(0, 0))
 		if floats.Norm(shortest, 2) < 1e-9 { // the Cauchy direction is rounding noise
 			cauchy.Decrease = 0
 		}
@@ -103,7 +105,7 @@ func TestSubspaceSolvesConvexModels(t *testing.T) {
 	for trial := range 120 {
 		q, n, radius := 1+rng.IntN(5), []int{2, 9, 60}[trial%3], math.Pow(10, rng.Float64()*3-2)
 		e, d := randomModel(rng, q, n, true), make([]float64, n)
-		subspace := NewSubspace(q, n, euclidean{})
+		subspace := NewSubspace(q, n, euclidean{}, sweep.New(0, 0))
 		subspace.Prepare(&e.Model)
 		got := subspace.Solve(d, radius, 1e-5, 3000).Decrease
 		for probe := range 200 {

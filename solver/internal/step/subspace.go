@@ -2,11 +2,12 @@ package step
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/sweep"
 	"github.com/asmop-go/asmop/internal/vec"
-	"github.com/asmop-go/asmop/solver/internal/simplex"
 	"github.com/asmop-go/asmop/solver/internal/small"
 )
 
@@ -18,11 +19,13 @@ type Subspace struct {
 	small *reduced
 	cut   bool
 
-	basis   []vector // the first small.k are in use
-	spare   [2]vector
+	basis   []vector    // the first small.k are in use
 	bent    [][]float64 // gᵢ + Hᵢd
 	earlier []float64   // the solution before the last extension
 	coords  []float64
+	kept    [][]float64 // the coordinates that makeRoom keeps
+	// The products in P of the vector after the basis with the basis, and then with itself.
+	overlaps []float64
 
 	u, linear, models []float64
 }
@@ -31,27 +34,27 @@ type Subspace struct {
 type vector struct {
 	v, pv []float64
 	hv    [][]float64
+	all   [][]float64 // v, pv and then hv
 }
 
 // NewSubspace returns a solver for q objectives of n variables.
-func NewSubspace(q, n int, metric Metric) *Subspace {
-	const workspace = 1 << 24 // elements in the basis, unless that is under 5 vectors
-	capacity := min(n+1, 24+2*min(q, 20), max(5, workspace/(n*(q+2))))
+func NewSubspace(q, n int, metric Metric, w *sweep.Sweep) *Subspace {
+	// Every product reads the whole basis, so it should stay in cache. But it needs room for
+	// what makeRoom keeps and two more, as far as memory allows.
+	const cached, most, fewest = 1 << 19, 1 << 24, 5 // elements, elements and vectors
+	each := n * (q + 2)
+	capacity := min(n+1, 24+2*min(q, 20), max(cached/each, min(q+3, max(fewest, most/each))))
 	s := &Subspace{
-		FirstOrder: NewFirstOrder(q, n, metric), small: newReduced(q, capacity),
-		basis: make([]vector, capacity), bent: vec.Table(q, n),
-		earlier: make([]float64, capacity), coords: make([]float64, capacity),
+		FirstOrder: NewFirstOrder(q, n, metric, w), small: newReduced(q, capacity),
+		basis: make([]vector, capacity), bent: vec.Table(q, n), kept: vec.Table(capacity, capacity),
+		earlier: make([]float64, capacity), coords: make([]float64, capacity), overlaps: make([]float64, capacity),
 		u: make([]float64, q), linear: make([]float64, q), models: make([]float64, q),
 	}
-	table := vec.Table((capacity+len(s.spare))*(q+2), n)
-	next := func() (v vector) {
-		v, table = vector{v: table[0], pv: table[1], hv: table[2 : q+2]}, table[q+2:]
-		return v
-	}
+	w.Reserve((q + 2) * (3*min(capacity, q+2) + 3) * (capacity + 1))
+	table := vec.Table(capacity*(q+2), n)
 	for a := range s.basis {
-		s.basis[a] = next()
+		s.basis[a], table = vector{v: table[0], pv: table[1], hv: table[2 : q+2], all: table[:q+2]}, table[q+2:]
 	}
-	s.spare = [2]vector{next(), next()}
 	return s
 }
 
@@ -88,10 +91,7 @@ func (s *Subspace) Solve(d []float64, radius, accuracy float64, limit int) Step 
 			products++
 		}
 	}
-	clear(d)
-	for a, y := range r.y[:r.k] {
-		floats.AddScaled(d, y, s.basis[a].v)
-	}
+	s.addBasis(1, r.y[:r.k], 0).Store(d).Run()
 	length := floats.Norm(r.y[:r.k], 2)
 	return Step{Decrease: -r.value, Length: length, Boundary: length > 0.99*radius, Cut: s.cut, Solved: solved || exhausted, Products: products}
 }
@@ -104,6 +104,7 @@ func (s *Subspace) Multipliers() []float64 { return s.small.dual.u }
 func (s *Subspace) searchAlong(u []float64) bool {
 	r := s.small
 	s.combination(&s.basis[r.k], u)
+	s.measureOverlaps()
 	grew := s.extend()
 	if r.k == 0 {
 		return false
@@ -118,132 +119,110 @@ func (s *Subspace) searchAlong(u []float64) bool {
 	return grew
 }
 
+// addBasis hands the sweep a combination of one part of the basis' vectors, times a factor.
+func (s *Subspace) addBasis(factor float64, coords []float64, part int) *sweep.Sweep {
+	for a, weight := range coords {
+		if weight != 0 {
+			s.sweep.Add(factor*weight, s.basis[a].all[part])
+		}
+	}
+	return s.sweep
+}
+
 // residual puts the next direction after the basis and returns the decrease it
 // promises. The direction solves the first-order problem at the current step d,
 // so it also corrects the weights, which the basis alone may be too small for.
 func (s *Subspace) residual() float64 {
-	r, next, grads := s.small, &s.basis[s.small.k], s.model.Grads
+	r, next, grads, w := s.small, &s.basis[s.small.k], s.model.Grads, s.sweep
 	y, u := r.y[:r.k], r.dual.u
-	for i := range grads {
-		copy(s.bent[i], grads[i])
-		for a, weight := range y {
-			floats.AddScaled(s.bent[i], weight, s.basis[a].hv[i])
-		}
-		s.models[i] = r.c[i] + small.Dot(y, r.g[i]) + r.form(i, y, y)/2 - r.value
+	for i, g := range grads {
+		s.addBasis(1, y, 2+i).Add(1, g).Store(s.bent[i])
 	}
-	simplex.Combine(next.pv, u, s.bent)
-	if r.dual.mu > 0 {
-		for a, weight := range y {
-			floats.AddScaled(next.pv, r.dual.mu*weight, s.basis[a].pv)
-		}
+	if w.AddEach(u, s.bent); r.dual.mu > 0 {
+		s.addBasis(r.dual.mu, y, 1)
 	}
+	w.Store(next.pv).Run()
 	s.metric.Solve(next.v, next.pv)
-	promise := floats.Dot(next.v, next.pv) / 2
 	for i := range grads {
-		s.linear[i] = s.models[i] - floats.Dot(s.bent[i], next.v)
+		w.Dot(&s.linear[i], s.bent[i], next.v)
+	}
+	promise := w.Inner(next.v, next.pv) / 2
+	for i := range grads {
+		s.models[i] = r.c[i] + small.Dot(y, r.g[i]) + r.form(i, y, y)/2 - r.value
+		s.linear[i] = s.models[i] - s.linear[i]
 	}
 	s.gram.AddProduct(s.linear, u)
 	copy(s.u, u)
 	s.solver.Minimize(s.u, s.gram, s.linear)
-	for i := range grads {
-		if change := s.u[i] - u[i]; change != 0 {
-			floats.AddScaled(next.v, change, s.solved[i])
-			floats.AddScaled(next.pv, change, grads[i])
-		}
+	if change := floats.SubTo(s.linear, s.u, u); !slices.Equal(s.u, u) {
+		w.Add(1, next.v).AddEach(change, s.solved).Store(next.v).Add(1, next.pv).AddEach(change, grads).Store(next.pv)
 	}
-	return min(promise, floats.Dot(next.v, next.pv)/2-min(0, small.Dot(s.u, s.models)))
+	return min(promise, s.measureOverlaps()/2-min(0, small.Dot(s.u, s.models)))
 }
 
-// extend orthonormalises the vector after the basis and adds it. It reports
-// false if the vector is not new or the run is to stop.
+// measureOverlaps runs the sweep and sets overlaps. It returns the last of them.
+func (s *Subspace) measureOverlaps() (squared float64) {
+	k := s.small.k
+	for a := range k + 1 {
+		s.sweep.Dot(&s.overlaps[a], s.basis[a].pv, s.basis[k].v)
+	}
+	s.sweep.Run()
+	return s.overlaps[k]
+}
+
+// extend orthonormalises the vector after the basis, given its overlaps, and adds it. It
+// reports false if the vector is not new or the run is to stop.
 func (s *Subspace) extend() bool {
 	r := s.small
 	k, next := r.k, &s.basis[r.k]
 	if k == len(next.v) {
 		return false
 	}
-	original := floats.Dot(next.v, next.pv)
-	squared := original
-	for range 2 {
-		before := squared
-		for _, b := range s.basis[:k] {
-			overlap := floats.Dot(b.pv, next.v)
-			floats.AddScaled(next.v, -overlap, b.v)
-			floats.AddScaled(next.pv, -overlap, b.pv)
-		}
-		if squared = floats.Dot(next.v, next.pv); squared > before/100 {
-			break // little cancelled, so once is enough
-		}
+	overlaps, original := s.overlaps[:k], s.overlaps[k]
+	left := original - floats.Dot(overlaps, overlaps)
+	// Where much cancels, that difference is inexact and one subtraction is not enough.
+	for round := 0; round < 2 && !(left > s.overlaps[k]/100); round++ {
+		s.subtractBasis(1)
+		left = s.measureOverlaps() - floats.Dot(overlaps, overlaps)
 	}
-	if !(squared > 1e-16*original && squared > 1e-300) {
+	if !(left > 1e-16*original && left > 1e-300) {
 		return false
 	}
-	floats.Scale(1/math.Sqrt(squared), next.v)
-	floats.Scale(1/math.Sqrt(squared), next.pv)
+	s.subtractBasis(1 / math.Sqrt(left)).Run()
 	if s.cut = s.cut || !s.model.Multiply(next.hv, next.v); s.cut {
 		return false
 	}
 	copy(s.earlier, r.y[:k])
 	s.earlier[k], r.y[k] = 0, 0
-	s.admit()
+	s.admit(k + 1)
 	return true
 }
 
-// admit extends the reduced problem by the vector after the basis.
-func (s *Subspace) admit() {
-	r := s.small
-	k, next := r.k, &s.basis[r.k]
-	for i, g := range s.model.Grads {
-		r.g[i][k] = floats.Dot(g, next.v)
-		for a := range k + 1 {
-			v := floats.Dot(s.basis[a].v, next.hv[i])
-			r.b[i][a*r.stride+k], r.b[i][k*r.stride+a] = v, v
-		}
+// subtractBasis has the sweep take its overlaps from the vector after the basis, and scale it.
+func (s *Subspace) subtractBasis(scale float64) *sweep.Sweep {
+	k := s.small.k
+	for part, v := range s.basis[k].all[:2] {
+		s.addBasis(-scale, s.overlaps[:k], part).Add(scale, v).Store(v)
 	}
-	r.k++
+	return s.sweep
 }
 
-// makeRoom shrinks a full basis to the current step and the one before it.
-// Those two are all that conjugate gradients remember, so little is lost.
-func (s *Subspace) makeRoom() {
+// admit runs the sweep, and extends the reduced problem to so many vectors.
+func (s *Subspace) admit(count int) {
 	r := s.small
-	if r.k < len(s.basis) {
-		return
-	}
-	y, change := r.y[:r.k], s.earlier[:r.k]
-	length := floats.Norm(y, 2)
-	kept := 0
-	if length > 0 {
-		floats.Sub(change, y)
-		floats.Scale(1/length, y)
-		floats.AddScaled(change, -floats.Dot(change, y), y)
-		s.expand(&s.spare[0], y)
-		kept = 1
-		if size := floats.Norm(change, 2); size > 1e-8*length {
-			floats.Scale(1/size, change)
-			s.expand(&s.spare[1], change)
-			kept = 2
+	for k := r.k; k < count; k++ {
+		for i, g := range s.model.Grads {
+			s.sweep.Dot(&r.g[i][k], g, s.basis[k].v)
+			for a := range k + 1 {
+				s.sweep.Dot(&r.b[i][a*r.stride+k], s.basis[a].v, s.basis[k].hv[i])
+			}
 		}
 	}
-	for r.k = 0; r.k < kept; {
-		s.basis[r.k], s.spare[r.k] = s.spare[r.k], s.basis[r.k]
-		s.admit()
-	}
-	r.y[0], r.y[1] = length, 0
-}
-
-// expand sets t to the combination of the basis with the given coordinates.
-func (s *Subspace) expand(t *vector, coords []float64) {
-	clear(t.v)
-	clear(t.pv)
-	for _, hv := range t.hv {
-		clear(hv)
-	}
-	for a, weight := range coords {
-		floats.AddScaled(t.v, weight, s.basis[a].v)
-		floats.AddScaled(t.pv, weight, s.basis[a].pv)
-		for i, hv := range t.hv {
-			floats.AddScaled(hv, weight, s.basis[a].hv[i])
+	for s.sweep.Run(); r.k < count; r.k++ {
+		for _, b := range r.b {
+			for a := range r.k {
+				b[r.k*r.stride+a] = b[a*r.stride+r.k]
+			}
 		}
 	}
 }

@@ -1,0 +1,174 @@
+// Package sweep does several operations on long vectors in one go. It takes them a tile at a
+// time, so that each vector comes from memory once however many operations use it, and
+// shares the tiles among threads. The bits do not depend on how many there are.
+package sweep
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/vec"
+)
+
+const (
+	// tile elements of a dozen vectors fit the second cache.
+	tile = 2048
+	// Long is the length from which vectors gain from a sweep.
+	Long = tile
+	// A part is enough tiles to outweigh handing it to a thread.
+	leastTiles, mostParts = 2, 32
+)
+
+// A Sweep collects operations on vectors of one length, which Run performs in order. It
+// allocates only while it has never held so many.
+type Sweep struct {
+	kernels *block.Vectors
+	threads int
+	job     team.Job
+	length  int
+	inner   float64
+
+	steps   []step
+	weights []float64
+	sources [][]float64
+	pending int       // the first source of the next Store
+	sums    []float64 // for each part, one for each step
+}
+
+type step struct {
+	kind     kind
+	dst      []float64
+	from, to int      // its sources
+	result   *float64 // of an inner product
+}
+
+type kind uint8
+
+const (
+	combining kind = iota
+	multiplying
+	summing
+)
+
+// New returns a sweep with room for so many sources. With several ranks, all use the same tier.
+func New(room, threads int) *Sweep {
+	s := &Sweep{}
+	s.Reserve(room)
+	s.Use(cmp.Or(block.Common, block.Active()), threads)
+	s.job.Do = s.runPart
+	return s
+}
+
+// Reserve makes room for so many more sources.
+func (s *Sweep) Reserve(room int) {
+	s.steps, s.weights, s.sources = slices.Grow(s.steps, room), slices.Grow(s.weights, room), slices.Grow(s.sources, room)
+}
+
+// Use changes the tier and the threads.
+func (s *Sweep) Use(tier *block.Table, threads int) { s.kernels, s.threads = &tier.Vectors, threads }
+
+// Add adds weight·v to the sum that the next Store writes.
+func (s *Sweep) Add(weight float64, v []float64) *Sweep {
+	s.weights, s.sources = append(s.weights, weight), append(s.sources, v)
+	return s
+}
+
+// AddEach is Add for each vector whose weight is not zero.
+func (s *Sweep) AddEach(weights []float64, vectors [][]float64) *Sweep {
+	for k, weight := range weights {
+		if weight != 0 {
+			s.Add(weight, vectors[k])
+		}
+	}
+	return s
+}
+
+func (s *Sweep) close(k kind, dst []float64, result *float64) *Sweep {
+	s.steps, s.pending = append(s.steps, step{k, dst, s.pending, len(s.sources), result}), len(s.sources)
+	return s
+}
+
+// Store sets dst, which may be one of them, to the sum of the vectors added since the last operation.
+func (s *Sweep) Store(dst []float64) *Sweep { return s.close(combining, dst, nil) }
+
+// Accumulate sets dst to weight·v, plus what it holds if begun.
+func (s *Sweep) Accumulate(dst []float64, begun bool, weight float64, v []float64) *Sweep {
+	if begun {
+		s.Add(1, dst)
+	}
+	return s.Add(weight, v).Store(dst)
+}
+
+// Multiply sets dst to the products of the elements of a and b.
+func (s *Sweep) Multiply(dst, a, b []float64) *Sweep {
+	return s.Add(1, a).Add(1, b).close(multiplying, dst, nil)
+}
+
+// Dot sets a result to a·b. It is there once Run returns.
+func (s *Sweep) Dot(result *float64, a, b []float64) *Sweep {
+	return s.Add(1, a).Add(1, b).close(summing, a, result)
+}
+
+// Inner runs the sweep with a·b as its last operation, and returns that.
+func (s *Sweep) Inner(a, b []float64) float64 {
+	s.Dot(&s.inner, a, b).Run()
+	return s.inner
+}
+
+// Run performs the operations, and forgets them.
+func (s *Sweep) Run() {
+	if len(s.steps) == 0 {
+		return
+	}
+	s.length = len(s.steps[0].dst)
+	parts, room := max(1, min(mostParts, s.length/(leastTiles*tile))), vec.Pad(cap(s.steps))
+	if len(s.sums) < parts*room {
+		s.sums = vec.Aligned(parts * room)
+	}
+	s.job.Run(parts, s.threads)
+	for k, step := range s.steps {
+		if step.kind == summing {
+			*step.result = 0
+			for part := range parts {
+				*step.result += s.sums[part*room+k]
+			}
+		}
+	}
+	clear(s.steps) // which would keep the vectors alive
+	clear(s.sources)
+	s.steps, s.weights, s.sources, s.pending = s.steps[:0], s.weights[:0], s.sources[:0], 0
+}
+
+func (s *Sweep) runPart(part int) {
+	tiles, parts := (s.length+tile-1)/tile, s.job.Parts()
+	sums := s.sums[part*vec.Pad(cap(s.steps)):][:len(s.steps)]
+	clear(sums)
+	for t := tiles * part / parts; t < tiles*(part+1)/parts; t++ {
+		for k := range s.steps {
+			sums[k] += s.apply(&s.steps[k], t*tile, min((t+1)*tile, s.length))
+		}
+	}
+}
+
+// apply is not inlined, so that the goroutine can be stopped between kernel calls.
+//
+//go:noinline
+func (s *Sweep) apply(step *step, from, to int) (sum float64) {
+	weights, sources := s.weights[step.from:step.to], s.sources[step.from:step.to]
+	for _, v := range sources {
+		_ = v[to-1] // the kernels check nothing
+	}
+	switch {
+	case step.kind == summing:
+		return s.kernels.Inner(sources[0][from:to], sources[1][from:])
+	case step.kind == multiplying:
+		s.kernels.Multiply(step.dst[from:to], sources[0][from:], sources[1][from:])
+	case len(sources) == 0:
+		clear(step.dst[from:to])
+	default:
+		s.kernels.Combine(step.dst[from:to], weights, sources, from)
+	}
+	return 0
+}
