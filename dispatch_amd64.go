@@ -30,15 +30,15 @@ var (
 var avx2Table = block.Table{
 	Name: string(AVX2),
 	F64: block.Rows[float64]{
-		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Squares: squaresF64AVX2,
+		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Fused: fusedF64AVX2, Squares: squaresF64AVX2,
 		NarrowDot: narrowDotF64, NarrowAxpy: narrowAxpyF64,
 		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
 	},
 	F32: block.Rows[float32]{
-		Dot: dotF32AVX2, Axpy: axpyF32AVX2, Squares: squaresF32AVX2,
+		Dot: dotF32AVX2, Axpy: axpyF32AVX2, Fused: fusedF32AVX2, Squares: squaresF32AVX2,
 		NarrowDot: narrowDotF32, NarrowAxpy: narrowAxpyF32,
 		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
-		Single: block.Single[float32]{Dot: singleDotF32, Axpy: singleAxpyF32},
+		Single: block.Single[float32]{Dot: singleDotF32, Axpy: singleAxpyF32, Fused: singleFusedF32},
 	},
 	U8: block.Rows[uint8]{
 		Dot: dotU8AVX2, Axpy: axpyU8AVX2, Squares: squaresU8AVX2,
@@ -245,6 +245,15 @@ func codeDot32(z []float64, a []byte, rows []int, size, count int, x []float64)
 
 //go:noescape
 func codeAxpy32(c []float64, a []byte, rows []int, size, count int, g []float64)
+
+//go:noescape
+func fusedF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64, c []float64, b []float64, earlier []int, g []float64)
+
+//go:noescape
+func fusedF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64, c []float64, b []float32, earlier []int, g []float64)
+
+//go:noescape
+func singleFusedF32(z []float64, a []float32, rows, ahead []int, x []float32, c []float64, b []float32, earlier []int, g []float32)
 
 // csr and wide give the assembly the layout of block.CSR, through go_asm.h.
 type csr block.CSR[uint8] //nolint:unused // read by the assembly

@@ -11,6 +11,7 @@
 #include "sparse_amd64.h"
 #include "gram_amd64.h"
 #include "single_amd64.h"
+#include "fused_amd64.h"
 #include "narrow_amd64.h"
 #include "codes_amd64.h"
 #include "unit_amd64.h"
@@ -120,6 +121,11 @@ TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func fusedF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64, c []float64, b []float64, earlier []int, g []float64)
+TEXT ·fusedF64AVX2(SB), NOSPLIT, $32-216
+	FUSED
+	RET
+
 // func squaresF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
 TEXT ·squaresF64AVX2(SB), NOSPLIT, $0-120
 	SQUARES
@@ -174,6 +180,11 @@ TEXT ·dotF32AVX2(SB), NOSPLIT, $0-120
 // func axpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
 TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-120
 	AXPY
+	RET
+
+// func fusedF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64, c []float64, b []float32, earlier []int, g []float64)
+TEXT ·fusedF32AVX2(SB), NOSPLIT, $32-216
+	FUSED
 	RET
 
 // func squaresF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
@@ -333,6 +344,11 @@ TEXT ·singleDotF32(SB), NOSPLIT, $0-120
 // func singleAxpyF32(c []float64, a []float32, rows, ahead []int, g []float32)
 TEXT ·singleAxpyF32(SB), NOSPLIT, $0-120
 	SINGLE_AXPY
+	RET
+
+// func singleFusedF32(z []float64, a []float32, rows, ahead []int, x []float32, c []float64, b []float32, earlier []int, g []float32)
+TEXT ·singleFusedF32(SB), NOSPLIT, $32-216
+	SINGLE_FUSED
 	RET
 
 #define LOAD_CODE(m, r) MOVL m, r

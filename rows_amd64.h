@@ -157,12 +157,14 @@ done:                          \
 
 // Axpy: V0-V3 hold the four coefficients, V8 and V9 hold g.
 
-#define AXPY_BEGIN \
-	MOVQ         c_base+0(FP), TMP;    \
-	VBROADCASTSD 0(TMP)(FIRST*8), V0;  \
-	VBROADCASTSD 8(TMP)(FIRST*8), V1;  \
-	VBROADCASTSD 16(TMP)(FIRST*8), V2; \
-	VBROADCASTSD 24(TMP)(FIRST*8), V3
+#define COEFFICIENTS(c, v0, v1, v2, v3) \
+	MOVQ         c, TMP;               \
+	VBROADCASTSD 0(TMP)(FIRST*8), v0;  \
+	VBROADCASTSD 8(TMP)(FIRST*8), v1;  \
+	VBROADCASTSD 16(TMP)(FIRST*8), v2; \
+	VBROADCASTSD 24(TMP)(FIRST*8), v3
+
+#define AXPY_BEGIN COEFFICIENTS(c_base+0(FP), V0, V1, V2, V3)
 
 #define AXPY_SINGLE \
 	VMOVUPD (VECTOR)(COL*8), V8; \

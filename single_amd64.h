@@ -24,13 +24,15 @@
 	MOVQ      z_base+0(FP), TMP;   \
 	VMOVUPD   Y0, (TMP)(FIRST*8)
 
-#define SINGLE_AXPY_BEGIN \
-	MOVQ         c_base+0(FP), TMP;  \
+#define SINGLE_COEFFICIENTS(c, v0, v1, v2, v3) \
+	MOVQ         c, TMP;             \
 	VCVTPD2PSY   (TMP)(FIRST*8), X4; \
-	VBROADCASTSS X4, V0;             \
-	VPERMILPS    $1, X4, X1; VBROADCASTSS X1, V1; \
-	VPERMILPS    $2, X4, X2; VBROADCASTSS X2, V2; \
-	VPERMILPS    $3, X4, X3; VBROADCASTSS X3, V3
+	VBROADCASTSS X4, v0;             \
+	VPERMILPS    $1, X4, X1; VBROADCASTSS X1, v1; \
+	VPERMILPS    $2, X4, X2; VBROADCASTSS X2, v2; \
+	VPERMILPS    $3, X4, X3; VBROADCASTSS X3, v3
+
+#define SINGLE_AXPY_BEGIN SINGLE_COEFFICIENTS(c_base+0(FP), V0, V1, V2, V3)
 
 #define SINGLE_AXPY_STEP(at, s) \
 	VMOVUPS (at*4)(VECTOR)(COL*4), s;            \

@@ -20,7 +20,10 @@ type opening struct {
 // catches shards that were encoded or divided each on its own. divided says that the
 // objectives are groups or pairs, whose names must then agree.
 func (p *problem) chooseStart(divided bool) error {
-	mine := opening{Meaning: meaning(p.template, divided)}
+	var mine opening
+	if p.ranks.world != nil {
+		mine.Meaning = meaning(p.template, divided)
+	}
 	if initial := p.settings.Init; initial != nil && peers.Rank(p.ranks.peers()) == 0 {
 		if names := len(initial.Features()); names != len(initial.Coefficients) {
 			return fmt.Errorf("the initial model has %d coefficients for %d features", len(initial.Coefficients), names)

@@ -11,7 +11,6 @@ import (
 type chunk struct {
 	pass         *pass
 	sum, squares []float64
-	head         []float32 // the part of sum that singleKernels accumulate
 	loss, slope  float64
 	read         int // rows
 	exact        compensatedDot
@@ -21,7 +20,10 @@ type chunk struct {
 	rows                               rowBlock
 	window, ramp                       []int
 	scores, labels, weights, discarded []float64
-	_                                  [64]byte // keeps neighbours' sums off this cache line
+	// A block whose sum waits to be fused with the next one's scores, and its rows' factors.
+	waiting rowBlock
+	factors []float64
+	_       [64]byte // keeps neighbours' sums off this cache line
 }
 
 func newChunk(p *pass) *chunk {
@@ -39,13 +41,15 @@ func (c *chunk) provide() {
 	if p.work&squaring != 0 && c.squares == nil {
 		c.squares = vec.Aligned(p.matrix.cols)
 	}
-	if p.work&single != 0 && c.head == nil {
-		c.head = vec.Aligned32(len(p.single.v))
+	if p.work&single != 0 && c.rows.head == nil {
+		c.rows.head, c.rows.scratch = vec.Aligned32(len(p.single.v)), vec.Aligned(maxDenseBlock)
+		c.waiting.head = c.rows.head
 	}
 	if n := p.blockRows; len(c.scores) < n {
 		c.window = make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance, sortWindow))
-		scratch := vec.Table(4, n)
-		c.scores, c.labels, c.weights, c.discarded = scratch[0], scratch[1], scratch[2], scratch[3]
+		scratch := vec.Table(5, n)
+		c.scores, c.labels, c.weights, c.discarded, c.factors = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+		c.waiting.positions = make([]int, 0, n)
 	}
 	if m := p.matrix; m.index == nil && !m.store.sparse() && (len(c.ramp) != len(c.window) || c.ramp[1] != m.stride) {
 		c.ramp = make([]int, len(c.window))
@@ -58,7 +62,7 @@ func (c *chunk) provide() {
 // run works through the rows of the batch from first up to end.
 func (c *chunk) run(first, end int) {
 	p := c.pass
-	c.loss, c.slope, c.read = 0, 0, 0
+	c.loss, c.slope, c.read, c.waiting.positions = 0, 0, 0, c.waiting.positions[:0]
 	if p.work&summing != 0 {
 		clear(c.sum)
 	}
@@ -66,13 +70,42 @@ func (c *chunk) run(first, end int) {
 		clear(c.squares)
 	}
 	if p.work&single != 0 {
-		clear(c.head)
+		clear(c.rows.head)
 		defer p.single.widen(c)
 	}
 	for ; first < end; first += p.blockRows * p.skip {
 		n := min(p.blockRows, end-first)
 		c.block(first, n)
 		c.read += n
+	}
+	c.flush()
+}
+
+// dot scores the block in the pass's product, and sums the block that is waiting.
+func (c *chunk) dot(z, x []float64) {
+	if p := c.pass; len(c.waiting.positions) == len(c.rows.positions) {
+		p.fused.dotAndAxpy(z, &c.rows, x, c.factors, &c.waiting, c.sum)
+		c.waiting.positions = c.waiting.positions[:0]
+	} else {
+		c.flush()
+		p.product.dot(z, &c.rows, x)
+	}
+}
+
+// axpy adds the block's rows, times their factors, to the sum: now, or during the next dot.
+func (c *chunk) axpy(factors []float64) {
+	if c.pass.fused == nil {
+		c.pass.product.axpy(factors, &c.rows, c.sum)
+		return
+	}
+	c.waiting.base, c.waiting.positions = c.rows.base, append(c.waiting.positions, c.rows.positions...)
+	copy(c.factors, factors)
+}
+
+func (c *chunk) flush() {
+	if len(c.waiting.positions) > 0 {
+		c.pass.product.axpy(c.factors, &c.waiting, c.sum)
+		c.waiting.positions = c.waiting.positions[:0]
 	}
 }
 
@@ -134,8 +167,9 @@ func (c *chunk) block(first, n int) {
 				z[r], _ = c.exact.of(p.matrix, rows.base+position, &p.x)
 			}
 			bias = 0
+			c.flush()
 		} else {
-			p.kernels.dot(z, rows, p.x.w)
+			c.dot(z, p.x.w)
 		}
 		vec.Fill(z[n:], -bias) // padding lanes score 0
 		labels := c.gather(c.labels, &p.labels, first, n)
@@ -148,17 +182,13 @@ func (c *chunk) block(first, n int) {
 		c.loss += loss
 	}
 	switch {
-	case p.work&single != 0:
-		p.single.dotIn(z, c.discarded, rows, p.single.v, p.v.w)
-		c.slope += c.bend(z, n, curvature)
-		p.single.axpyIn(z, rows, c.head, c.sum)
 	case p.work&multiply != 0:
-		p.kernels.dot(z, rows, p.v.w)
+		c.dot(z, p.v.w)
 		c.slope += c.bend(z, n, curvature)
-		p.kernels.axpy(z, rows, c.sum)
+		c.axpy(z)
 	case p.work&descend != 0:
 		c.slope += slope
-		p.kernels.axpy(z, rows, c.sum)
+		c.axpy(z)
 	case p.work&moments != 0:
 		clear(z[n:])
 		for r, v := range curvature[:n] {

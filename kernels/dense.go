@@ -117,6 +117,15 @@ func (d dense[T]) blockRows() int {
 
 const maxDenseBlock = 256
 
+// cachedBytes of rows may stay in cache between passes, and then gain nothing by fusing.
+const cachedBytes = 2 << 20
+
+// fusedBlockRows is blockRows where two blocks are in use at once.
+func fusedBlockRows(rowBytes int) int {
+	const blockBytes = 32 << 10
+	return max(block.Lanes, blockBytes/rowBytes&^(block.Lanes-1))
+}
+
 func (d dense[T]) bind(t *block.Table) rowKernels {
 	return newDenseKernels(t, d.values, []run{{to: d.cols}})
 }
@@ -167,6 +176,14 @@ func (k *denseKernels[T]) axpy(c []float64, rows *rowBlock, g []float64) {
 	for _, p := range k.panels {
 		k.onPanel(k.Axpy, p, c, rows, rows.whileSumming, g)
 	}
+}
+
+func (k *denseKernels[T]) fuses() bool {
+	return k.Fused != nil && len(k.panels) == 1 && k.panels[0].to*sizeOf[T]() > narrowRow
+}
+
+func (k *denseKernels[T]) dotAndAxpy(z []float64, rows *rowBlock, x, c []float64, earlier *rowBlock, g []float64) {
+	k.Fused(z, k.values[rows.base:], rows.positions, rows.whileScoring, x, c, k.values[earlier.base:], earlier.positions, g)
 }
 
 func (k *denseKernels[T]) squares(c []float64, rows *rowBlock, g []float64) {

@@ -51,9 +51,30 @@ type storage interface {
 
 // rowKernels is block.Rows bound to a matrix.
 type rowKernels interface {
+	product
+	squares(c []float64, rows *rowBlock, g []float64)
+}
+
+// A product is the two stages that read a block of rows.
+type product interface {
 	dot(z []float64, rows *rowBlock, x []float64)
 	axpy(c []float64, rows *rowBlock, g []float64)
-	squares(c []float64, rows *rowBlock, g []float64)
+}
+
+// A fusedProduct can also run dot on one block and axpy on an earlier one of the same size at once.
+type fusedProduct interface {
+	product
+	dotAndAxpy(z []float64, rows *rowBlock, x, c []float64, earlier *rowBlock, g []float64)
+	// fuses reports whether it has that kernel, and gains from it.
+	fuses() bool
+}
+
+// fusedOf returns nil unless a product is better fused.
+func fusedOf(p product) fusedProduct {
+	if f, ok := p.(fusedProduct); ok && f.fuses() {
+		return f
+	}
+	return nil
 }
 
 // A rowBlock is some rows for the kernels, a multiple of block.Group of them.
@@ -63,6 +84,7 @@ type rowBlock struct {
 	// The rows to prefetch while these are scored, and while they are summed, or nil.
 	whileScoring, whileSumming []int
 	scratch                    []float64 // for the kernels to grow
+	head                       []float32 // the part of the sum that is kept in float32, if any
 }
 
 // Dims returns the numbers of rows and columns.

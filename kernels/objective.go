@@ -85,6 +85,7 @@ type definition struct {
 
 	kernels        rowKernels
 	streaming      bool // whether a pass is in the order of streamed
+	fusing         bool // whether a block is summed while the next is scored
 	link, unitLink block.Link
 	blockRows      int
 	prefetch       struct{ all, listed prefetchPlan }
@@ -127,6 +128,9 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	d.scales = a.shared.intern(d.scales)
 	d.planOrder()
 	d.kernels, d.link, d.blockRows = a.store.bind(d.tier), loss.link(d.tier), min(a.store.blockRows(), vec.Pad(a.rows))
+	if _, bytes := a.store.footprint(); fusedOf(d.kernels) != nil && a.rows > cachedBytes/bytes {
+		d.fusing, d.blockRows = true, min(d.blockRows, fusedBlockRows(bytes))
+	}
 	if d.unitLink = d.link; loss == Logistic && d.weights.byRow == nil {
 		d.unitLink = d.tier.UnitLogistic
 	}

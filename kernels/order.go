@@ -1,6 +1,8 @@
 package kernels
 
-import "github.com/asmop-go/asmop/internal/block"
+import (
+	"github.com/asmop-go/asmop/internal/block"
+)
 
 // A pass over all rows may visit them in any fixed order, and each storage picks
 // the one that it reads fastest.

@@ -79,12 +79,14 @@ type pass struct {
 	floor float64 // under the curvature in moments
 
 	// The pass under way.
-	work   work
-	list   []int
-	rows   int
-	active int // chunks in use
-	skip   int // only every skip-th block is read
-	read   int // rows
+	work    work
+	product product
+	fused   fusedProduct // the same, or nil
+	list    []int
+	rows    int
+	active  int // chunks in use
+	skip    int // only every skip-th block is read
+	read    int // rows
 }
 
 func newPass() *pass {
@@ -117,6 +119,12 @@ func (p *pass) run(w work, batch []int) float64 {
 	}
 	if w&subsampled != 0 {
 		p.rows = len(p.subsample.positions)
+	}
+	if p.product = p.kernels; w&single != 0 {
+		p.product = p.single.rows
+	}
+	if p.fused = nil; p.fusing {
+		p.fused = fusedOf(p.product)
 	}
 	p.active = chunkCount(p.matrix, min(p.rows, p.matrix.rows))
 	p.provide(chunkCount(p.matrix, p.matrix.rows)) // for all rows, so that a growing batch allocates nothing

@@ -13,43 +13,80 @@ import (
 // of a pass's work, and this halves or spares it. The columns past the last whole vector
 // stay in float64.
 type singleKernels struct {
-	singleRows
+	rows  singleProduct
 	v     []float32 // the direction, over scale
 	scale float64
 }
 
-// singleRows is block.Single bound to a matrix.
-type singleRows interface {
-	// dotIn uses scratch, which is as long as z.
-	dotIn(z, scratch []float64, rows *rowBlock, head []float32, v []float64)
-	// axpyIn adds to head, and to sum past head's length.
-	axpyIn(c []float64, rows *rowBlock, head []float32, sum []float64)
-	hasSingle() bool
+// A singleProduct is block.Single bound to a matrix. Its vectors are used only past the head.
+type singleProduct interface {
+	product
+	aim(head []float32)
 }
 
-func (k *denseKernels[T]) hasSingle() bool {
-	return k.Single.Dot != nil && len(k.panels) == 1 && k.panels[0].to >= 4*block.Depth
+// singleSource is the row kernels that may have a singleProduct.
+type singleSource interface {
+	// single returns old if that is theirs, or a new product, or nil.
+	single(old singleProduct) singleProduct
 }
 
-func (k *denseKernels[T]) dotIn(z, scratch []float64, rows *rowBlock, head []float32, v []float64) {
-	k.Single.Dot(z, k.values[rows.base:], rows.positions, rows.whileScoring, head)
-	if rest, n := len(head), len(rows.positions); rest < len(v) {
-		k.NarrowDot(scratch, k.values[rows.base+rest:], rows.positions, nil, v[rest:])
-		floats.Add(z[:n], scratch[:n])
+type denseSingle[T Element] struct {
+	*denseKernels[T]
+	head []float32
+}
+
+func (k *denseKernels[T]) single(old singleProduct) singleProduct {
+	if k.Single.Dot == nil || len(k.panels) > 1 || k.panels[0].to < 4*block.Depth {
+		return nil
+	}
+	s, ok := old.(*denseSingle[T])
+	if !ok {
+		s = &denseSingle[T]{}
+	}
+	s.denseKernels = k
+	return s
+}
+
+func (k *denseSingle[T]) aim(head []float32) { k.head = head }
+
+func (k *denseSingle[T]) fuses() bool { return k.Single.Fused != nil && k.denseKernels.fuses() }
+
+func (k *denseSingle[T]) dot(z []float64, rows *rowBlock, v []float64) {
+	k.Single.Dot(z, k.values[rows.base:], rows.positions, rows.whileScoring, k.head)
+	k.dotRest(z, rows, v)
+}
+
+func (k *denseSingle[T]) axpy(c []float64, rows *rowBlock, sum []float64) {
+	k.Single.Axpy(c, k.values[rows.base:], rows.positions, rows.whileSumming, rows.head)
+	k.axpyRest(c, rows, sum)
+}
+
+func (k *denseSingle[T]) dotAndAxpy(z []float64, rows *rowBlock, v, c []float64, earlier *rowBlock, sum []float64) {
+	k.Single.Fused(z, k.values[rows.base:], rows.positions, rows.whileScoring, k.head, c, k.values[earlier.base:], earlier.positions, rows.head)
+	k.dotRest(z, rows, v)
+	k.axpyRest(c, earlier, sum)
+}
+
+func (k *denseSingle[T]) dotRest(z []float64, rows *rowBlock, v []float64) {
+	if rest, n := len(k.head), len(rows.positions); rest < len(v) {
+		k.NarrowDot(rows.scratch, k.values[rows.base+rest:], rows.positions, nil, v[rest:])
+		floats.Add(z[:n], rows.scratch[:n])
 	}
 }
 
-func (k *denseKernels[T]) axpyIn(c []float64, rows *rowBlock, head []float32, sum []float64) {
-	k.Single.Axpy(c, k.values[rows.base:], rows.positions, rows.whileSumming, head)
-	if rest := len(head); rest < len(sum) {
+func (k *denseSingle[T]) axpyRest(c []float64, rows *rowBlock, sum []float64) {
+	if rest := len(k.head); rest < len(sum) {
 		k.NarrowAxpy(c, k.values[rows.base+rest:], rows.positions, nil, sum[rest:])
 	}
 }
 
 // load scales the direction into float32's range, and reports whether the kernels can run.
 func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
-	var ok bool
-	if k.singleRows, ok = kernels.(singleRows); !ok || !k.hasSingle() {
+	source, ok := kernels.(singleSource)
+	if !ok {
+		return false
+	}
+	if k.rows = source.single(k.rows); k.rows == nil {
 		return false
 	}
 	if k.scale = max(floats.Norm(v.w, math.Inf(1)), math.Abs(v.bias)); !(k.scale > 1e-100 && k.scale < 1e100) {
@@ -63,12 +100,13 @@ func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
 	for j := range k.v {
 		k.v[j] = float32(v.w[j])
 	}
+	k.rows.aim(k.v)
 	return true
 }
 
 // widen completes a chunk's sums.
 func (k *singleKernels) widen(c *chunk) {
-	for j, v := range c.head {
+	for j, v := range c.rows.head {
 		c.sum[j] = float64(v)
 	}
 	floats.Scale(k.scale, c.sum)

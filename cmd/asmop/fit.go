@@ -59,6 +59,7 @@ func (f *fitFlags) fit(cmd *cobra.Command, in *input) error {
 	if result == nil { // otherwise an error is the interruption, which outcome reports
 		return errors.Join(err, traceErr)
 	}
+	collectIfWide(in.sets)
 	saveErr := f.save(cmd, result.Model, result.Stop)
 	if watch.run != nil {
 		end := solver.Iteration{Values: valuesOf(result.Model), Omega: result.Omega, Cost: result.Cost}

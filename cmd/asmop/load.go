@@ -1,6 +1,7 @@
 package main
 
 import (
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -24,6 +25,7 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	if err != nil {
 		return nil, err
 	}
+	collectIfWide(sets)
 	in := &input{sets: sets, settings: f.settings(), loading: time.Since(start)}
 	for i, set := range sets {
 		if files[i] != "-" {
@@ -47,4 +49,13 @@ func (f *frontFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set, er
 	sets, err := data.Load(f.validate, opts)
 	in.loading += time.Since(start)
 	return sets, err
+}
+
+// collectIfWide lets the next stage reuse the memory of the last. With very many columns each
+// needs about as much as the data, and the collector would wait until the heap had doubled.
+func collectIfWide(sets []*data.Set) {
+	const wide = 1 << 17
+	if _, cols := sets[0].X.Dims(); cols >= wide {
+		debug.FreeOSMemory()
+	}
 }

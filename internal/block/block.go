@@ -28,12 +28,17 @@ type Element interface {
 // has no effect on the result; it is empty or at least as long as rows.
 type Dense[T Element] func(perRow []float64, a []T, rows, ahead []int, vector []float64)
 
+// Fused is Dot on the rows of a and Axpy on as many earlier rows of b, in one loop and with
+// the same bits. A tier has it only where that is quicker than the two, which are its twin.
+type Fused[T Element, V float64 | float32] func(z []float64, a []T, rows, ahead []int, x []V, c []float64, b []T, earlier []int, g []V)
+
 // Rows holds the kernels that read rows of one storage type.
 type Rows[T Element] struct {
 	// Dot sets perRow[r] to the product of row r and the vector.
 	Dot Dense[T]
 	// Axpy adds perRow[r] times row r to the vector, for every r in order.
-	Axpy Dense[T]
+	Axpy  Dense[T]
+	Fused Fused[T, float64]
 	// NarrowDot and NarrowAxpy are Dot and Axpy for 1 to Narrow columns, though the rows
 	// are added in another order. Each prefetches alternate cache lines of a row.
 	NarrowDot, NarrowAxpy Dense[T]
@@ -72,6 +77,7 @@ type Link func(z, y, w, curv []float64, bias float64) (loss, slope float64)
 // it falls back on.
 type Single[T Element] struct {
 	Dot, Axpy func(perRow []float64, a []T, rows, ahead []int, vector []float32)
+	Fused     Fused[T, float32]
 }
 
 // Codes holds the kernels on indicator columns. Row r has a 1 in each of the count columns

@@ -62,7 +62,6 @@ type Prover struct {
 	threads     int
 	interrupted func() bool
 	shares      []float64
-	residual    []float64
 
 	// The rest is made when the intercept alone first gives no bound.
 	block                 *precond.Block
@@ -72,6 +71,7 @@ type Prover struct {
 	built, builtWeights   []float64 // the shares and the weights that the block was built with
 	stride                int
 	batch                 []int
+	residual              []float64
 	plain, other, centred []float64
 	unsound               int // the dependent slot that makes the bound so
 }
@@ -80,7 +80,7 @@ type Prover struct {
 func New(p *problem.Problem, threads int, interrupted func() bool) *Prover {
 	return &Prover{
 		Moments: precond.NewMoments(p), problem: p, threads: threads, interrupted: interrupted,
-		shares: make([]float64, len(p.Terms)), residual: vec.Aligned(p.Vars),
+		shares: make([]float64, len(p.Terms)),
 	}
 }
 
@@ -102,9 +102,10 @@ func (v *Prover) FromIntercept(first *step.FirstOrder) Bound {
 	}
 	if last := len(g) - 1; v.problem.Terms[0].Intercept {
 		v.MeasureCentre(v.shares)
-		v.Recentre(v.residual, g)
+		centred := v.problem.Scratch[0]
+		v.Recentre(centred, g)
 		b.Newton, b.Far = g[last]*g[last]/(v.Total+1e-300), math.Abs(g[last]) > hint.TrustedMove*v.Total && !v.quadratic()
-		g = v.residual[:last]
+		g = centred[:last]
 		// Offsets that cancel in the scores make the values themselves inexact.
 		const room = 50 // for them to be right to a further digit or two
 		offsets := 0.0
@@ -133,7 +134,7 @@ func (v *Prover) Survey(u []float64) (terms float64) {
 	p := v.problem
 	if v.block == nil {
 		v.block, v.built = precond.NewBlock(v.Moments, v.threads), make([]float64, len(p.Terms))
-		v.Step, v.other, v.centred = vec.Aligned(p.Vars), vec.Aligned(p.Vars), vec.Aligned(p.Vars)
+		v.Step, v.residual, v.other, v.centred = vec.Aligned(p.Vars), vec.Aligned(p.Vars), vec.Aligned(p.Vars), vec.Aligned(p.Vars)
 	}
 	if len(v.Weights) != len(u) {
 		v.first = step.NewFirstOrder(len(u), p.Vars, (*dualMetric)(v), p.Sweep)

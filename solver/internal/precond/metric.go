@@ -227,7 +227,7 @@ func (m *Metric) scaleColumns() {
 	}
 	// The intercept and the block take no part in the sketch.
 	if last := len(m.variance) - 1; m.Total > 0 {
-		m.variance[last], m.inverse[last] = 0, share*m.inverse[last]
+		m.variance[last] = 0
 	}
 	for k := 0; m.exact && k < len(m.block.Columns); k++ {
 		m.variance[m.block.Columns[k]] = 0

@@ -19,9 +19,8 @@ type Subspace struct {
 	small *reduced
 	cut   bool
 
-	basis   []vector    // the first small.k are in use
-	bent    [][]float64 // gᵢ + Hᵢd
-	earlier []float64   // the solution before the last extension
+	basis   []vector  // the first small.k are in use
+	earlier []float64 // the solution before the last extension
 	coords  []float64
 	kept    [][]float64 // the coordinates that makeRoom keeps
 	// The products in P of the vector after the basis with the basis, and then with itself.
@@ -46,7 +45,7 @@ func NewSubspace(q, n int, metric Metric, w *sweep.Sweep) *Subspace {
 	capacity := min(n+1, 24+2*min(q, 20), max(cached/each, min(q+3, max(fewest, most/each))))
 	s := &Subspace{
 		FirstOrder: NewFirstOrder(q, n, metric, w), small: newReduced(q, capacity),
-		basis: make([]vector, capacity), bent: vec.Table(q, n), kept: vec.Table(capacity, capacity),
+		basis: make([]vector, capacity), kept: vec.Table(capacity, capacity),
 		earlier: make([]float64, capacity), coords: make([]float64, capacity), overlaps: make([]float64, capacity),
 		u: make([]float64, q), linear: make([]float64, q), models: make([]float64, q),
 	}
@@ -134,17 +133,17 @@ func (s *Subspace) addBasis(factor float64, coords []float64, part int) *sweep.S
 // so it also corrects the weights, which the basis alone may be too small for.
 func (s *Subspace) residual() float64 {
 	r, next, grads, w := s.small, &s.basis[s.small.k], s.model.Grads, s.sweep
-	y, u := r.y[:r.k], r.dual.u
+	y, u, bent := r.y[:r.k], r.dual.u, next.hv // gᵢ + Hᵢd, until the products take their place
 	for i, g := range grads {
-		s.addBasis(1, y, 2+i).Add(1, g).Store(s.bent[i])
+		s.addBasis(1, y, 2+i).Add(1, g).Store(bent[i])
 	}
-	if w.AddEach(u, s.bent); r.dual.mu > 0 {
+	if w.AddEach(u, bent); r.dual.mu > 0 {
 		s.addBasis(r.dual.mu, y, 1)
 	}
 	w.Store(next.pv).Run()
 	s.metric.Solve(next.v, next.pv)
 	for i := range grads {
-		w.Dot(&s.linear[i], s.bent[i], next.v)
+		w.Dot(&s.linear[i], bent[i], next.v)
 	}
 	promise := w.Inner(next.v, next.pv) / 2
 	for i := range grads {
