@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -31,7 +30,7 @@ func Classes(parts []Part, positive string) (Pair, error) {
 	if err != nil {
 		return Pair{}, err
 	}
-	switch at := slices.Index(classes, className(positive)); {
+	switch at := slices.Index(classes, cell.ClassName(positive)); {
 	case len(classes) == 0:
 		return Pair{}, errors.New("there are no labels")
 	case len(classes) > 2:
@@ -98,18 +97,6 @@ func (p Part) Numbers() ([]float64, error) {
 	return numbers, nil
 }
 
-// className gives every class one spelling: 1, +1 and 1.0 are the same, and so
-// are yes, Yes and YES.
-func className(label string) string {
-	if v, ok := cell.AsNumber(label); ok {
-		return cell.FormatNumber(v)
-	}
-	if lower := strings.ToLower(label); slices.Contains([]string{"yes", "no", "true", "false"}, lower) {
-		return lower
-	}
-	return label
-}
-
 // matcher returns a test of whether one of the column's values is that class.
 func (c *Column) matcher(class string) func(v float64) bool {
 	if c.Levels == nil {
@@ -118,7 +105,7 @@ func (c *Column) matcher(class string) func(v float64) bool {
 	}
 	matches := make([]bool, len(c.Levels))
 	for i, level := range c.Levels {
-		matches[i] = className(level) == className(class)
+		matches[i] = cell.ClassName(level) == cell.ClassName(class)
 	}
 	return func(v float64) bool { return !math.IsNaN(v) && matches[int(v)] }
 }
@@ -133,7 +120,7 @@ func distinctClasses(columns []*Column, group Peers) ([]string, error) {
 		}
 		for _, v := range seen.values {
 			if !math.IsNaN(v) {
-				classes[className(c.text(v))] = true
+				classes[cell.ClassName(c.text(v))] = true
 			}
 		}
 	}

@@ -16,6 +16,8 @@ type Column struct {
 	Values []float64
 	// Levels are the distinct texts. It is nil for numbers.
 	Levels []string
+
+	crossed map[string][]string // the values that each level combines, if it comes from Cross
 }
 
 // Text returns row i's value as text.

@@ -14,18 +14,24 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/kernels"
 )
 
 // Options says how to read files. The zero value detects what it can, and takes
 // every column as a feature.
 type Options struct {
-	// Label, Group, Drop and Text name columns: by header name, else by position
-	// from 1, or in LIBSVM by the index as written.
-	Label string   // holds the labels (--label); LIBSVM, .npz and CIFAR-10 have their own
-	Group string   // holds each row's group and is no feature (--group); LIBSVM's may be "qid"
-	Drop  []string // are left out (--drop)
-	Text  []string // are text, whatever they look like (--text)
+	// These name columns: by header name, else by position from 1, or in LIBSVM by the
+	// index as written. All but Label and Weight may list several between commas.
+	Label string // holds the labels (--label); LIBSVM, .npz and CIFAR-10 have their own
+	// Group holds each row's group (--group), which of several columns is their combination.
+	// The label may be one, as "label" if it is no column. LIBSVM's may be "qid".
+	Group    string
+	Weight   string   // holds row weights, which are not negative (--weight)
+	Features []string // are the only features (--features); by default, all columns without another role
+	Drop     []string // are left out (--drop)
+	Text     []string // are text, whatever they look like (--text)
+	Carry    []string // are kept as they are, in Set.Carried (--carry)
 	// LabelFiles hold the labels of each file, as IDX or .npy (--labels).
 	LabelFiles []string
 
@@ -91,13 +97,24 @@ type Set struct {
 	// Labels and Groups are nil if the file has none. Under Options.Schema a row
 	// may lack its label, which is then NaN.
 	Labels, Groups *Column
+	// Weights make each objective a weighted mean. Nil weighs all rows alike.
+	Weights *Column
+	// Carried holds the columns of Options.Carry.
+	Carried []NamedColumn
 	// Kept gives each row's place among the file's rows, from 0. It is nil if
 	// none was dropped.
 	Kept []int
 	// Schema says how the file's columns became X's.
 	Schema *Schema
 
-	peers Peers
+	peers  Peers
+	filled []encode.Cell // with means
+}
+
+// A NamedColumn is a column of a file.
+type NamedColumn struct {
+	Name string
+	*Column
 }
 
 func (o *Options) check(files int) error {

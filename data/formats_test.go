@@ -38,7 +38,7 @@ func TestLIBSVM(t *testing.T) {
 		{"several labels", good + "1,2 1:1\n", none, `line 3: the label "1,2"`},
 		{"no qid", good, data.Options{Group: "qid"}, "line 1: it has no qid"},
 		{"no such group", good, data.Options{Group: "9"}, "no feature 9; the indices run from 1 to 2"},
-		{"label flag", good, labelY, "--label and --text do not apply"},
+		{"label flag", good, data.Options{Label: "1"}, "--label and --text do not apply"},
 	})
 }
 

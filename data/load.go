@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/data/internal/format"
@@ -51,7 +52,10 @@ func load(names []string, opts Options, open func(string) (io.ReadCloser, error)
 		Schema: opts.Schema.internal(), Missing: encode.Policy(opts.Missing), Peers: opts.Peers,
 		Limits: opts.Limits.internal(), Threads: opts.Threads,
 	}
-	roles := encode.Roles{Label: opts.Label, Group: opts.Group, Drop: opts.Drop, Text: opts.Text, OwnLabels: opts.LabelFiles != nil}
+	roles := encode.Roles{
+		Label: opts.Label, Group: opts.Group, Weight: opts.Weight, OwnLabels: opts.LabelFiles != nil,
+		Drop: opts.Drop, Text: opts.Text, Features: opts.Features, Carry: opts.Carry,
+	}
 	files := make([]*encode.File, len(names))
 	for i, name := range names {
 		r, err := open(name)
@@ -121,7 +125,7 @@ func (l *loader) read(f *encode.File, r io.Reader) error {
 func (o *Options) dialect() format.Dialect {
 	d := format.Dialect{
 		Delimiter: o.Delimiter, Decimal: o.Decimal, Header: o.Header == HeaderYes, NoHeader: o.Header == HeaderNo,
-		Names: []string{o.Label, o.Group}, Indexed: o.Schema != nil && o.Schema.LIBSVM,
+		Names: append(strings.Split(o.Group, ","), o.Label, o.Weight), Indexed: o.Schema != nil && o.Schema.LIBSVM,
 	}
 	if s := o.Schema; s != nil && s.Named {
 		d.Header, d.Names = !d.NoHeader, append(d.Names, s.Label, s.Fields[0].Name)
@@ -160,10 +164,13 @@ func (l *loader) encode(files []*encode.File) (sets []*Set, err error) {
 			schema = schemaOf(learned)
 		}
 		for i, e := range encoded {
-			sets = append(sets, &Set{
-				Name: files[i].Name, X: e.X, Labels: columnOf(e.Labels), Groups: columnOf(e.Groups), Kept: e.Kept,
-				Schema: schema, peers: l.Peers,
-			})
+			set := &Set{Name: files[i].Name, X: e.X, Labels: columnOf(e.Labels), Kept: e.Kept, Schema: schema, peers: l.Peers, filled: e.Filled}
+			if set.Groups, err = Cross(convertAll(e.Groups, columnOf)...); err != nil {
+				return err
+			}
+			set.Weights = columnOf(e.Weights)
+			set.Carried = convertAll(e.Carried, func(c *table.Column) NamedColumn { return NamedColumn{c.Name, columnOf(c)} })
+			sets = append(sets, set)
 		}
 		return nil
 	})

@@ -1,6 +1,11 @@
 package data
 
-import "github.com/asmop-go/asmop/data/internal/encode"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/asmop-go/asmop/data/internal/encode"
+)
 
 // A Schema says how a file's columns become features. A model keeps the one it
 // was fitted with, so that later files are encoded alike. Schemas come from [Load];
@@ -15,12 +20,15 @@ type Schema struct {
 	// LIBSVM says that the file was in that format, and may be narrower or wider.
 	LIBSVM bool `json:"libsvm,omitempty"`
 
-	// Label, Group and Drop name the columns that are no features, if any.
-	Label string   `json:"label,omitempty"`
-	Group string   `json:"group,omitempty"`
-	Drop  []string `json:"drop,omitempty"`
+	// Label, Group, Weight and Drop name the columns of those roles, if any. Groups
+	// stands in for Group if there are several, or the one is the label or a feature too.
+	Label  string   `json:"label,omitempty"`
+	Group  string   `json:"group,omitempty"`
+	Groups []string `json:"groups,omitempty"`
+	Weight string   `json:"weight,omitempty"`
+	Drop   []string `json:"drop,omitempty"`
 	// Fields are the columns that give features. If nil, they are all the
-	// numbered columns but the label, the group and the dropped ones.
+	// numbered columns that have no other role.
 	Fields []Field `json:"fields,omitempty"`
 
 	// Missing is how missing numbers were treated. Under MissingMean, Means holds
@@ -38,6 +46,14 @@ type Field struct {
 // Features returns the features' names. An indicator's is column=level.
 func (s *Schema) Features() []string { return s.internal().Features() }
 
+// GroupColumns returns the names in Group or Groups.
+func (s *Schema) GroupColumns() []string {
+	if s.Group != "" {
+		return []string{s.Group}
+	}
+	return s.Groups
+}
+
 // internal returns the schema as the encoder takes it. It may be nil.
 func (s *Schema) internal() *encode.Schema {
 	if s == nil {
@@ -45,7 +61,7 @@ func (s *Schema) internal() *encode.Schema {
 	}
 	e := &encode.Schema{
 		Named: s.Named, First: s.First, Width: s.Width, LIBSVM: s.LIBSVM,
-		Label: s.Label, Group: s.Group, Drop: s.Drop, Missing: encode.Policy(s.Missing), Means: s.Means,
+		Label: s.Label, Groups: s.GroupColumns(), Weight: s.Weight, Drop: s.Drop, Missing: encode.Policy(s.Missing), Means: s.Means,
 	}
 	e.Fields = convertAll(s.Fields, func(f Field) encode.Field { return encode.Field(f) })
 	return e
@@ -54,9 +70,12 @@ func (s *Schema) internal() *encode.Schema {
 func schemaOf(e *encode.Schema) *Schema {
 	s := &Schema{
 		Named: e.Named, First: e.First, Width: e.Width, LIBSVM: e.LIBSVM,
-		Label: e.Label, Group: e.Group, Drop: e.Drop, Missing: Missing(e.Missing), Means: e.Means,
+		Label: e.Label, Groups: e.Groups, Weight: e.Weight, Drop: e.Drop, Missing: Missing(e.Missing), Means: e.Means,
 	}
 	s.Fields = convertAll(e.Fields, func(f encode.Field) Field { return Field(f) })
+	if g := e.Groups; len(g) == 1 && g[0] != cmp.Or(e.Label, encode.OwnLabel) && !slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Name == g[0] }) {
+		s.Group, s.Groups = g[0], nil
+	}
 	return s
 }
 

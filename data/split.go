@@ -3,14 +3,13 @@ package data
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/peers"
-	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -29,10 +28,13 @@ type Part struct {
 	X *kernels.Matrix
 	// Labels are as in the files, or nil; [Part.Signs] turns them into ±1.
 	Labels *Column
+	// Weights are positive, or nil if all rows count alike.
+	Weights *Column
 	// Pair is the pair that chose the rows, or the zero value.
 	Pair Pair
 
-	peers Peers
+	peers  Peers
+	filled *[]encode.Cell // with means; nil if none is
 }
 
 // SplitOptions adjusts [Split]. The zero value keeps every row.
@@ -41,12 +43,16 @@ type SplitOptions struct {
 	Pairs []Pair
 	// Limit, if positive, keeps the first rows of each part (--limit).
 	Limit int
-	// Lenient leaves out rows without a label, and then parts without a row,
+	// MinRows pools the groups that have fewer rows into one, [Other], which comes last
+	// (--min-rows). Pool, if not nil, chooses more by their names.
+	MinRows int
+	Pool    func(group string) bool
+	// Lenient leaves out rows without a label or a group, and then parts without a row,
 	// which are otherwise an error. That suits test data.
 	Lenient bool
 }
 
-// Split divides sets into objectives. Each set is one, unless there are groups
+// Split divides sets into objectives, and leaves out rows of weight 0. Each set is one, unless there are groups
 // or pairs: then the sets are pooled, and there is one for each group in sorted
 // order, and within it for each pair. A part shares the matrix of a single set, or
 // of mapped ones; other pooled rows are copied.
@@ -57,7 +63,7 @@ func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 	if err := checkPairs(sets, opts); err != nil {
 		return nil, err
 	}
-	groups, err := groupRows(sets, len(opts.Pairs) > 0)
+	groups, err := groupRows(sets, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +78,7 @@ func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 			} else if opts.Lenient {
 				rows = rows.where(sets, anyLabel)
 			}
-			switch rows, empty, err := rows.first(opts.Limit, part.peers); {
+			switch rows, empty, err := rows.weighty(sets).first(opts.Limit, part.peers); {
 			case err != nil:
 				return nil, err
 			case empty && !opts.Lenient:
@@ -86,51 +92,6 @@ func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 		}
 	}
 	return parts, nil
-}
-
-// A selection lists rows of each set.
-type selection [][]int
-
-type group struct {
-	name string
-	rows selection
-}
-
-func groupRows(sets []*Set, pooled bool) ([]group, error) {
-	byName := map[string]selection{}
-	var groups []group
-	for s, set := range sets {
-		rows, _ := set.X.Dims()
-		if set.Groups == nil {
-			if !pooled {
-				groups = append(groups, group{set.Name, make(selection, len(sets))})
-			} else if len(groups) == 0 {
-				groups = append(groups, group{"", make(selection, len(sets))})
-			}
-			groups[len(groups)-1].rows[s] = vec.Range(rows)
-			continue
-		}
-		values, members := set.Groups.rowsByValue()
-		for code, v := range values {
-			name := set.Groups.text(v)
-			if byName[name] == nil {
-				byName[name] = make(selection, len(sets))
-			}
-			if earlier := byName[name][s]; earlier != nil { // two levels with one text
-				members[code] = slices.Concat(earlier, members[code])
-				slices.Sort(members[code])
-			}
-			byName[name][s] = members[code]
-		}
-	}
-	names, err := poolValues(sets[0].peers, slices.Collect(maps.Keys(byName)))
-	for _, name := range names {
-		if byName[name] == nil { // its rows are all in other shards
-			byName[name] = make(selection, len(sets))
-		}
-		groups = append(groups, group{name, byName[name]})
-	}
-	return groups, err
 }
 
 func checkPairs(sets []*Set, opts SplitOptions) error {
@@ -148,11 +109,11 @@ func checkPairs(sets []*Set, opts SplitOptions) error {
 		return err
 	}
 	for _, pair := range opts.Pairs {
-		if className(pair.Positive) == className(pair.Negative) {
+		if cell.ClassName(pair.Positive) == cell.ClassName(pair.Negative) {
 			return fmt.Errorf("--pair %s:%s names one class twice", pair.Positive, pair.Negative)
 		}
 		for _, class := range []string{pair.Positive, pair.Negative} {
-			if !slices.Contains(classes, className(class)) {
+			if !slices.Contains(classes, cell.ClassName(class)) {
 				return fmt.Errorf("%s: --pair names the class %q, but the labels are %s", sets[0].Name, class, cell.List(classes))
 			}
 		}
@@ -171,6 +132,17 @@ func (sel selection) where(sets []*Set, test func(labels *Column) func(v float64
 					kept[s] = append(kept[s], i)
 				}
 			}
+		}
+	}
+	return kept
+}
+
+// weighty keeps the rows whose weight is positive.
+func (sel selection) weighty(sets []*Set) selection {
+	kept := slices.Clone(sel)
+	for s, set := range sets {
+		if set.Weights != nil {
+			kept[s] = slices.DeleteFunc(slices.Clone(sel[s]), func(i int) bool { return !(set.Weights.Values[i] > 0) })
 		}
 	}
 	return kept
@@ -206,8 +178,9 @@ func (sel selection) first(limit int, group Peers) (kept selection, empty bool, 
 // gather sets the part's matrix and labels to the selected rows.
 func (p *Part) gather(sets []*Set, sel selection) (err error) {
 	var pieces []*kernels.Matrix
-	var labels columnBuilder
-	labelled := true
+	var labels, weights columnBuilder
+	var filled []encode.Cell
+	labelled, weighted, count := true, slices.ContainsFunc(sets, func(s *Set) bool { return s.Weights != nil }), 0
 	for s, rows := range sel {
 		if len(rows) == 0 {
 			continue
@@ -216,7 +189,13 @@ func (p *Part) gather(sets []*Set, sel selection) (err error) {
 		if err != nil {
 			return err
 		}
-		pieces = append(pieces, piece)
+		filled = append(filled, filledAmong(sets[s].filled, rows, count)...)
+		pieces, count = append(pieces, piece), count+len(rows)
+		if sets[s].Weights != nil {
+			weights.add(sets[s].Weights, rows)
+		} else if weighted {
+			weights.Values = append(weights.Values, slices.Repeat([]float64{1}, len(rows))...)
+		}
 		if labelled = labelled && sets[s].Labels != nil; labelled {
 			labels.add(sets[s].Labels, rows)
 		}
@@ -227,6 +206,12 @@ func (p *Part) gather(sets []*Set, sel selection) (err error) {
 	}
 	if labelled {
 		p.Labels = &labels.Column
+	}
+	if weighted {
+		p.Weights = &weights.Column
+	}
+	if filled != nil {
+		p.filled = &filled
 	}
 	p.X, err = kernels.Stack(pieces...)
 	return err

@@ -130,7 +130,7 @@ func TestDoubtfulTablesAreRefused(t *testing.T) {
 		{"blank lines between CRs", "a,b\r\r\r1,2\r3,4\rx,5\r", none, "line 6,"},
 		{"wrong name", cleanTable, data.Options{Label: "z"}, `--label names the column "z" … "size", "città", "y"`},
 		{"name without a header", "1,2\n3,4\n", labelY, "numbered 1 to 2 … --header yes"},
-		{"one column in two roles", cleanTable, data.Options{Label: "y", Group: "3"}, `--label and --group both name the column "y"`},
+		{"one column in two roles", cleanTable, data.Options{Label: "y", Weight: "3"}, `--label and --weight both name the column "y"`},
 		{"only labels", "y\n1\n0\n", labelY, "no feature columns … --delimiter"},
 		{"only a header", "a,y\n", labelY, "no rows of data"},
 		{"empty", " \n", none, "it is empty"},

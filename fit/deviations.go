@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -15,8 +13,15 @@ import (
 // A spread summarises some numbers: Squares adds up their squared distances from Mean.
 type spread struct{ Count, Mean, Squares float64 }
 
-func spreadOf(numbers []float64) spread {
-	s := spread{Count: float64(len(numbers)), Mean: floats.Sum(numbers) / float64(len(numbers))}
+// spreadOf takes nil weights for all 1.
+func spreadOf(numbers, weights []float64) (s spread) {
+	if weights != nil {
+		for i, v := range numbers {
+			s.merge(spread{Count: weights[i], Mean: v})
+		}
+		return s
+	}
+	s = spread{Count: float64(len(numbers)), Mean: vec.Sum(numbers) / float64(len(numbers))}
 	for _, v := range numbers {
 		s.Squares += (v - s.Mean) * (v - s.Mean)
 	}
@@ -34,35 +39,43 @@ func (s *spread) merge(other spread) {
 	s.Squares += other.Squares + step*(s.Count-other.Count)*step*share
 }
 
-// deviations returns each feature's standard deviation over all the parts' rows on all
-// peers, after divideBy, or 1 for a constant feature. There is no need to centre: the
-// intercept is not penalised and takes up any shift.
-func deviations(parts []data.Part, divideBy float64, group data.Peers) ([]float64, error) {
+// variances returns each feature's variance over all the parts' rows on all peers.
+func variances(parts []data.Part, group data.Peers) ([]float64, error) {
 	_, cols := parts[0].X.Dims()
-	mine, rows := make([]spread, cols), 0.0
+	mine, total := make([]spread, cols), 0.0
 	for _, part := range parts {
-		n, _ := part.X.Dims()
-		rows += float64(n)
-		for i := range n {
-			part.X.NonZeros(i, func(j int, v float64) { mine[j].merge(spread{Count: 1, Mean: v}) })
+		rows, _ := part.X.Dims()
+		for i, weight := 0, 1.0; i < rows; i++ {
+			if part.Weights != nil {
+				weight = part.Weights.Values[i]
+			}
+			total += weight
+			part.X.NonZeros(i, func(j int, v float64) { mine[j].merge(spread{Count: weight, Mean: v}) })
 		}
 	}
 	for j := range mine {
-		mine[j].merge(spread{Count: rows - mine[j].Count}) // the zeros
+		mine[j].merge(spread{Count: total - mine[j].Count}) // the zeros
 	}
 	all, err := peers.Gather(group, mine)
-	if err != nil {
-		return nil, err
-	}
 	pooled := make([]float64, cols)
 	for j := range pooled {
 		var whole spread
 		for _, shard := range all {
 			whole.merge(shard[j])
 		}
-		if pooled[j] = cmp.Or(math.Sqrt(whole.Squares/whole.Count)/math.Abs(divideBy), 1); !vec.Finite(pooled[j]) {
-			return nil, fmt.Errorf("--standardize cannot take feature %d, whose squares overflow; scale it down in the file", j+1)
+		pooled[j] = whole.Squares / whole.Count
+	}
+	return pooled, err
+}
+
+// deviations returns the features' standard deviations after divideBy, or 1 for a constant
+// feature. There is no need to centre: the intercept is not penalised and takes up any shift.
+func deviations(parts []data.Part, divideBy float64, group data.Peers) ([]float64, error) {
+	pooled, err := variances(parts, group)
+	for j := 0; j < len(pooled) && err == nil; j++ {
+		if pooled[j] = cmp.Or(math.Sqrt(pooled[j])/math.Abs(divideBy), 1); !vec.Finite(pooled[j]) {
+			err = fmt.Errorf("--standardize cannot take feature %d, whose squares overflow; scale it down in the file", j+1)
 		}
 	}
-	return pooled, nil
+	return pooled, err
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 )
@@ -37,45 +38,60 @@ func (p *problem) blameColumns(unresolved []int) string {
 	return fmt.Sprintf("; float64 cannot determine the coefficients of %s: centre such columns, replace nearly equal ones by their differences, or --drop them", listed(names))
 }
 
-// warnOfNullModel names the tiny groups that leave a model no better than a constant.
-func (p *problem) warnOfNullModel(m *model.Model) error {
+// warnOfTinyGroups names the tiny groups that carry weight, and says so if they leave the
+// model no better than a constant.
+func (p *problem) warnOfTinyGroups(m *model.Model) error {
 	const (
-		tinyShare = 0.1  // of all rows, at most, in the groups that carry half the weight
-		leastGain = 0.01 // of a constant's loss, below which a model predicts nothing
+		tinyShare   = 0.1  // of all rows
+		fewRows     = 100  // leave a group's accuracy uncertain by about ten points
+		leastWeight = 0.01 // beyond the group's part of the pooled share
+		leastGain   = 0.01 // of a constant's loss, below which a model predicts nothing
 	)
 	var rows, tinyRows, tinyWeight float64
 	for _, o := range m.Objectives {
 		rows += float64(o.Rows)
 	}
-	var names []string
-	for _, o := range m.Objectives {
-		if o.Weight > 1e-6 && float64(o.Rows) <= tinyShare*rows {
-			tinyRows, tinyWeight = tinyRows+float64(o.Rows), tinyWeight+o.Weight
-			names = append(names, fmt.Sprintf("%q (%d of %.0f rows)", o.Name, o.Rows, rows))
+	var names, few []string
+	all := vec.Sum(p.solver.Sizes)
+	for i, o := range m.Objectives {
+		if weight := o.Weight - p.solver.Pooled*p.sizes[i].Weight/all; weight > 1e-6 && float64(o.Rows) <= tinyShare*rows {
+			tinyRows, tinyWeight = tinyRows+float64(o.Rows), tinyWeight+weight
+			if names = append(names, fmt.Sprintf("%q (%d of %.0f rows)", o.Name, o.Rows, rows)); o.Rows < fewRows && weight >= leastWeight {
+				few = append(few, names[len(names)-1])
+			}
 		}
 	}
-	if tinyWeight < 0.5 || tinyRows > tinyShare*rows {
-		return nil
+	if tinyWeight >= 0.5 && tinyRows <= tinyShare*rows {
+		loss, constant, err := p.besideAConstant(m)
+		if err != nil {
+			return err
+		}
+		if constant > 0 && loss >= (1-leastGain)*constant {
+			p.settings.warnf("the model predicts nothing: its mean loss over all rows is %.4g, and a constant's is %.4g. It is decided by a few rows, in %s; merge tiny groups with --min-rows, or try --balance excess",
+				loss/all, constant/all, listed(names))
+			return nil
+		}
 	}
-	constant, err := p.constantLoss()
-	if err != nil {
-		return err
+	if few != nil {
+		p.settings.warnf("tiny groups carry weight, so the model may follow their noise: %s; --min-rows %d pools such groups", listed(few), fewRows)
 	}
-	var squares, loss float64
+	return nil
+}
+
+// besideAConstant returns the sum of all rows' losses under a model, and under a constant.
+func (p *problem) besideAConstant(m *model.Model) (loss, constant float64, err error) {
+	squares := 0.0
 	for j, w := range m.Coefficients {
 		if m.Deviations != nil {
 			w *= m.Deviations[j]
 		}
 		squares += w * w
 	}
-	for _, o := range m.Objectives {
-		loss += float64(o.Rows) * (o.Value - o.Lambda/2*squares)
+	for i, o := range m.Objectives {
+		loss += p.sizes[i].Weight * (o.Value - o.Lambda/2*squares)
 	}
-	if constant > 0 && loss >= (1-leastGain)*constant {
-		p.settings.warnf("the model predicts nothing: its mean loss over all rows is %.4g, and a constant's is %.4g. It is decided by a few rows, in %s; merge or drop tiny groups, or try --balance excess",
-			loss/rows, constant/rows, listed(names))
-	}
-	return nil
+	constant, err = p.constantLoss()
+	return loss, constant, err
 }
 
 // constantLoss returns the sum of all rows' losses under the best constant score for

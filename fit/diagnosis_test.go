@@ -32,7 +32,7 @@ func TestATinyGroupThatLeavesANullModelIsNamed(t *testing.T) {
 			var heard string
 			s := Settings{Losses: []kernels.Loss{loss}, Lambdas: []float64{lambda}, Warn: func(m string) { heard += m }}
 			check.Must(Model(t.Context(), withTiny([]float64{-1, -1, -1, 1, 1, 1}, []float64{-1, -1, 1, 1, 1, -1}), s))
-			if heard != "" {
+			if strings.Contains(heard, "predicts nothing") {
 				t.Errorf("a tiny group that agrees gives %q", heard)
 			}
 			check.Must(Model(t.Context(), withTiny([]float64{1, 1, -1, -1}, []float64{-1, 1, -1, 1}), s))

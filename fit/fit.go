@@ -1,6 +1,6 @@
 // Package fit makes a model of data in one call: [Model] minimises the largest of
-// several losses, and [Front] traces the trade-off between them. It does all that the
-// asmop command computes, and its zero settings are the command's defaults.
+// several losses, [Tune] first chooses its settings on held-out rows, and [Front] traces
+// the trade-off between the losses. It does all that the asmop command computes, and its zero settings are the command's defaults.
 //
 // Each set is one objective, unless the sets have groups or the settings have pairs;
 // [data.Split] has the rules. Messages give a setting by its flag in the command, which
@@ -33,8 +33,12 @@ func Model(ctx context.Context, sets []*data.Set, s Settings) (*Result, error) {
 	if err := p.announce(); err != nil {
 		return nil, err
 	}
-	var r *Result
-	if s.Balance == Excess {
+	return p.solve(ctx, began)
+}
+
+// solve is the rest of Model, for a call that began at that time.
+func (p *problem) solve(ctx context.Context, began time.Time) (r *Result, err error) {
+	if p.settings.Balance == Excess {
 		r, err = p.minimizeExcess(ctx)
 	} else {
 		r, err = p.minimize(ctx, p.solver)
@@ -43,7 +47,7 @@ func Model(ctx context.Context, sets []*data.Set, s Settings) (*Result, error) {
 		return nil, err
 	}
 	if r.Stop == solver.Converged {
-		if err := p.warnOfNullModel(r.Model); err != nil {
+		if err := p.warnOfTinyGroups(r.Model); err != nil {
 			return nil, err
 		}
 	}
@@ -53,14 +57,20 @@ func Model(ctx context.Context, sets []*data.Set, s Settings) (*Result, error) {
 
 // minimize runs one solve. An error that comes with a result is the context's.
 func (p *problem) minimize(ctx context.Context, s solver.Settings) (*Result, error) {
-	run, release := p.ranks.begin(ctx, &s)
-	defer release()
-	solved, err := solver.Minimize(run.ctx, p.objectives, s)
+	solved, err := p.run(ctx, s)
 	if solved == nil || solved.Stop == solver.Failed {
 		return nil, err
 	}
-	if run.outOfTime(solved.Stop) {
+	return p.resultOf(solved), err
+}
+
+// run is solver.Minimize on all ranks.
+func (p *problem) run(ctx context.Context, s solver.Settings) (*solver.Result, error) {
+	run, release := p.ranks.begin(ctx, &s)
+	defer release()
+	solved, err := solver.Minimize(run.ctx, p.objectives, s)
+	if solved != nil && run.outOfTime(solved.Stop) {
 		solved.Stop, solved.Message, err = solver.TimeLimit, run.timeIsUp(), nil
 	}
-	return p.resultOf(solved), err
+	return solved, err
 }

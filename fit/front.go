@@ -15,7 +15,7 @@ import (
 // FrontSettings adjusts [Front]. The zero value is the right default.
 type FrontSettings struct {
 	// Settings need ASMOP and its fast preset. The budgets are for all points together.
-	// Preferences and Balance bear only on [FrontResult.MinMax].
+	// Preferences, Balance and Pooled bear only on [FrontResult.MinMax].
 	Settings
 	// Points (--points) and Reference (--reference) are as in [front.Settings].
 	Points    int
@@ -127,7 +127,7 @@ func (p *problem) checkHeldOut(sets []*data.Set, training *data.Set) error {
 // trace returns a front with a point or more. An error that comes with it is the context's.
 func (p *problem) trace(ctx context.Context, s FrontSettings) (*front.Front, error) {
 	settings := front.Settings{Points: s.Points, Solver: p.solver, Reference: s.Reference}
-	if settings.Solver.Preferences = nil; s.Found != nil {
+	if settings.Solver.Preferences, settings.Solver.Pooled, settings.Solver.Sizes = nil, 0, nil; s.Found != nil {
 		settings.Callback = func(point *solver.Result) { s.Found(p.resultOf(point)) }
 	}
 	run, release := p.ranks.begin(ctx, &settings.Solver)
@@ -154,10 +154,10 @@ func (p *problem) frontOf(traced *front.Front) *FrontResult {
 		Model: p.resultOf(knee).Model, Knee: traced.Knee, Hypervolume: traced.Hypervolume, Reference: traced.Reference,
 		Stop: traced.Stop, Message: traced.Message, Cost: traced.Cost, problem: p, minMax: p.solver,
 	}
-	r.Model.Stop, r.Model.Settings.Preferences = string(traced.Stop), nil
+	r.Model.Stop, r.Model.Settings.Preferences, r.Model.Settings.Pooled = string(traced.Stop), nil, 0
 	for k, point := range traced.Points {
 		at := p.resultOf(point)
-		at.Model.Settings.Preferences = nil
+		at.Model.Settings.Preferences, at.Model.Settings.Pooled = nil, 0
 		r.Points = append(r.Points, Point{Result: at})
 		r.Model.Front = append(r.Model.Front, model.Point{
 			Knee: k == traced.Knee, Values: point.Values, Weights: point.Weights, Intercept: at.Model.Intercept, Coefficients: at.Model.Coefficients,

@@ -6,6 +6,8 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
@@ -22,8 +24,10 @@ type problem struct {
 	template *model.Model
 
 	labels []spread // of each part, on this rank
+	sizes  []size   // of each part, on all ranks
 
 	variables  variables
+	matrices   []*kernels.Matrix // of the parts, in the variables
 	objectives []solver.Objective
 	solver     solver.Settings
 }
@@ -38,7 +42,7 @@ func prepare(sets []*data.Set, s Settings) (*problem, error) {
 		named[i] = new(*set)
 		named[i].Name = nameOf(set, i)
 	}
-	parts, err := data.Split(named, data.SplitOptions{Pairs: s.Pairs, Limit: s.Limit})
+	parts, err := data.Split(named, data.SplitOptions{Pairs: s.Pairs, Limit: s.Limit, MinRows: s.MinRows})
 	if err != nil {
 		return nil, err
 	}
@@ -68,24 +72,76 @@ func newProblem(parts []data.Part, schema *data.Schema, s Settings) (*problem, e
 	if err := p.describe(); err != nil {
 		return nil, err
 	}
-	variables, matrices, err := newVariables(p)
-	if err != nil {
-		return nil, err
-	}
-	p.variables = variables
-	p.labels = make([]spread, len(parts))
-	for i := range parts {
-		f, err := p.newObjective(i, matrices[i])
-		if err != nil {
-			return nil, partError{err}
-		}
-		p.objectives = append(p.objectives, f)
-		p.template.Objectives[i].Rows, _ = f.Dims()
-	}
-	return p, nil
+	return p, p.build()
 }
 
-// describe gives the template its objectives, deviations and classes.
+// A size is how much data an objective has. Weight is the sum of its rows' weights.
+type size struct {
+	Rows   int
+	Weight float64
+}
+
+// sizesOf adds up each part's shards.
+func sizesOf(parts []data.Part, r ranks) ([]size, error) {
+	mine := make([]size, len(parts))
+	for i, part := range parts {
+		mine[i].Rows, _ = part.X.Dims()
+		if mine[i].Weight = float64(mine[i].Rows); part.Weights != nil {
+			mine[i].Weight = vec.Sum(part.Weights.Values)
+		}
+	}
+	all, err := peers.Gather(r.peers(), mine)
+	sizes := make([]size, len(parts))
+	for _, shard := range all {
+		for i, s := range shard {
+			sizes[i] = size{sizes[i].Rows + s.Rows, sizes[i].Weight + s.Weight}
+		}
+	}
+	return sizes, err
+}
+
+// weightsOf returns nil if all rows count alike.
+func weightsOf(part data.Part) []float64 {
+	if part.Weights == nil {
+		return nil
+	}
+	return part.Weights.Values
+}
+
+// build does all that depends on the parts' rows.
+func (p *problem) build() (err error) {
+	if p.sizes, err = sizesOf(p.parts, p.ranks); err != nil {
+		return err
+	}
+	p.solver.Sizes = nil
+	for i, s := range p.sizes {
+		if p.template.Objectives[i].Rows, p.solver.Sizes = s.Rows, append(p.solver.Sizes, s.Weight); !vec.Finite(s.Weight) {
+			return fmt.Errorf("the weights of %q add up to more than a number can hold", p.parts[i].Name)
+		}
+	}
+	if m := p.template; p.settings.Standardize {
+		if m.Deviations, err = deviations(p.parts, m.DivideBy, p.ranks.peers()); err != nil {
+			return err
+		}
+	}
+	if p.variables, p.matrices, err = newVariables(p); err != nil {
+		return err
+	}
+	return p.makeObjectives()
+}
+
+// makeObjectives follows the template's losses and penalties.
+func (p *problem) makeObjectives() (err error) {
+	p.labels, p.objectives = make([]spread, len(p.parts)), make([]solver.Objective, len(p.parts))
+	for i := range p.parts {
+		if p.objectives[i], err = p.newObjective(i); err != nil {
+			return partError{err}
+		}
+	}
+	return nil
+}
+
+// describe gives the template its objectives and classes.
 func (p *problem) describe() error {
 	s, m := p.settings, p.template
 	losses, lossErr := oneEach("loss", s.Losses, kernels.Logistic, p.parts)
@@ -106,11 +162,6 @@ func (p *problem) describe() error {
 			unpaired = append(unpaired, part)
 		}
 	}
-	if s.Standardize {
-		if m.Deviations, err = deviations(p.parts, m.DivideBy, p.ranks.peers()); err != nil {
-			return err
-		}
-	}
 	if len(unpaired) > 0 {
 		m.Classes, err = data.Classes(unpaired, s.Positive)
 	}
@@ -118,7 +169,7 @@ func (p *problem) describe() error {
 }
 
 // newObjective returns the template's i-th loss on the rows of all ranks.
-func (p *problem) newObjective(i int, a *kernels.Matrix) (solver.Objective, error) {
+func (p *problem) newObjective(i int) (solver.Objective, error) {
 	o, part := p.template.Objectives[i], p.parts[i]
 	if rows, _ := part.X.Dims(); rows == 0 {
 		return p.ranks.join(nil)
@@ -131,8 +182,10 @@ func (p *problem) newObjective(i int, a *kernels.Matrix) (solver.Objective, erro
 	if err != nil {
 		return nil, err
 	}
-	p.labels[i] = spreadOf(labels)
-	shard, err := p.variables.objective(a, labels, o.Loss, kernels.Options{Lambda: o.Lambda, Threads: p.settings.Threads})
+	p.labels[i] = spreadOf(labels, weightsOf(part))
+	shard, err := p.variables.objective(p.matrices[i], labels, o.Loss, kernels.Options{
+		Lambda: o.Lambda, Threads: p.settings.Threads, RowWeights: weightsOf(part), MeanWeight: p.sizes[i].Weight / float64(p.sizes[i].Rows),
+	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", part.Name, err)
 	}
@@ -144,7 +197,8 @@ func (p *problem) announce() error {
 	if p.settings.Ready == nil {
 		return nil
 	}
-	return p.settings.Ready(p.newModel(make([]float64, len(p.template.Coefficients)), 0))
+	_, vars := p.objectives[0].Dims()
+	return p.settings.Ready(p.newModel(make([]float64, vars)))
 }
 
 // explain names the objective that has no minimum, if that is the error.

@@ -1,12 +1,12 @@
 package fit
 
 import (
-	"cmp"
 	"errors"
-	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/peers"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -28,55 +28,57 @@ type Result struct {
 	problem *problem
 }
 
-// newModel returns a copy of the template with other coefficients.
-func (p *problem) newModel(coefficients []float64, intercept float64) *model.Model {
+// newModel returns a copy of the template with the coefficients at x.
+func (p *problem) newModel(x []float64) *model.Model {
 	m := *p.template
-	m.Coefficients, m.Intercept, m.Objectives = coefficients, intercept, slices.Clone(m.Objectives)
+	m.Objectives = slices.Clone(m.Objectives)
+	m.Coefficients, m.Intercept = p.variables.toModel(x)
 	return &m
 }
 
 func (p *problem) resultOf(solved *solver.Result) *Result {
-	m := p.newModel(p.variables.toModel(solved.X))
+	m := p.newModel(solved.X)
 	m.Stop = string(solved.Stop)
 	for i := range m.Objectives {
 		m.Objectives[i].Value, m.Objectives[i].Weight = solved.Values[i], solved.Weights[i]
 	}
-	return &Result{Model: m, Stop: solved.Stop, Message: solved.Message + p.blameColumns(solved.Unresolved), Omega: solved.Omega, Gap: solved.Gap, Cost: solved.Cost, problem: p}
+	return &Result{
+		Model: m, Stop: solved.Stop, Message: solved.Message + p.blameColumns(solved.Unresolved),
+		Omega: solved.Omega, Gap: solved.Gap, Cost: solved.Cost, problem: p,
+	}
 }
 
-// Accuracies returns the share of each objective's training rows that the model
-// classifies correctly, or nil for one whose labels are not classes. It takes a pass
-// over the rows. With [Settings.World] it covers all ranks, and all must call it.
-func (r *Result) Accuracies() ([]*float64, error) {
-	p, m := r.problem, r.Model
+// Accuracies returns the share of each objective's training rows that the model classifies
+// correctly, or nil for one whose labels are not classes. It takes
+// a pass over the rows. With [Settings.World] it covers all ranks, and all must call it.
+func (r *Result) Accuracies() (each []*float64, err error) {
+	p := r.problem
 	if p == nil {
 		return nil, errors.New("the result does not come from a fit")
 	}
-	fitted := *m
-	fitted.Objectives = p.template.Objectives
-	metrics, err := fitted.MeasureEach(p.parts)
+	outcomes, err := r.Model.Outcomes(p.parts, p.template.Objectives)
 	if err != nil {
 		return nil, err
 	}
-	right := make([]float64, len(p.parts)) // NaN without classes
-	for i, part := range metrics {
-		if part.Rows > 0 {
-			right[i] = float64(part.Rows) * *cmp.Or(part.Accuracy, new(math.NaN()))
-		}
+	tallies := make([]tally, len(p.parts))
+	for i, rows := range outcomes {
+		tallies[i].add(rows, weightsOf(p.parts[i]))
 	}
-	all, err := peers.Gather(p.ranks.peers(), right)
-	if err != nil {
+	if tallies, err = pool(p.ranks, tallies); err != nil {
 		return nil, err
 	}
-	accuracies := make([]*float64, len(right))
-	for i, o := range p.template.Objectives {
-		sum := 0.0
-		for _, shard := range all {
-			sum += shard[i]
-		}
-		if !math.IsNaN(sum) {
-			accuracies[i] = new(sum / float64(o.Rows))
-		}
+	for _, t := range tallies {
+		each = append(each, t.accuracy())
 	}
-	return accuracies, nil
+	return each, nil
+}
+
+// Shares returns each objective's share of all rows, or of their weight. Figures over all rows
+// are the objectives' figures weighted by them.
+func (r *Result) Shares() []float64 {
+	if r.problem == nil {
+		return nil
+	}
+	sizes := r.problem.solver.Sizes
+	return floats.ScaleTo(make([]float64, len(sizes)), 1/vec.Sum(sizes), sizes)
 }

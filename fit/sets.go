@@ -3,6 +3,7 @@ package fit
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
@@ -28,6 +29,8 @@ func checkSets(sets []*data.Set) error {
 		switch {
 		case set.Labels == nil:
 			return fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels%s", nameOf(set, i), columnHint(set.Schema))
+		case set.Weights != nil && slices.ContainsFunc(set.Weights.Values, math.IsNaN):
+			return fmt.Errorf("%s has a weight that is NaN", nameOf(set, i))
 		case (set.Groups == nil) != (sets[0].Groups == nil):
 			return fmt.Errorf("only one of %s and %s has groups", nameOf(sets[0], 0), nameOf(set, i))
 		}
@@ -46,6 +49,10 @@ func checkLike(set *data.Set, name string, first *data.Set) error {
 		return fmt.Errorf("%s has %d labels for %d rows", name, len(set.Labels.Values), rows)
 	case set.Groups != nil && len(set.Groups.Values) != rows:
 		return fmt.Errorf("%s has %d group values for %d rows", name, len(set.Groups.Values), rows)
+	case set.Weights != nil && (len(set.Weights.Values) != rows || set.Weights.Levels != nil):
+		return fmt.Errorf("%s needs a number as the weight of each of its %d rows", name, rows)
+	case set.Weights != nil && slices.ContainsFunc(set.Weights.Values, func(w float64) bool { return w < 0 || math.IsInf(w, 0) }):
+		return fmt.Errorf("%s has a weight that is negative or infinite", name)
 	case cols != want:
 		return fmt.Errorf("%s has %d features, but %s has %d", name, cols, nameOf(first, 0), want)
 	case set.Schema != first.Schema && isNamed(set.Schema) && isNamed(first.Schema) && !slices.Equal(set.Schema.Features(), first.Schema.Features()):

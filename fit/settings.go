@@ -28,6 +28,8 @@ type Settings struct {
 	Positive string
 	// Limit, if positive, keeps the first rows of each objective (--limit).
 	Limit int
+	// MinRows pools the groups with fewer rows into one objective (--min-rows).
+	MinRows int
 
 	// Losses (--loss) and Lambdas (--lambda), the ridge penalties, hold one value for
 	// all objectives or one each. Nil means logistic, and 0.001.
@@ -44,6 +46,9 @@ type Settings struct {
 	// maxᵢ Wᵢ(fᵢ − rᵢ). Preferences are positive, one for all or one each; nil means 1.
 	Preferences []float64
 	Balance     Balance
+	// Pooled is a share T from 0 to 1 (--pooled), which changes the goal to T times the loss
+	// over all rows plus 1 − T times that maximum. With 1 it is the ordinary pooled fit.
+	Pooled float64
 
 	// Method is the algorithm (--method), and Preset is ASMOP's (--preset).
 	Method Method
@@ -113,7 +118,7 @@ func settingsErrorf(format string, args ...any) error {
 // calls it too; call it first to fail before a long load.
 func (s Settings) Check() error {
 	errs := []error{
-		notNegative("limit", float64(s.Limit)), notNegative("tol", s.Tol), notNegative("max-fev", float64(s.MaxFEV)),
+		notNegative("limit", float64(s.Limit)), notNegative("min-rows", float64(s.MinRows)), notNegative("tol", s.Tol), notNegative("max-fev", float64(s.MaxFEV)),
 		notNegative("max-time", s.MaxTime.Seconds()), notNegative("threads", float64(s.Threads)),
 		notNegative("smg-step", s.SMGStep), notNegative("smop-theta", s.SMOPTheta),
 	}
@@ -131,6 +136,8 @@ func (s Settings) Check() error {
 	switch {
 	case !vec.Finite(s.DivideBy) || !vec.Finite(1/cmp.Or(s.DivideBy, 1)):
 		return settingsErrorf("--divide-by is %v; it and its inverse must be finite", s.DivideBy)
+	case !(s.Pooled >= 0 && s.Pooled <= 1):
+		return settingsErrorf("--pooled is %v; it must be from 0 to 1", s.Pooled)
 	case s.Balance != Loss && s.Balance != Excess:
 		return settingsErrorf("the balance %q is neither fit.Loss nor fit.Excess", s.Balance)
 	case s.Method != ASMOP && s.Method != SMOP && s.Method != SMG:
@@ -156,7 +163,7 @@ var presetNames = map[solver.Preset]string{solver.Fast: "fast", solver.Paper: "p
 
 // forSolver returns the solver's settings, short of those that depend on the data.
 func (s Settings) forSolver() solver.Settings {
-	out := solver.Settings{Tol: s.Tol, MaxFEV: s.MaxFEV, MaxTime: s.MaxTime, Seed: s.Seed, Threads: s.Threads, Callback: s.Callback}
+	out := solver.Settings{Pooled: s.Pooled, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxTime: s.MaxTime, Seed: s.Seed, Threads: s.Threads, Callback: s.Callback}
 	switch s.Method {
 	case SMG:
 		out.Method = baseline.SMG(baseline.SMGSettings{Step: s.SMGStep})
@@ -173,6 +180,7 @@ func (s Settings) record() model.Settings {
 	out := model.Settings{
 		Method: string(s.Method), SMGStep: s.SMGStep, SMOPTheta: s.SMOPTheta,
 		Seed: s.Seed, Tol: s.Tol, MaxFEV: s.MaxFEV, MaxSeconds: s.MaxTime.Seconds(), Limit: s.Limit,
+		MinRows: s.MinRows, Pooled: s.Pooled,
 	}
 	if s.Method == ASMOP {
 		out.Preset = presetNames[s.Preset]

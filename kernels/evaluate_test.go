@@ -246,3 +246,16 @@ func TestHugeCoefficientsNeedNoPenalty(t *testing.T) {
 	check.Close(t, "value", f.Value([]float64{-1e300, 0}, nil), 1e300, 0)
 	check.Close(t, "value", f.Value([]float64{0, -1e300}, nil), 1e300, 0)
 }
+
+// Wide rows that outgrow the cache are summed while the next ones are scored.
+func TestLargeMatricesMatchTheDefinition(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		if testing.Short() && k.tier != asmop.ActiveTier() {
+			t.Skip("it is slow")
+		}
+		rng := check.Rand(9)
+		f := k.fixture(rng, 2003, 301, kernels.Options{Lambda: 0.1})
+		f.verify(t, "all rows", nil)
+		f.verify(t, "a batch", draw(rng, 77, 2003))
+	})
+}

@@ -30,6 +30,9 @@ type Options struct {
 	// RowWeights, one per row and none negative, make the loss a weighted
 	// mean. Nil weighs all rows alike.
 	RowWeights []float64
+	// MeanWeight, if positive, stands in for the mean of RowWeights. The shards of one
+	// objective pass the mean over all their rows, so that weights hold across them.
+	MeanWeight float64
 	// Scale multiplies every feature, so that bytes can stay bytes: 1.0/255
 	// maps pixels to [0, 1]. Zero means 1.
 	Scale float64
@@ -102,6 +105,8 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 		return nil, fmt.Errorf("kernels: %d labels for %d rows", len(labels), a.rows)
 	case opts.Lambda < 0 || !vec.Finite(opts.Lambda):
 		return nil, fmt.Errorf("kernels: Lambda is %v; it must be finite and not negative", opts.Lambda)
+	case opts.MeanWeight < 0 || !vec.Finite(opts.MeanWeight):
+		return nil, fmt.Errorf("kernels: MeanWeight is %v; it must be finite and not negative", opts.MeanWeight)
 	case opts.Threads < 0:
 		return nil, fmt.Errorf("kernels: Threads is %d; it must not be negative", opts.Threads)
 	}
@@ -116,7 +121,7 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	if err != nil {
 		return nil, err
 	}
-	if d.weights.byRow, err = normaliseWeights(opts.RowWeights, a.rows); err != nil {
+	if d.weights.byRow, err = normaliseWeights(opts.RowWeights, opts.MeanWeight, a.rows); err != nil {
 		return nil, err
 	}
 	if d.scales, err = combineScales(opts.Scale, opts.ColumnScales, a.cols); err != nil {
@@ -150,7 +155,7 @@ func (d *definition) instantiate() *Objective {
 	return o
 }
 
-func normaliseWeights(weights []float64, rows int) ([]float64, error) {
+func normaliseWeights(weights []float64, mean float64, rows int) ([]float64, error) {
 	if weights == nil {
 		return nil, nil
 	}
@@ -161,6 +166,9 @@ func normaliseWeights(weights []float64, rows int) ([]float64, error) {
 		if w < 0 || !vec.Finite(w) {
 			return nil, fmt.Errorf("kernels: the weight of row %d is %v; weights must be finite and not negative", i, w)
 		}
+	}
+	if mean > 0 {
+		return floats.ScaleTo(make([]float64, rows), 1/mean, weights), nil
 	}
 	largest := floats.Max(weights)
 	if largest == 0 {

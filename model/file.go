@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -20,8 +21,17 @@ import (
 // Every version of the file stays readable. docs/model.md describes it.
 const (
 	formatName    = "asmop-model"
-	formatVersion = 1
+	formatVersion = 2
 )
+
+// version returns the oldest version that holds the model, which the most releases can read.
+func (m *Model) version() int {
+	s := cmp.Or(m.Schema, &data.Schema{})
+	if m.Settings.Pooled != 0 || m.Settings.MinRows != 0 || s.Groups != nil || s.Weight != "" || s.LIBSVM && s.Fields != nil {
+		return 2
+	}
+	return 1
+}
 
 type header struct {
 	Format  string `json:"format"`
@@ -49,7 +59,7 @@ func (m *Model) Write(w io.Writer) error {
 	if err := m.check(); err != nil {
 		return err
 	}
-	f := file{header: header{formatName, formatVersion}, fields: (*fields)(m), Intercept: &m.Intercept}
+	f := file{header: header{formatName, m.version()}, fields: (*fields)(m), Intercept: &m.Intercept}
 	for j, name := range m.Features() {
 		f.Coefficients = append(f.Coefficients, coefficient{name, &m.Coefficients[j]})
 	}
@@ -155,7 +165,7 @@ func (m *Model) check() error {
 	switch s := m.Schema; {
 	case n == 0:
 		return errors.New("the model has no coefficients")
-	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+2 || len(m.Features()) != n):
+	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+len(s.Groups)+3 || len(m.Features()) != n):
 		return fmt.Errorf("the model's %d coefficients do not fit its schema", n)
 	case m.Deviations != nil && (len(m.Deviations) != n || !(slices.Min(m.Deviations) > 0)):
 		return fmt.Errorf("the model needs %d positive deviations or none", n)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,6 +58,25 @@ func TestVersionOneOpensWhole(t *testing.T) {
 	check.AllClose(t, "scores", check.Must(m.Scores(set.X)), []float64{0.357042729820869, -1.819464319532374, 0.723976102222847}, 1e-14)
 }
 
+func TestVersionTwoOpensWhole(t *testing.T) {
+	m := check.Must(model.Load("testdata/v2.json"))
+	if s := m.Schema; m.Settings.Pooled != 0.5 || m.Settings.MinRows != 2 || s.Weight != "w" || !slices.Equal(s.Groups, []string{"g", "y"}) || m.Objectives[3].Name != data.Other {
+		t.Errorf("got %+v, %+v", m, s)
+	}
+	set := check.Must(data.Read(strings.NewReader("town,x\nb,2\n"), "new", data.Options{Schema: m.Schema}))
+	check.AllClose(t, "2w₁ + w₃ + b", check.Must(m.Scores(set.X)), []float64{1.205123413663867}, 1e-14)
+}
+
+func TestAModelIsWrittenInTheOldestVersionThatHoldsIt(t *testing.T) {
+	paths := check.Must(filepath.Glob("testdata/v*.json"))
+	for _, path := range paths {
+		var saved strings.Builder
+		if check.Must(0, check.Must(model.Load(path)).Write(&saved)); saved.String() != string(check.Must(os.ReadFile(path))) {
+			t.Errorf("%s is written back as %s", path, &saved)
+		}
+	}
+}
+
 func TestModelsRoundTripExactly(t *testing.T) {
 	odd := versionOne()
 	odd.Schema.Fields[1].Levels = []string{"", "<\"é\n>"}
@@ -90,7 +110,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		"not a model: invalid":          "x,y\n1,2\n",
 		"lacks the format":              `{"coefficients":[1]}`,
 		"or a version":                  edit(`"version":1`, `"version":0`),
-		"version 2, and this release":   edit(`"version":1`, `"version":2,"new":true`),
+		"version 99, and this release":  edit(`"version":1`, `"version":99,"new":true`),
 		"something follows":             text + text,
 		`unknown field "divide_bx"`:     edit("divide_by", "divide_bx"),
 		"no intercept":                  edit(`"intercept":-2.186397693171081,`, ""),

@@ -102,6 +102,8 @@ type Settings struct {
 	MaxFEV      int64     `json:"max_fev,omitempty"`
 	MaxSeconds  float64   `json:"max_seconds,omitempty"`
 	Limit       int       `json:"limit,omitempty"`
+	MinRows     int       `json:"min_rows,omitempty"`
+	Pooled      float64   `json:"pooled,omitempty"`
 	Preferences []float64 `json:"preferences,omitempty"`
 	Offsets     []float64 `json:"offsets,omitempty"`
 }

@@ -33,7 +33,7 @@ type Objective struct {
 
 // NewObjective joins the ranks' shards into one objective. It is collective. A rank
 // with no rows passes nil. Each shard counts by its number of rows, so row weights act
-// within a shard.
+// within a shard unless it has kernels.Options.MeanWeight.
 func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
 	type outline struct {
 		Rows, Vars int

@@ -138,9 +138,10 @@ func (a *asmop) checkRatio(failed int, slack float64) float64 {
 		return math.Inf(-1)
 	}
 	before, after, steepest := math.Inf(-1), math.Inf(-1), 0.0
+	pooled := 0.0 // the decrease of the pooled part, as far as the working set shows it
 	for slot, i := range a.Working {
-		here, there, grad := a.Here.Values[i], a.Trial.Values[i], a.Here.Grads[slot]
-		if term := &a.Terms[i]; !term.Sample.Full() {
+		here, there, grad, term := a.Here.Plain[i], a.Trial.Plain[i], a.Here.Grads[slot], &a.Terms[i]
+		if !term.Sample.Full() {
 			for j := range a.check {
 				a.check[j] = a.Rand.IntN(term.Rows)
 			}
@@ -148,9 +149,10 @@ func (a *asmop) checkRatio(failed int, slack float64) float64 {
 			here = a.Value(i, grad, a.Here.X, a.check)
 			there = a.Value(i, nil, a.Trial.X, a.check)
 		}
-		before, after, steepest = max(before, here), max(after, there), max(steepest, a.preset.gradientNorm(grad))
+		before, after = max(before, term.Weight*(here-term.Offset)), max(after, term.Weight*(there-term.Offset))
+		pooled, steepest = pooled+term.Pooled*(here-there), max(steepest, a.preset.gradientNorm(grad))
 	}
-	return ratio(before-after+slack, steepest)
+	return ratio(before-after+pooled+slack, steepest)
 }
 
 // ratio divides an actual decrease by a predicted one, which may be zero.

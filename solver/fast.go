@@ -120,8 +120,7 @@ func (f *fast) prepare() {
 	f.theta = f.subspace.Prepare(f.aim())
 	f.size, f.noise = 1e-300, 0
 	for slot, u := range f.subspace.Weights {
-		i := f.Working[slot]
-		if size := f.Terms[i].Weight * math.Abs(f.Here.Plain[i]); u > 0 {
+		if size := f.Size(f.Working[slot]); u > 0 {
 			f.size, f.noise = f.size+u*size, max(f.noise, rounding*size)
 		}
 	}
@@ -202,7 +201,7 @@ func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
 		overlooked = max(overlooked, 4*negligible*f.size)
 	}
 	top := floats.MaxIdx(f.Trial.Values) // its own size counts, however little weight it has
-	return min(imbalance, t*max(f.size, f.Terms[top].Weight*math.Abs(f.Here.Plain[top]))) + overlooked, f.firstSize * tBar
+	return min(imbalance, t*max(f.size, f.Size(top))) + overlooked, f.firstSize * tBar
 }
 
 // gradientNorm is the most that a step of radius 1 changes a linear function.

@@ -124,9 +124,12 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 	for i, f := range objectives {
 		terms[i] = f
 	}
-	opts := problem.Options{Weights: s.Preferences, Offsets: s.Offsets, Seed: s.Seed, Threads: s.Threads}
+	opts := problem.Options{Weights: s.Preferences, Offsets: s.Offsets, Pooled: s.Pooled, Sizes: s.Sizes, Seed: s.Seed, Threads: s.Threads}
 	if s.Preset == Fast {
 		opts.Slots = min(len(terms), problem.FirstSlots)
+		if s.Pooled == 1 { // the terms are all the same
+			opts.Slots = 1
+		}
 	}
 	p := problem.New(terms, start, opts)
 	r := &run{Problem: p, Settings: s, ctx: ctx, measure: problem.NewMeasure(p), started: started, samples: make([]int, len(terms))}

@@ -42,7 +42,7 @@ type Result struct {
 	// only the largest, and so may be too high.
 	Omega float64
 	// Weights are the objectives' shares in the combination of gradients
-	// that vanishes at a solution. They sum to 1.
+	// that vanishes at a solution. They sum to 1, and include their parts of a pooled share.
 	Weights []float64
 	// Gap is the weighted mean of how far each term Wᵢ(fᵢ − rᵢ) lies below
 	// the largest.

@@ -3,6 +3,7 @@ package solver
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/asmop-go/asmop/internal/vec"
@@ -45,6 +46,11 @@ type Settings struct {
 	// Preferences W and Offsets r change the goal to minimising
 	// maxᵢ Wᵢ(fᵢ − rᵢ). Preferences are positive. Nil means all 1, and all 0.
 	Preferences, Offsets []float64
+	// Pooled is a share T from 0 to 1, which changes the goal to T times the objectives'
+	// mean plus 1 − T times that maximum. The mean weighs them by their Sizes, which are
+	// positive. Nil means their numbers of rows.
+	Pooled float64
+	Sizes  []float64
 
 	// Tol bounds Result.Omega and Result.Gap at convergence. Zero asks for
 	// the optimum to 1e-6 relative in any units, and for a Tol of 1e-6
@@ -100,6 +106,10 @@ func (s *Settings) check(objectives, vars int) error {
 		return errors.New("the Constants belong to ASMOP, and another Method is set")
 	case s.Tol < 0 || !vec.Finite(s.Tol):
 		return fmt.Errorf("the tolerance Tol is %v; it must be finite and not negative", s.Tol)
+	case !(s.Pooled >= 0 && s.Pooled <= 1):
+		return fmt.Errorf("the Pooled share is %v; it must be from 0 to 1", s.Pooled)
+	case slices.ContainsFunc(s.Sizes, func(size float64) bool { return size <= 0 }):
+		return errors.New("the Sizes must be positive")
 	case s.Threads < 0:
 		return fmt.Errorf("the number of Threads is %d; it must not be negative", s.Threads)
 	case s.MaxFEV < 0 || s.MaxIterations < 0 || s.MaxTime < 0:
@@ -113,6 +123,7 @@ func (s *Settings) check(objectives, vars int) error {
 	return errors.Join(
 		checkVector("Start", s.Start, vars, "variables"),
 		checkVector("Preferences", s.Preferences, objectives, "objectives"),
+		checkVector("Sizes", s.Sizes, objectives, "objectives"),
 		checkVector("Offsets", s.Offsets, objectives, "objectives"),
 	)
 }

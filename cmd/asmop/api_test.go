@@ -9,12 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/model"
 )
 
 func TestFlagsAndJSONKeepTheirPromises(t *testing.T) {
 	var facts []string
-	for _, cmd := range []*cobra.Command{fitCommand(nil), frontCommand(nil), predictCommand(), infoCommand()} {
+	for _, cmd := range []*cobra.Command{fitCommand(nil), tuneCommand(nil), frontCommand(nil), predictCommand(), infoCommand()} {
 		facts = append(facts, "command "+cmd.Name())
 		for _, match := range regexp.MustCompile(`(?m)^ +--(\S+)`).FindAllStringSubmatch(cmd.Flags().FlagUsages(), -1) {
 			flag := cmd.Flags().Lookup(match[1])
@@ -27,8 +26,9 @@ func TestFlagsAndJSONKeepTheirPromises(t *testing.T) {
 		}
 	}
 	facts = appendJSON(facts, "json fit ", reflect.TypeFor[report]())
+	facts = appendJSON(facts, "json tune ", reflect.TypeFor[tuneReport]())
 	facts = appendJSON(facts, "json front ", reflect.TypeFor[frontReport]())
-	facts = appendJSON(facts, "json predict .groups", reflect.TypeFor[[]model.Metrics]())
+	facts = appendJSON(facts, "json predict ", reflect.TypeFor[predictReport]())
 	check.Promised(t, "testdata/api.txt", facts)
 }
 

@@ -12,11 +12,11 @@ import (
 	"github.com/asmop-go/asmop/solver"
 )
 
-const fitExamples = `  # One model that serves both sexes, saved for predict
-  asmop fit --label income --group sex --out model.json people.csv
+const fitExamples = `  # One model that is as good as it can be for the worst of four cells, sex × income
+  asmop fit --label income --group sex,income --out model.json people.csv
 
-  # The same, with each group giving up as little as it can
-  asmop fit --label income --group sex --balance excess people.csv
+  # Halfway between that and the ordinary fit
+  asmop fit --label income --group sex,income --pooled 0.5 people.csv
 
   # Two digit tasks that share one weight vector
   asmop fit --labels labels.gz --pair 0:8 --pair 1:4 --divide-by 255 images.gz
@@ -40,7 +40,7 @@ func fitCommand(j *job) *cobra.Command {
 		Args:    cobra.MinimumNArgs(1),
 		RunE:    func(cmd *cobra.Command, files []string) error { return f.run(cmd, files, f.check, f.fit) },
 	}
-	f.register(cmd)
+	f.register(cmd, func() { f.registerGoal(cmd) })
 	return cmd
 }
 
@@ -75,11 +75,11 @@ func (f *fitFlags) print(cmd *cobra.Command, result *fit.Result, r *report) (err
 	} else if accuracies, measureErr := result.Accuracies(); measureErr != nil {
 		return measureErr
 	} else {
-		err = r.print(cmd.OutOrStdout(), accuracies)
+		err = r.print(cmd.OutOrStdout(), accuracies, result.Shares())
 	}
 	alone := slices.IndexFunc(r.Objectives, func(o objectiveReport) bool { return o.Weight > 1-1e-6 })
 	if alone >= 0 && len(r.Objectives) > 1 && r.Stop == solver.Converged {
-		fmt.Fprintf(cmd.ErrOrStderr(), "asmop: note: %q carries all the weight, so the model fits it alone; --preference, --balance excess or asmop front give other trade-offs\n",
+		fmt.Fprintf(cmd.ErrOrStderr(), "asmop: note: %q carries all the weight, so the model fits it alone; --pooled, --preference, --balance excess or the label among the --group columns give other trade-offs\n",
 			r.Objectives[alone].Name)
 	}
 	return err

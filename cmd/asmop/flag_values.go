@@ -82,3 +82,29 @@ func (d *durationFlag) Set(text string) error {
 	*d = durationFlag(duration)
 	return nil
 }
+
+// A columnsFlag collects lists of columns. Package data takes them apart, since only the
+// file can tell whether a comma is part of a name.
+type columnsFlag []string
+
+func (c *columnsFlag) String() string { return "[" + strings.Join(*c, ",") + "]" }
+func (*columnsFlag) Type() string     { return "stringSlice" }
+
+func (c *columnsFlag) Set(text string) error {
+	*c = append(*c, text)
+	return nil
+}
+
+// A joinedFlag is a columnsFlag in one string.
+type joinedFlag string
+
+func (j *joinedFlag) String() string { return string(*j) }
+func (*joinedFlag) Type() string     { return "string" }
+
+func (j *joinedFlag) Set(text string) error {
+	if *j != "" {
+		*j += ","
+	}
+	*j += joinedFlag(text)
+	return nil
+}

@@ -19,15 +19,16 @@ type fitFlags struct {
 	job *job
 	mpi bool
 
-	pairs       pairsFlag
-	positive    string
-	limit       int
-	divideBy    float64
-	standardize bool
-	losses      lossesFlag
-	lambdas     []float64
+	pairs          pairsFlag
+	positive       string
+	limit, minRows int
+	divideBy       float64
+	standardize    bool
+	losses         lossesFlag
+	lambdas        []float64
 
 	preferences []float64
+	pooled      float64
 	balance     choice
 
 	method      choice
@@ -43,39 +44,54 @@ type fitFlags struct {
 	json                         bool
 }
 
-func (f *fitFlags) register(cmd *cobra.Command) {
+// register adds the flags by section. goal adds those of the command's own goal.
+func (f *fitFlags) register(cmd *cobra.Command, goal func()) {
 	flags := cmd.Flags()
-	flags.SortFlags = false
-	f.readFlags.register(cmd)
-	flags.BoolVar(&f.mpi, "mpi", false, "under mpirun, fit on every rank's rows; {rank} in a file's name is the rank")
-	flags.Var(&f.pairs, "pair", "one objective that tells class A (+1) from class B (-1); repeatable")
-	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that is +1 (default the larger of two)")
-	flags.IntVar(&f.limit, "limit", 0, "keep the first `N` rows of each objective")
-	flags.Float64Var(&f.divideBy, "divide-by", 1, "divide every feature by `X`")
-	flags.BoolVar(&f.standardize, "standardize", false, "divide each feature by its deviation over all groups; this changes what λ penalises")
+	f.registerColumns(cmd, "one objective for each combination of these `COLUMNS`' values; the label may be one")
+	flags.IntVar(&f.minRows, "min-rows", 0, "pool the groups that have fewer than `N` rows")
+	flags.Var((*columnsFlag)(&f.Features), "features", "use only these `COLUMNS` (default all that have no other role)")
+	endSection(cmd, "Columns")
+
 	flags.Var(&f.losses, "loss", "logistic (default), sigmoid-squared or least-squares; one for all objectives or one each")
-	flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalty `X,...`; one for all objectives or one each (default 0.001)")
-	flags.Float64SliceVar(&f.preferences, "preference", nil, "positive weights `W,...`, one each: minimise the largest of weight × loss")
-	f.balance.register(cmd, "balance", "balance the losses, or their excess over each objective's own minimum", "loss", "excess")
+	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that is +1 (default the larger of two)")
+	flags.Var(&f.pairs, "pair", "one objective that tells class A (+1) from class B (-1); repeatable")
+	flags.BoolVar(&f.standardize, "standardize", false, "give every feature the same spread, so that the penalty treats them alike")
+	flags.Float64Var(&f.divideBy, "divide-by", 1, "divide every feature by `X`")
+	flags.IntVar(&f.limit, "limit", 0, "keep the first `N` rows of each objective")
+	endSection(cmd, "Model")
+	goal()
+	endSection(cmd, "Goal")
+
+	flags.StringVar(&f.out, "out", "", "save the model to `FILE`, also on Ctrl-C")
+	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
+	flags.StringVar(&f.plot, "plot", "", "draw the result to a PNG or SVG `FILE`")
+	flags.StringVar(&f.trace, "trace", "", "write one CSV line per iteration to `FILE`")
+	flags.StringVar(&f.cpuProfile, "cpuprofile", "", "write a pprof profile to `FILE`")
+	endSection(cmd, "Output")
+
+	flags.Var(&f.maxTime, "max-time", "stop after this long, such as 90s or 5m; a bare number is seconds")
+	flags.Float64Var(&f.maxFEV, "max-fev", 0, "stop after `N` evaluations of a row")
+	flags.Float64Var(&f.tol, "tol", 0, "stop when ω and the gap are within `X` (default: the optimum to 1e-6 relative)")
+	flags.Uint64Var(&f.seed, "seed", 0, "the seed `N` of the samples")
+	flags.StringVar(&f.initial, "init", "", "start from this saved `MODEL`")
+	f.preset.register(cmd, "preset", "fast minimises the largest loss; paper follows the paper to the letter", "fast", "paper")
 	f.method.register(cmd, "method", "ASMOP, or one of the baselines that its paper compares with", "asmop", "smop", "smg")
 	flags.Float64Var(&f.step, "smg-step", 0, "SMG's first step size `X` (default 0.3)")
 	flags.Float64Var(&f.theta, "smop-theta", 0, "SMOP accepts a step only where ω is above `X` times the radius (default 0.01)")
-	f.preset.register(cmd, "preset", "fast minimises the largest loss; paper follows the paper to the letter", "fast", "paper")
-	flags.Float64Var(&f.tol, "tol", 0, "stop when ω and the gap are within `X` (default: the optimum to 1e-6 relative)")
-	flags.Float64Var(&f.maxFEV, "max-fev", 0, "stop after `N` evaluations of a row")
-	flags.Var(&f.maxTime, "max-time", "stop after this long, such as 90s or 5m; a bare number is seconds")
-	flags.Uint64Var(&f.seed, "seed", 0, "the seed `N` of the samples")
-	flags.StringVar(&f.initial, "init", "", "start from this saved `MODEL`")
-	flags.StringVar(&f.out, "out", "", "save the model to `FILE`, also on Ctrl-C")
-	flags.StringVar(&f.trace, "trace", "", "write one CSV line per iteration to `FILE`")
-	flags.StringVar(&f.plot, "plot", "", "draw the result to a PNG or SVG `FILE`")
-	flags.StringVar(&f.cpuProfile, "cpuprofile", "", "write a pprof profile to `FILE`")
-	flags.BoolVar(&f.json, "json", false, "print the result as JSON")
-	for _, name := range []string{"lambda", "preference", "max-time", "reference"} {
-		if flag := flags.Lookup(name); flag != nil {
-			flag.DefValue = "" // or help would show [] or 0s
-		}
-	}
+	endSection(cmd, "Solver")
+
+	f.registerFiles(cmd)
+	flags.BoolVar(&f.mpi, "mpi", false, "under mpirun, fit on every rank's rows; {rank} in a file's name is the rank")
+	endSection(cmd, "Resources")
+}
+
+// registerGoal adds the flags that say what one fit minimises.
+func (f *fitFlags) registerGoal(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalty `X,...`; one for all objectives or one each (default 0.001)")
+	flags.Float64Var(&f.pooled, "pooled", 0, "minimise `T` × the overall loss + (1 − T) × the largest; 1 is the ordinary fit")
+	flags.Float64SliceVar(&f.preferences, "preference", nil, "positive weights `W,...`, one each: minimise the largest of weight × loss")
+	f.balance.register(cmd, "balance", "balance the losses, or their excess over each objective's own minimum", "loss", "excess")
 }
 
 func (f *fitFlags) check(paths []string) error {
@@ -107,7 +123,7 @@ func (f *fitFlags) outputs() []string {
 
 func (f *fitFlags) settings() fit.Settings {
 	s := fit.Settings{
-		Pairs: f.pairs, Positive: f.positive, Limit: f.limit,
+		Pairs: f.pairs, Positive: f.positive, Limit: f.limit, MinRows: f.minRows, Pooled: f.pooled,
 		Losses: f.losses, Lambdas: f.lambdas, DivideBy: f.divideBy, Standardize: f.standardize,
 		Preferences: f.preferences, SMGStep: f.step, SMOPTheta: f.theta,
 		Tol: f.tol, MaxTime: time.Duration(f.maxTime), Seed: f.seed, Threads: f.Threads, World: f.job.world,

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,19 +16,19 @@ import (
 )
 
 type frontFlags struct {
-	fitFlags
-	points                   int
-	reference                []float64
-	validate, validateLabels []string
+	validateFlags
+	points    int
+	reference []float64
 }
 
 func frontCommand(j *job) *cobra.Command {
-	f := frontFlags{fitFlags: fitFlags{job: j}}
+	var f frontFlags
+	f.job = j
 	cmd := &cobra.Command{
 		Use:   "front [flags] FILE...",
 		Short: "Trace the trade-off between the losses",
 		Long: "Trace the Pareto front: the models where no loss can fall without another rising.\n" +
-			"It takes fit's flags. --preference and --balance only move the plot's min-max mark.",
+			"It takes fit's flags. --pooled, --preference and --balance only move the plot's min-max mark.",
 		Example: `  asmop front --label income --group sex --plot front.png --out front.json people.csv
 
   # Judge each point on other rows, then predict with one of them
@@ -39,24 +37,18 @@ func frontCommand(j *job) *cobra.Command {
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, files []string) error { return f.run(cmd, files, f.check, f.front) },
 	}
-	flags := cmd.Flags()
-	flags.IntVar(&f.points, "points", 0, "the number `N` of points, ends included (default 20)")
-	flags.StringArrayVar(&f.validate, "validate", nil, "measure every point on this held-out `FILE`; repeatable")
-	flags.StringArrayVar(&f.validateLabels, "validate-labels", nil, "labels in a `FILE` of their own; once for each --validate")
-	flags.Float64SliceVar(&f.reference, "reference", nil, "the hypervolume's reference point `X,...` (default a tenth of the range past the ends)")
-	f.register(cmd)
+	f.register(cmd, func() {
+		flags := cmd.Flags()
+		flags.IntVar(&f.points, "points", 0, "the number `N` of points, ends included (default 20)")
+		f.registerValidate(cmd, "measure every point on this held-out `FILE`; repeatable")
+		flags.Float64SliceVar(&f.reference, "reference", nil, "the hypervolume's reference point `X,...` (default a tenth of the range past the ends)")
+		f.registerGoal(cmd)
+	})
 	return cmd
 }
 
 func (f *frontFlags) check(paths []string) error {
-	switch {
-	case f.validateLabels != nil && len(f.validateLabels) != len(f.validate):
-		return usagef("give --validate-labels once for each --validate")
-	case f.mpi && strings.Contains(strings.Join(f.validate, ""), rankMark):
-		return usagef("--validate takes whole files, which rank 0 reads; it cannot have %s", rankMark)
-	}
-	return cmp.Or(f.fitFlags.check(paths), f.frontSettings(f.settings()).Check(),
-		checkOutputs(slices.Concat(f.validate, f.validateLabels), f.outputs()...))
+	return cmp.Or(f.validateFlags.check(paths), f.frontSettings(f.settings()).Check())
 }
 
 func (f *frontFlags) frontSettings(s fit.Settings) fit.FrontSettings {

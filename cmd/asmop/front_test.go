@@ -40,7 +40,7 @@ type traced struct {
 
 func TestPreferenceAndBalanceMoveTheFit(t *testing.T) {
 	o := expect(t, exitOK, levels(t, "fit")...)
-	check.Contains(t, o.stderr, `"high" carries all the weight`, "--preference", "--balance excess", "front")
+	check.Contains(t, o.stderr, `"high" carries all the weight`, "--preference", "--balance excess", "--pooled")
 	check.Close(t, "min-max", runFit(t, levels(t)...).Intercept, 4, 1e-4)
 	check.Close(t, "equal excess", runFit(t, levels(t, "--balance", "excess")...).Intercept, 2, 1e-4)
 	check.Close(t, "a ninth of it for high", runFit(t, levels(t, "--balance", "excess", "--preference", "9,1")...).Intercept, 3, 1e-4)

@@ -26,7 +26,7 @@ type job struct {
 const rankMark = "{rank}"
 
 // sharedFlags decide what the ranks compute, and so must be the same on all.
-var sharedFlags = strings.Fields(`missing pair positive limit divide-by standardize loss lambda preference balance
+var sharedFlags = strings.Fields(`missing pair positive limit min-rows pooled folds divide-by standardize loss lambda preference balance
 	method smg-step smop-theta preset tol max-fev max-time seed plot json points reference`)
 
 func (j *job) join(cmd *cobra.Command) (err error) {

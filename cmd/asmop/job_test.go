@@ -229,3 +229,16 @@ func TestAMappedShardCutShortEndsTheJob(t *testing.T) {
 	said := disturb(t, []string{"--label", "7", "--loss", "least-squares", "{rank}.npy"}, func() { check.Must(0, os.Truncate("1.npy", 1000)) })
 	check.Contains(t, said, "rank 1: 1.npy was cut short while in use")
 }
+
+func TestTuningWeightedCellsIsTheSameOnShards(t *testing.T) {
+	shard(t, check.SurveyHeader, check.Survey(), 7, 120)
+	for _, extra := range []string{"--folds 3", "--validate whole.csv"} {
+		flags := strings.Fields("--label y --features a,b --group g,y --min-rows 25 --weight w --standardize --lambda 0.1,0.01 --pooled 0.5 " + extra)
+		alone := runTune(t, append(flags, "whole.csv")...)
+		ranks := decode[tuned](t, onRanks(t, 3, exitOK, append([]string{"tune", "--json", "part-{rank}.csv"}, flags...)...).stdout)
+		check.AllClose(t, "coefficients", ranks.Coefficients, alone.Coefficients, 1e-5)
+		for k, c := range alone.Candidates {
+			check.AllClose(t, "held-out losses", []float64{ranks.Candidates[k].Worst, ranks.Candidates[k].Mean}, []float64{c.Worst, c.Mean}, 1e-5)
+		}
+	}
+}

@@ -38,19 +38,6 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	return in, err
 }
 
-// loadHeldOut reads the validation files as the training files were read.
-func (f *frontFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set, error) {
-	if f.validate == nil || !f.job.leads() {
-		return nil, nil
-	}
-	start, opts := time.Now(), f.options(cmd)
-	opts.Schema, opts.LabelFiles = in.sets[0].Schema, f.validateLabels
-	opts.Label, opts.Group, opts.Drop, opts.Text = "", "", nil, nil // the schema knows them by name
-	sets, err := data.Load(f.validate, opts)
-	in.loading += time.Since(start)
-	return sets, err
-}
-
 // collectIfWide lets the next stage reuse the memory of the last. With very many columns each
 // needs about as much as the data, and the collector would wait until the heap had doubled.
 func collectIfWide(sets []*data.Set) {

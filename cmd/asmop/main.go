@@ -16,6 +16,12 @@ import (
 
 func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr)) }
 
+const firstExamples = `  # Find out whether protecting the worst group helps on new rows, and save the best model
+  asmop tune --label income --group sex,income --out model.json people.csv
+
+  # Score other rows with it
+  asmop predict --model model.json new.csv > scores.csv`
+
 // Exit codes.
 const (
 	exitOK = iota
@@ -40,16 +46,16 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		Short: "Fit one linear model to several competing losses",
 		Long: "asmop fits one linear model so that the largest of several losses is as small as\n" +
 			"possible: groups that must all be served, or tasks that share weights.",
-		Example:          fitExamples,
+		Example:          firstExamples,
 		Version:          version(),
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
-		RunE:             func(*cobra.Command, []string) error { return usagef("name a command, such as fit") },
+		RunE:             func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	var processes job
 	defer processes.leave() // after the leader has printed, since mpirun may then end it
-	root.AddCommand(fitCommand(&processes), frontCommand(&processes), predictCommand(), infoCommand())
+	root.AddCommand(fitCommand(&processes), tuneCommand(&processes), frontCommand(&processes), predictCommand(), infoCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetIn(stdin)
 	root.SetOut(stdout)

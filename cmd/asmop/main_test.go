@@ -136,7 +136,7 @@ func TestBaselinesReachAParetoPoint(t *testing.T) {
 func TestProgressGoesToATerminalOnly(t *testing.T) {
 	args := append([]string{"fit"}, twoLines(t)...)
 	o := expect(t, exitOK, args...)
-	check.Contains(t, o.stdout, "converged", "ω = ", "tier "+string(asmop.ActiveTier()), "0.5")
+	check.Contains(t, o.stdout, "converged to the minimum in", "overall", "intercept", "0.5")
 	if o.stderr != "" {
 		t.Errorf("a pipe got %q", o.stderr)
 	}
@@ -159,10 +159,14 @@ func TestInfoNamesTheTier(t *testing.T) {
 	check.Contains(t, expect(t, exitOK, "info").stdout, "tier     "+string(asmop.ActiveTier()), "tiers    go", "version")
 }
 
+func TestHelpComesInSections(t *testing.T) {
+	check.Contains(t, expect(t, exitOK).stdout, "Available Commands", "asmop tune")
+	check.Contains(t, expect(t, exitOK, "fit", "--help").stdout, "\nColumns:\n  --label", "\nSolver:\n")
+}
+
 func TestWrongUsageExitsWithTwo(t *testing.T) {
 	file := npz(t, []float64{1, 2}, []float64{0, 1})
 	for phrase, args := range map[string][]string{
-		"name a command":             {},
 		`unknown command "fitt"`:     {"fitt"},
 		"which needs --mpi":          {"fit", "a-{rank}.npz"},
 		"at least 1 arg":             {"fit"},

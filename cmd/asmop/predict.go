@@ -26,9 +26,12 @@ func predictCommand() *cobra.Command {
 		Use:   "predict --model MODEL [flags] FILE...",
 		Short: "Score a file's rows, and measure each group if there are labels",
 		Long: "Write a CSV of each row's score, probability and predicted label. If the file has\n" +
-			"labels, also print each group's loss, accuracy and true and false positive rates.\n" +
+			"labels, also print each group's loss, accuracy, AUC and rates.\n" +
 			"Columns are matched to the model's by name.",
 		Example: `  asmop predict --model model.json new.csv > scores.csv
+
+  # Keep each row's id beside its score, and measure by any column
+  asmop predict --model model.json --carry id --group race test.csv > scores.csv
 
   # Only the metrics, for a script
   asmop predict --model model.json --json test.csv`,
@@ -36,13 +39,17 @@ func predictCommand() *cobra.Command {
 		RunE: f.predict,
 	}
 	flags := cmd.Flags()
-	flags.SortFlags = false
 	flags.StringVar(&f.model, "model", "", "the `MODEL` file that --out saved")
 	flags.IntVar(&f.point, "point", 0, "use point `N` of a saved front, from 1 (default the knee)")
+	endSection(cmd, "Model")
 	flags.StringVar(&f.out, "out", "", "write the CSV to `FILE` instead of standard output")
+	flags.Var((*columnsFlag)(&f.Carry), "carry", "copy these `COLUMNS`, such as an identifier, into the CSV")
 	flags.BoolVar(&f.json, "json", false, "print the metrics as JSON, and the CSV only to --out")
 	flags.IntVar(&f.limit, "limit", 0, "measure only the first `N` rows of each group")
-	f.register(cmd)
+	endSection(cmd, "Output")
+	f.registerColumns(cmd, "measure by these `COLUMNS`, features too (default the model's groups)")
+	endSection(cmd, "Columns")
+	f.registerFiles(cmd)
 	return cmd
 }
 
@@ -85,7 +92,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 // measure prints the metrics. Labels that the model does not know are a failure only
 // if the metrics are what was asked for: test files often hold placeholders.
 func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.Set) error {
-	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit})
+	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit, Audit: f.Group != ""})
 	switch {
 	case err != nil && f.json:
 		return fmt.Errorf("cannot measure the model: %w", err)
@@ -96,10 +103,16 @@ func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.
 		warn(cmd, "no metrics: there are no labels; name their column with --label, or their file with --labels")
 	}
 	warnOfBorrowedLosses(cmd, m, metrics)
-	if f.json {
-		return printJSON(cmd.OutOrStdout(), map[string][]model.Metrics{"groups": metrics})
+	r := predictReport{Groups: metrics, Positive: m.Classes.Positive}
+	if len(metrics) > 1 && f.limit == 0 {
+		if r.Overall, err = m.Overall(sets); err != nil {
+			return err
+		}
 	}
-	return printMetrics(cmd.ErrOrStderr(), metrics)
+	if f.json {
+		return printJSON(cmd.OutOrStdout(), r)
+	}
+	return r.print(cmd.ErrOrStderr())
 }
 
 // warnOfBorrowedLosses says which objective measures a group of another name, if it matters.

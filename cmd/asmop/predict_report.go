@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,7 +17,11 @@ import (
 // writePredictions writes one line for each row. A model of several pairs gets a
 // label column for each.
 func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
-	header, pairs := []string{"score"}, m.Pairs()
+	var header []string
+	for _, c := range sets[0].Carried {
+		header = append(header, asText(c.Name))
+	}
+	header, pairs := append(header, "score"), m.Pairs()
 	probability := len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o model.Objective) bool { return o.Loss != kernels.LeastSquares })
 	if probability {
 		header = append(header, "probability")
@@ -45,7 +50,13 @@ func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
 			return fmt.Errorf("%s: %w", set.Name, err)
 		}
 		for i, score := range scores {
-			record = append(record[:0], strconv.FormatFloat(score, 'g', -1, 64))
+			record = record[:0]
+			for _, c := range set.Carried {
+				if record = append(record, ""); !math.IsNaN(c.Values[i]) {
+					record[len(record)-1] = asText(c.Text(i))
+				}
+			}
+			record = append(record, strconv.FormatFloat(score, 'g', -1, 64))
 			if probability {
 				record = append(record, strconv.FormatFloat(model.Probability(score), 'g', -1, 64))
 			}
@@ -88,22 +99,42 @@ func percent(rate *float64) string {
 	return fmt.Sprintf("%.2f%%", 100**rate)
 }
 
-func printMetrics(w io.Writer, metrics []model.Metrics) error {
+// A predictReport is the metrics of predict. Scripts depend on its JSON names.
+type predictReport struct {
+	Groups   []model.Metrics `json:"groups"`
+	Overall  *model.Metrics  `json:"overall,omitempty"`
+	Positive string          `json:"positive,omitempty"`
+}
+
+func printMetrics(w io.Writer, name string, r model.Metrics) {
+	area := "-"
+	if r.AUC != nil {
+		area = fmt.Sprintf("%.4f", *r.AUC)
+	}
+	fmt.Fprintf(w, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\t%s\t%s\n", name, r.Rows, r.Loss, r.Value,
+		percent(r.Accuracy), area, percent(r.PredictedPositive), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
+}
+
+func (p predictReport) print(w io.Writer) error {
+	metrics := p.Groups
 	if len(metrics) == 0 {
 		return nil
 	}
 	table := newTable(w)
-	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\ttrue positive rate\tfalse positive rate")
+	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\tAUC\tpredicted positive\ttrue positive rate\tfalse positive rate")
 	lines := make([]groupLine, len(metrics))
 	for i, r := range metrics {
 		lines[i] = groupLine{rows: r.Rows, loss: r.Loss, accuracy: r.Accuracy}
 	}
 	shown, rest := shortlist(lines)
 	for _, i := range shown {
-		r := metrics[i]
-		fmt.Fprintf(table, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\n",
-			printable(r.Name), r.Rows, r.Loss, r.Value, percent(r.Accuracy), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
+		printMetrics(table, printable(metrics[i].Name), metrics[i])
 	}
-	sumUp(table, rest)
+	if p.Overall != nil {
+		printMetrics(table, "overall", *p.Overall)
+	}
+	if sumUp(table, rest); p.Positive != "" {
+		fmt.Fprintf(table, "The positive class is %q.\n", p.Positive)
+	}
 	return table.Flush()
 }

@@ -141,7 +141,7 @@ func TestPredictCountsRatesPerGroup(t *testing.T) {
 
 	// 4 of 5 positives and 1 of 4 negatives score above 0.
 	o := predictByHand(t, exitOK, strings.Replace(townsfolk, "sex", "other", 1))
-	check.Contains(t, strings.Join(strings.Fields(o.stderr), " "), "standard input 9", "77.78% 80.00% 25.00%")
+	check.Contains(t, strings.Join(strings.Fields(o.stderr), " "), "standard input 9", "77.78% 0.7000 55.56% 80.00% 25.00%")
 }
 
 func TestPredictSaysWhyThereAreNoMetrics(t *testing.T) {
@@ -151,7 +151,7 @@ func TestPredictSaysWhyThereAreNoMetrics(t *testing.T) {
 	check.Contains(t, o.stderr, "warning: no metrics", `"0" is neither`)
 	check.Contains(t, predictByHand(t, exitFailure, placeholders, "--json").stderr, `"0" is neither`)
 	o = predictByHand(t, exitOK, "age,town\n1,a\n", "--json")
-	check.Contains(t, o.stdout+o.stderr, `{"groups":[]}`, "--label")
+	check.Contains(t, o.stdout+o.stderr, `{"groups":[],`, "--label")
 }
 
 func TestPredictReproducesTheTrainingLosses(t *testing.T) {

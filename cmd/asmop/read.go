@@ -18,24 +18,33 @@ type readFlags struct {
 	delimiter                string
 }
 
-func (f *readFlags) register(cmd *cobra.Command) {
+// registerColumns adds the flags that give columns their roles.
+func (f *readFlags) registerColumns(cmd *cobra.Command, groupUsage string) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.Label, "label", "", "the `COLUMN` of the labels: its header name, else its position from 1")
-	flags.StringArrayVar(&f.LabelFiles, "labels", nil, "labels in a `FILE` of their own (IDX or .npy); once for each data file")
-	flags.StringVar(&f.Group, "group", "", "one objective for each value of this `COLUMN`, which is then no feature")
-	flags.StringSliceVar(&f.Drop, "drop", nil, "leave out these `COLUMNS`")
-	flags.StringSliceVar(&f.Text, "text", nil, "read these `COLUMNS` as text, whatever they look like")
-	f.missing.register(cmd, "missing", "what to do about missing numbers", "error", "drop", "mean")
+	flags.StringArrayVar(&f.LabelFiles, "labels", nil, "labels in a `FILE` of their own; once for each data file")
+	flags.Var((*joinedFlag)(&f.Group), "group", groupUsage)
+	flags.StringVar(&f.Weight, "weight", "", "the `COLUMN` of the rows' weights")
+	flags.Var((*columnsFlag)(&f.Drop), "drop", "leave out these `COLUMNS`")
+	flags.Var((*columnsFlag)(&f.Text), "text", "read these `COLUMNS` as text, whatever they look like")
+	f.missing.register(cmd, "missing", "what to do about missing values", "error", "drop", "mean")
+}
+
+// registerFiles adds the sections that few files need.
+func (f *readFlags) registerFiles(cmd *cobra.Command) {
+	flags := cmd.Flags()
 	f.header.register(cmd, "header", "whether a table's first row holds names", "auto", "yes", "no")
 	f.decimal.register(cmd, "decimal", "a table's decimal mark", "auto", "point", "comma")
-	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHARACTER` between a table's cells, or tab or space (default detected)")
+	flags.StringVar(&f.delimiter, "delimiter", "", "the `CHARACTER` between cells, or tab or space (default detected)")
 	flags.IntVar(&f.Skip, "skip", 0, "ignore the first `N` lines of a text file")
-	flags.BoolVar(&f.NoMmap, "no-mmap", false, "read a large .npy file into memory, instead of using it in place")
+	endSection(cmd, "File layout, if detection gets it wrong")
 	flags.IntVar(&f.Threads, "threads", 0, "use at most `N` threads (default all cores)")
+	flags.BoolVar(&f.NoMmap, "no-mmap", false, "read a large array into memory, instead of using it in place")
 	flags.IntVar(&f.Limits.Columns, "max-columns", limit.Columns, "refuse a file with more than `N` features")
 	flags.Int64Var(&f.Limits.Bytes, "max-bytes", limit.Bytes, "refuse a file whose matrix needs more than `N` bytes")
 	flags.IntVar(&f.Limits.Line, "max-line", limit.Line, "refuse a line of more than `N` bytes")
 	flags.IntVar(&f.Limits.Expansion, "max-expansion", limit.Expansion, "refuse a compressed file that grows more than `N` times, past 32 MiB")
+	endSection(cmd, "Resources")
 }
 
 var delimiterNames = map[string]string{"tab": "\t", `\t`: "\t", "space": " ", "comma": ",", "semicolon": ";"}

@@ -6,14 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
 	"unicode"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/fit"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -27,6 +31,8 @@ type report struct {
 	Iterations int         `json:"iterations"`
 	costReport
 	Objectives   []objectiveReport `json:"objectives"`
+	Overall      float64           `json:"overall_loss"`
+	Positive     string            `json:"positive,omitempty"`
 	Intercept    float64           `json:"intercept"`
 	Features     []string          `json:"features"`
 	Coefficients []float64         `json:"coefficients"`
@@ -63,6 +69,7 @@ func newReport(result *fit.Result, loading time.Duration) *report {
 	r := &report{
 		Stop: result.Stop, Message: result.Message, Omega: result.Omega, Gap: result.Gap,
 		Iterations: result.Iterations, costReport: newCostReport(result.Cost, loading),
+		Overall: floats.Dot(result.Shares(), valuesOf(m)), Positive: m.Classes.Positive,
 		Features: m.Features(), Coefficients: m.Coefficients, Intercept: m.Intercept,
 	}
 	for _, o := range m.Objectives {
@@ -81,8 +88,8 @@ func valuesOf(m *model.Model) (values []float64) {
 // legendOf returns the objectives' names, each after its group's column if it has one.
 func legendOf(m *model.Model) (names []string) {
 	for _, o := range m.Objectives {
-		if names = append(names, o.Name); m.Schema.Group != "" {
-			names[len(names)-1] = m.Schema.Group + " = " + o.Name
+		if names = append(names, o.Name); m.Schema.GroupColumns() != nil {
+			names[len(names)-1] = strings.Join(m.Schema.GroupColumns(), "/") + " = " + o.Name
 		}
 	}
 	return names
@@ -117,11 +124,17 @@ func newTable(w io.Writer) table {
 func (t table) Flush() error { return errors.Join(t.Writer.Flush(), t.out.Flush()) }
 
 // print writes the report for people.
-func (r *report) print(w io.Writer, accuracies []*float64) error {
+func (r *report) print(w io.Writer, accuracies []*float64, shares []float64) error {
 	table := newTable(w)
 	fmt.Fprintln(table, "objective\trows\tloss\taccuracy\tweight")
 	lines := make([]groupLine, len(r.Objectives))
+	rows, overall := 0, new(0.0)
 	for i, o := range r.Objectives {
+		if rows += o.Rows; accuracies[i] == nil || overall == nil {
+			overall = nil
+		} else {
+			*overall += shares[i] * *accuracies[i]
+		}
 		lines[i] = groupLine{o.Rows, o.Value, o.Weight, accuracies[i]}
 	}
 	shown, rest := shortlist(lines)
@@ -129,9 +142,43 @@ func (r *report) print(w io.Writer, accuracies []*float64) error {
 		o := r.Objectives[i]
 		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(accuracies[i]), o.Weight)
 	}
-	sumUp(table, rest)
-	fmt.Fprintf(table, "\n%s: %s\n", r.Stop, r.Message)
-	fmt.Fprintf(table, "ω = %.2g after %d iterations and %.1f passes\n", r.Omega, r.Iterations, r.Passes)
-	r.costReport.print(table)
+	if len(r.Objectives) > 1 && rest == nil {
+		fmt.Fprintf(table, "overall\t%d\t%.7g\t%s\t\n", rows, r.Overall, percent(overall))
+	} else if sumUp(table, rest); rest != nil {
+		fmt.Fprintf(table, "overall, %d rows: loss %.7g, accuracy %s\n", rows, r.Overall, percent(overall))
+	}
+	r.printCoefficients(table)
+	r.printEnd(table)
 	return table.Flush()
+}
+
+func (r *report) printCoefficients(w io.Writer) {
+	const mostShown = 8
+	order, sizes := vec.Range(len(r.Coefficients)), make([]float64, len(r.Coefficients))
+	for j, c := range r.Coefficients {
+		sizes[j] = math.Abs(c)
+	}
+	vec.SelectLargest(order, sizes, mostShown)
+	heading := "coefficients"
+	if len(order) > mostShown {
+		order, heading = order[:mostShown], fmt.Sprintf("the largest of %d coefficients", len(order))
+	}
+	if r.Positive != "" {
+		heading += fmt.Sprintf("; a positive one favours %q", r.Positive)
+	}
+	fmt.Fprintf(w, "\n%s\n", heading)
+	for _, j := range order {
+		fmt.Fprintf(w, "  %s\t% .4g\n", printable(r.Features[j]), r.Coefficients[j])
+	}
+	fmt.Fprintf(w, "  intercept\t% .4g\n", r.Intercept)
+}
+
+// printEnd says in one line how the run ended. Only a run that fell short needs its message.
+func (r *report) printEnd(w io.Writer) {
+	if r.Stop == solver.Converged {
+		fmt.Fprintf(w, "\nconverged to the minimum in %.3f s, after %.3f s of reading\n", r.SolveSeconds, r.LoadSeconds)
+	} else {
+		fmt.Fprintf(w, "\n%s after %.3f s: %s\n", r.Stop, r.SolveSeconds, r.Message)
+	}
+	r.MPI.print(w)
 }

@@ -22,7 +22,7 @@ type Settings struct {
 	Points int
 	// Solver is for every solve. MaxFEV and MaxTime are for all of them together,
 	// and Start is where the search for each end begins. Its preset must be Fast,
-	// with no preferences or offsets.
+	// with no preferences, offsets or pooled share.
 	Solver solver.Settings
 	// Reference bounds the hypervolume. Nil means each objective's largest value
 	// on the front, plus a tenth of its range there.

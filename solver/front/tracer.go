@@ -47,8 +47,8 @@ func newTracer(ctx context.Context, objectives []solver.Objective, s Settings) (
 		return nil, errors.New("front: an objective is missing")
 	case s.Points < q:
 		return nil, fmt.Errorf("front: %d points are fewer than the ends of %d objectives", s.Points, q)
-	case problem.Starter(problem.Method(s.Solver.Method)) != nil || s.Solver.Preset != solver.Fast || s.Solver.Preferences != nil || s.Solver.Offsets != nil:
-		return nil, errors.New("front: the solver's settings must have ASMOP with the Fast preset, and no preferences or offsets")
+	case problem.Starter(problem.Method(s.Solver.Method)) != nil || s.Solver.Preset != solver.Fast || s.Solver.Preferences != nil || s.Solver.Offsets != nil || s.Solver.Pooled != 0:
+		return nil, errors.New("front: the solver's settings must have ASMOP with the Fast preset, and no preferences, offsets or pooled share")
 	case s.Reference != nil && (len(s.Reference) != q || vec.FirstNonFinite(s.Reference) >= 0):
 		return nil, fmt.Errorf("front: the reference point needs %d finite values, not %v", q, s.Reference)
 	}

@@ -20,11 +20,18 @@ func (m *mapping) set(shard bool) (Set, error) {
 	if err := m.limits.CheckColumns(uint64(m.features)); err != nil {
 		return Set{}, err
 	}
-	keep, total, err := m.survey()
+	set, err := m.columns()
 	if err != nil {
 		return Set{}, err
 	}
-	set, rows := Set{Labels: m.Labels, Groups: m.Groups}, m.Rows
+	keep, total, err := m.survey(set)
+	if err != nil {
+		return Set{}, err
+	}
+	rows := m.Rows
+	if total.Missing > 0 && m.policy == UseMeans && m.schema == nil {
+		set.Filled = m.missingCells(keep)
+	}
 	if slices.Contains(keep, false) {
 		for i, kept := range keep {
 			if kept {
@@ -38,7 +45,7 @@ func (m *mapping) set(shard bool) (Set, error) {
 			return Set{}, fmt.Errorf("all %d rows lack a number; --drop leaves out a column that is mostly empty", m.Rows)
 		}
 		m.warn("dropped %d of %d rows that lack a number or a label", m.Rows-rows, m.Rows)
-		set.Labels, set.Groups = m.Labels.Pick(set.Kept), m.Groups.Pick(set.Kept)
+		set.pick(set.Kept)
 	}
 	switch {
 	case m.IsMapped() && (total.Missing == 0 || m.policy == DropRows):
@@ -78,12 +85,14 @@ func (m *mapping) keepsTallies() bool {
 }
 
 // survey decides which rows to keep, and retallies each block by its features.
-func (m *mapping) survey() (keep []bool, total table.Tally, err error) {
+func (m *mapping) survey(set Set) (keep []bool, total table.Tally, err error) {
 	keep, unlabelled := slices.Repeat([]bool{true}, m.Rows), 0
-	for i := 0; m.Labels != nil && m.schema == nil && i < m.Rows; i++ {
-		if math.IsNaN(m.Labels.Values[i]) {
-			if keep[i], unlabelled = false, unlabelled+1; m.FirstMissing == "" {
-				m.FirstMissing = fmt.Sprint("the NaN label of row ", i+1)
+	for k, c := range []*table.Column{set.Labels, set.Weights} {
+		for i := 0; c != nil && m.schema == nil && i < m.Rows; i++ {
+			if math.IsNaN(c.Values[i]) {
+				if keep[i], unlabelled = false, unlabelled+1; m.FirstMissing == "" {
+					m.FirstMissing = fmt.Sprintf("the NaN %s of row %d", []string{"label", "weight"}[k], i+1)
+				}
 			}
 		}
 	}

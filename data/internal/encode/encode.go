@@ -28,10 +28,16 @@ type Encoder struct {
 
 // A Set is an encoded file, as data.Set describes it.
 type Set struct {
-	X              *kernels.Matrix
-	Labels, Groups *table.Column
-	Kept           []int
+	X               *kernels.Matrix
+	Labels, Weights *table.Column
+	Groups, Carried []*table.Column
+	Kept            []int
+	// Filled are the cells of X that hold their column's mean, in the order of the rows.
+	Filled []Cell
 }
+
+// A Cell is a place in a matrix.
+type Cell struct{ Row, Column int }
 
 // Encode returns the files' sets, and their schema.
 func (e *Encoder) Encode(files []*File) (sets []Set, schema *Schema, err error) {
@@ -86,8 +92,11 @@ func emptySet(schema *Schema, like outline) (set Set, err error) {
 	if like.Labelled {
 		set.Labels = &table.Column{}
 	}
-	if like.Grouped {
-		set.Groups = &table.Column{}
+	for range like.Schema.Groups {
+		set.Groups = append(set.Groups, &table.Column{})
+	}
+	if like.Schema.Weight != "" {
+		set.Weights = &table.Column{}
 	}
 	set.X, err = kernels.NewDense[uint8](0, len(schema.Features()), nil)
 	return set, err

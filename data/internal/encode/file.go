@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
-	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/limit"
@@ -26,12 +23,14 @@ type File struct {
 	named  bool            // whether the names come from a header
 	width  int             // columns in the file, of every role
 	chosen map[string]bool // the columns that the user or the schema made text
+	names  []string        // of an array's columns
 	fields []table.Field   // the features; nil if they are indexed
 
-	// Labels and Groups are nil if the file has none.
-	Labels, Groups       *table.Column
-	labelName, groupName string
-	dropped              []string
+	// Labels is nil if the file has none.
+	Labels *table.Column
+	// The names of the columns in each role. picked is nil unless the features were listed.
+	labelName, weightName                string
+	groupNames, dropped, carried, picked []string
 }
 
 // NewFile returns a file without rows. A format calls its Select, and Take gives it the table.
@@ -43,24 +42,21 @@ func (e *Encoder) NewFile(name string, roles Roles, warn func(format string, arg
 func (f *File) Width() int { return f.width }
 
 // Take applies the roles to what a format has read.
-func (f *File) Take(t *table.Table) error {
-	f.Table, f.Labels, f.Groups = t, t.Target, t.Column(f.groupName)
-	switch {
+func (f *File) Take(t *table.Table) (err error) {
+	switch f.Table = t; {
 	case t.Indexed:
-		if index, err := strconv.Atoi(f.groupName); err == nil {
-			return f.takeColumns(-1, index, nil)
-		}
+		f.setApart(nil)
 	case t.Fields == nil:
-		return Guarded([]*File{f}, f.takeArray)
+		err = Guarded([]*File{f}, f.takeArray)
 	default:
-		f.fields, f.Labels = t.Fields, cmp.Or(t.Column(f.labelName), t.Target)
+		f.fields = t.Fields
 		for _, field := range f.fields {
-			if err := f.checkLevels(field.Name, field.Levels); err != nil {
-				return err
-			}
+			err = cmp.Or(err, f.checkLevels(field.Name, field.Levels))
 		}
+		f.setApart(nil)
 	}
-	return nil
+	f.Labels = cmp.Or(t.Column(f.labelName), t.Target)
+	return err
 }
 
 // takeArray numbers an array's columns and checks its values. It goes over them once,
@@ -77,12 +73,13 @@ func (f *File) takeArray() error {
 	}
 	f.fields = []table.Field{}
 	for j, r := range roles {
-		if r == asFeature {
+		if r&asFeature != 0 {
 			f.fields = append(f.fields, table.Field{Name: names[j], Slot: j})
 		}
 	}
 	missing, infinite := make([]int, len(f.Blocks)), make([]int, len(f.Blocks))
-	groupErr := f.takeColumns(slices.Index(roles, asLabel), slices.Index(roles, asGroup), func(b int, k *table.Block) {
+	f.names = names
+	f.setApart(func(b int, k *table.Block) {
 		missing[b], infinite[b] = k.Survey(!f.IsMapped()) // a mapped array stays dense
 	})
 	first := 0
@@ -99,34 +96,6 @@ func (f *File) takeArray() error {
 		}
 		f.Add(k.Tally)
 		first += k.Rows
-	}
-	return groupErr
-}
-
-// takeColumns copies the labels and the groups out of the store, unless their column
-// is −1. It first shows each block to visit, if that is not nil.
-func (f *File) takeColumns(label, group int, visit func(b int, k *table.Block)) error {
-	if label >= 0 {
-		f.Labels = &table.Column{Values: make([]float64, f.Rows)}
-	}
-	if group >= 0 {
-		f.Groups = &table.Column{Values: make([]float64, f.Rows)}
-	}
-	f.EachBlock(f.threads, func(b int, k *table.Block, first int) {
-		if visit != nil {
-			visit(b, k)
-		}
-		if label >= 0 {
-			k.Column(f.Labels.Values[first:], label)
-		}
-		if group >= 0 {
-			k.Column(f.Groups.Values[first:], group)
-		}
-	})
-	if group >= 0 {
-		if i := slices.IndexFunc(f.Groups.Values, math.IsNaN); i >= 0 {
-			return fmt.Errorf("the group of row %d is NaN", i+1)
-		}
 	}
 	return nil
 }

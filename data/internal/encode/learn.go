@@ -14,17 +14,18 @@ import (
 
 // An outline is what a schema must know of a file. Peers exchange theirs.
 type outline struct {
-	Name              string
-	Rows              int
-	Labelled, Grouped bool
+	Name     string
+	Rows     int
+	Labelled bool
 	// Schema fits this file alone, and lists all of its Fields.
 	Schema Schema
 	// Implied says that the fields are just the numbered columns.
 	Implied bool
+	Picked  []string // the features, if they were listed
 }
 
 func (f *File) outline() outline {
-	s := Schema{Named: f.named, First: 1, Width: f.width, LIBSVM: f.Indexed, Label: f.labelName, Group: f.groupName, Drop: f.dropped}
+	s := Schema{Named: f.named, First: 1, Width: f.width, LIBSVM: f.Indexed, Label: f.labelName, Groups: f.groupNames, Weight: f.weightName, Drop: f.dropped}
 	for _, field := range f.fields {
 		s.Fields = append(s.Fields, Field{Name: field.Name, Levels: field.Levels})
 	}
@@ -34,8 +35,8 @@ func (f *File) outline() outline {
 		}
 	}
 	return outline{
-		Name: f.Name, Rows: f.Rows, Labelled: f.Labels != nil, Grouped: f.Groups != nil,
-		Schema: s, Implied: !f.named && (f.Fields == nil || len(f.fields) == f.width),
+		Name: f.Name, Rows: f.Rows, Labelled: f.Labels != nil,
+		Schema: s, Picked: f.picked, Implied: !f.named && f.picked == nil && (f.Fields == nil || len(f.fields) == f.width),
 	}
 }
 
@@ -71,7 +72,11 @@ func learnSchema(outlines []outline, missing Policy) (*Schema, error) {
 		}
 	}
 	if s.LIBSVM {
-		return &s, s.checkIndices(first.Name)
+		cell.Sort(first.Picked)
+		for _, name := range slices.Compact(first.Picked) {
+			s.Fields = append(s.Fields, Field{Name: name})
+		}
+		return &s, s.checkIndices(first.Name, first.Picked)
 	}
 	if s.Fields = nil; first.Implied && len(levels) == 0 {
 		return &s, nil
@@ -85,8 +90,8 @@ func learnSchema(outlines []outline, missing Policy) (*Schema, error) {
 }
 
 // checkIndices checks that a LIBSVM file has the features that the options name.
-func (s *Schema) checkIndices(file string) error {
-	for _, name := range append([]string{s.Group}, s.Drop...) {
+func (s *Schema) checkIndices(file string, picked []string) error {
+	for _, name := range append(s.others(), picked...) {
 		if number, err := strconv.Atoi(name); err == nil && (number < s.First || number >= s.First+s.Width) {
 			return fmt.Errorf("%s: there is no feature %d; the indices run from %d to %d", file, number, s.First, s.First+s.Width-1)
 		}

@@ -138,3 +138,23 @@ func (m *mapping) translate(r *table.Row, k *table.Block, i int) (missing int) {
 	}
 	return missing
 }
+
+// missingCells lists the missing numbers of the rows to keep.
+func (m *mapping) missingCells(keep []bool) (cells []Cell) {
+	row := 0
+	for _, k := range m.Blocks {
+		k.Each(func(i int, r *table.Row) {
+			if !keep[i] {
+				return
+			}
+			for n, j := range r.Columns {
+				if math.IsNaN(r.Values[n]) && m.uses(j) {
+					cells = append(cells, Cell{row, int(m.target[j])})
+				}
+			}
+			row++
+		})
+		keep = keep[k.Rows:]
+	}
+	return cells
+}

@@ -14,14 +14,14 @@ import (
 
 // Schema is data.Schema, which documents the fields.
 type Schema struct {
-	Named        bool
-	First, Width int
-	LIBSVM       bool
-	Label, Group string
-	Drop         []string
-	Fields       []Field
-	Missing      Policy
-	Means        map[string]float64
+	Named         bool
+	First, Width  int
+	LIBSVM        bool
+	Label, Weight string
+	Groups, Drop  []string
+	Fields        []Field
+	Missing       Policy
+	Means         map[string]float64
 }
 
 // Field is data.Field.
@@ -75,13 +75,18 @@ func (s *Schema) fields() iter.Seq[Field] {
 // numbers yields the numbered columns that are features.
 func (s *Schema) numbers() iter.Seq[int] {
 	return func(yield func(int) bool) {
+		for _, field := range s.Fields {
+			if number, err := strconv.Atoi(field.Name); err == nil && number >= s.First && number < s.First+s.Width && !yield(number) {
+				return
+			}
+		}
 		var others []int
-		for _, name := range append([]string{s.Label, s.Group}, s.Drop...) {
+		for _, name := range s.others() {
 			if number, err := strconv.Atoi(name); err == nil {
 				others = append(others, number)
 			}
 		}
-		for number := s.First; number < s.First+s.Width; number++ {
+		for number := s.First; s.Fields == nil && number < s.First+s.Width; number++ {
 			if !slices.Contains(others, number) && !yield(number) {
 				return
 			}
@@ -97,26 +102,30 @@ func (s *Schema) Check() error {
 	return nil
 }
 
-// selectFeatures ignores the columns that the schema does not use, and checks that
-// none is absent.
-func (s *Schema) selectFeatures(names []string, roles []role) error {
+// others returns the columns that have a role besides that of a feature.
+func (s *Schema) others() []string {
+	return slices.Concat([]string{s.Label, s.Weight}, s.Groups, s.Drop)
+}
+
+// locate returns the places of the fields among a file's columns, and checks that none is absent.
+func (s *Schema) locate(names []string) (places []int, err error) {
 	if n := len(names); !s.Named && n != s.Width && (n != s.Width-1 || s.Label == "") {
-		return fmt.Errorf("it has %d columns, but the model was fitted on %d without names", n, s.Width)
+		return nil, fmt.Errorf("it has %d columns, but the model was fitted on %d without names", n, s.Width)
 	}
 	index := make(map[string]int, len(names))
 	for i, name := range names {
-		index[name], roles[i] = i, ignored
+		index[name] = i
 	}
 	var absent []string
 	for f := range s.fields() {
 		if i, ok := index[f.Name]; ok {
-			roles[i] = asFeature
+			places = append(places, i)
 		} else {
 			absent = append(absent, f.Name)
 		}
 	}
 	if absent != nil {
-		return fmt.Errorf("it lacks the model's columns %s; its own are %s", cell.List(absent), cell.List(names))
+		return nil, fmt.Errorf("it lacks the model's columns %s; its own are %s", cell.List(absent), cell.List(names))
 	}
-	return nil
+	return places, nil
 }

@@ -3,6 +3,7 @@ package encode
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
@@ -36,7 +37,7 @@ func poolOutlines(local []*File, group peers.Group) ([][]outline, error) {
 		}
 		for _, shard := range files[i] {
 			switch first := files[i][0]; {
-			case shard.Labelled != first.Labelled || shard.Grouped != first.Grouped:
+			case shard.Labelled != first.Labelled || len(shard.Schema.Groups) != len(first.Schema.Groups):
 				return nil, fmt.Errorf("of the shards %s and %s, only one has labels or groups", first.Name, shard.Name)
 			case shard.roles() != first.roles():
 				return nil, fmt.Errorf("the shard %s has %s, but %s has %s", first.Name, first.roles(), shard.Name, shard.roles())
@@ -48,5 +49,5 @@ func poolOutlines(local []*File, group peers.Group) ([][]outline, error) {
 
 func (o outline) roles() string {
 	s := o.Schema
-	return fmt.Sprintf("the label %q, the group %q and %s dropped", s.Label, s.Group, cell.List(slices.Sorted(slices.Values(s.Drop))))
+	return fmt.Sprintf("the label %q, the group %q, the weight %q and %s dropped", s.Label, strings.Join(s.Groups, ","), s.Weight, cell.List(slices.Sorted(slices.Values(s.Drop))))
 }

@@ -1,10 +1,8 @@
 package encode
 
 import (
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -38,50 +36,32 @@ func (f *File) Select(h table.Header) (table.Selection, error) {
 }
 
 func (f *File) specOf(name string, r role, sample []string) table.Spec {
-	spec := table.Spec{Name: name, Type: table.Number, Fixed: f.chosen[name]}
-	if spec.Fixed || r == asGroup || looksLikeText(sample) && (f.schema == nil || r == asLabel) {
+	spec := table.Spec{Name: name, Type: table.Number, Fixed: f.chosen[name], Apart: r&asFeature == 0}
+	if spec.Fixed || looksLikeText(sample) && (f.schema == nil || r&asLabel != 0) {
 		spec.Type = table.Text
 	}
-	switch r {
-	case ignored:
-		spec.Type = table.Skipped
-	case asLabel:
-		spec.Apart, spec.Nullable, spec.Optional = true, true, f.schema != nil
-	case asGroup:
-		spec.Apart, spec.Canonical = true, !spec.Fixed
-	case asFeature:
+	switch {
+	case r&asFeature != 0:
 		spec.Fixed = spec.Fixed || f.schema != nil
-		if !spec.Fixed && spec.Type == table.Number && countsRows(name, sample) {
+		if !spec.Fixed && spec.Type == table.Number && f.picked == nil && countsRows(name, sample) {
 			f.warn("the column %q looks like an identifier; --drop %q leaves it out", name, name)
 		}
+	case r&asLabel != 0:
+		spec.Nullable, spec.Optional = true, f.schema != nil
+	case r&asWeight != 0:
+		spec.Type, spec.Optional = table.Number, f.schema != nil
+	case r&(asGroup|asCarried) != 0:
+		spec.Type, spec.Fixed = table.Text, spec.Fixed || r&asCarried != 0
+	default:
+		spec.Type, spec.Apart = table.Skipped, false
 	}
 	return spec
-}
-
-// selectIndexed checks that the roles name indices, or the header's other columns.
-func (f *File) selectIndexed(h table.Header) (table.Selection, error) {
-	if f.Label != "" || len(f.Text) > 0 {
-		return table.Selection{}, errors.New("a LIBSVM file has its own label and only numbers, so --label and --text do not apply")
-	}
-	if f.groupName, f.dropped = f.Group, f.Drop; f.Group == "" && f.schema != nil {
-		f.groupName = f.schema.Group
-	}
-	for _, name := range append([]string{f.groupName}, f.Drop...) {
-		if n, err := strconv.Atoi(name); name != "" && !slices.Contains(h.Names, name) && (err != nil || n < 0 || strconv.Itoa(n) != name) {
-			return table.Selection{}, fmt.Errorf("%q is no feature index; a LIBSVM file's columns are numbers as written, or qid", name)
-		}
-	}
-	specs := make([]table.Spec, len(h.Names))
-	if j := slices.Index(h.Names, f.groupName); j >= 0 {
-		specs[j] = table.Spec{Name: f.groupName, Type: table.Number, Apart: true}
-	}
-	return table.Selection{Specs: specs}, nil
 }
 
 // textColumns returns the names of the columns that must be text.
 func (f *File) textColumns(names []string) (map[string]bool, error) {
 	chosen := map[string]bool{}
-	for _, wanted := range f.Text {
+	for _, wanted := range splitNames(names, f.Text...) {
 		j, err := findColumn(names, "--text", wanted)
 		if err != nil {
 			return nil, err

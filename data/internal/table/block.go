@@ -180,3 +180,10 @@ func (r *Row) Insert(column int32, value float64) {
 	}
 	r.Columns[at], r.Values[at] = column, value
 }
+
+// CodeColumn copies the codes in one slot of the rows to dst.
+func (k *Block) CodeColumn(dst []float64, slot int) {
+	for i, width := 0, len(k.Codes)/max(1, k.Rows); i < k.Rows; i++ {
+		dst[i] = float64(k.Codes[i*width+slot])
+	}
+}

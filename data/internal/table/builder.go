@@ -43,7 +43,7 @@ func (d *dictionary) code(level string) (code, levels int) {
 
 // NewBuilder returns the builder of a table with those columns.
 func NewBuilder(specs []Spec, n cell.Notation) *Builder {
-	b := &Builder{Table: &Table{Fields: []Field{}}, Notation: n}
+	b := &Builder{Table: &Table{Fields: []Field{}, Mark: n.Decimal}, Notation: n}
 	for _, spec := range specs {
 		c := column{Spec: spec}
 		if c.Type == Text {
@@ -95,6 +95,7 @@ func (c *Column) SetLevels(levels []string) {
 	}
 	c.Levels = append([]string{}, levels...)
 	slices.Sort(c.Levels)
+	c.Levels = slices.Compact(c.Levels)
 	index := make([]float64, len(levels))
 	for n, level := range levels {
 		at, _ := slices.BinarySearch(c.Levels, level)

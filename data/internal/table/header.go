@@ -33,9 +33,8 @@ type Spec struct {
 	Fixed bool
 	// Optional keeps its missing values out of [Table.FirstMissing].
 	Optional bool
-	// For text: Nullable makes the usual marks missing values instead of levels, and
-	// Canonical gives the numbers among the levels one spelling.
-	Nullable, Canonical bool
+	// Nullable makes the usual marks in a text column missing values instead of levels.
+	Nullable bool
 }
 
 // A Type is what a column is read as.

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/asmop-go/asmop/internal/limit"
 	"github.com/asmop-go/asmop/internal/mapped"
@@ -39,6 +40,8 @@ type Table struct {
 	Target *Column
 	// FirstMissing says where the first missing value is, if the format can tell.
 	FirstMissing string
+	// Mark is the decimal mark of numbers in text columns. Zero means a point.
+	Mark byte
 }
 
 // A Field is one column of a Store.
@@ -103,4 +106,18 @@ func (c *Column) Pick(rows []int) *Column {
 		picked.Values[i] = c.Values[row]
 	}
 	return picked
+}
+
+// Relabel returns a text column with every level renamed. Levels that get one name become one.
+func (c *Column) Relabel(rename func(level string) string) *Column {
+	names := make([]string, len(c.Levels))
+	for n, level := range c.Levels {
+		names[n] = rename(level)
+	}
+	if slices.Equal(names, c.Levels) {
+		return c
+	}
+	renamed := &Column{Name: c.Name, Values: slices.Clone(c.Values)}
+	renamed.SetLevels(names)
+	return renamed
 }

@@ -134,9 +134,6 @@ func (w *Writer) level(j int, raw []byte) (float64, error) {
 	if c.Nullable && (level == "" || level == "?" || level == "NA" || strings.EqualFold(level, "nan")) {
 		return w.missing(c), nil
 	}
-	if v, ok := cell.ParseNumber([]byte(level), w.Decimal); ok && c.Canonical && !strings.HasPrefix(level, "00") && math.Abs(v) < 1<<53 {
-		level = cell.FormatNumber(v)
-	}
 	code, levels := c.levels.code(level)
 	if levels > mostLevels && !c.Fixed {
 		return 0, IdentifierError(c.Name, fmt.Sprint("over ", mostLevels, " different values"))

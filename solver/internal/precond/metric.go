@@ -77,7 +77,7 @@ func (m *Metric) Spent(products int, rows int64) {
 
 // rows returns the number of rows that a product reads.
 func (m *Metric) rows() (rows float64) {
-	for _, i := range m.problem.Working {
+	for _, i := range m.problem.Multiplied() {
 		rows += float64(m.problem.Terms[i].Rows)
 	}
 	return rows
@@ -163,15 +163,14 @@ func (m *Metric) Update(u []float64, interrupted func() bool) bool {
 // weight, however large its preference.
 func (m *Metric) spread(u []float64) {
 	p, size := m.problem, 0.0
-	sizeOf := func(i int) float64 { return p.Terms[i].Weight * math.Abs(p.Here.Plain[i]) }
 	for slot, i := range p.Working {
-		size += u[slot] * sizeOf(i)
+		size += u[slot] * p.Size(i)
 	}
 	m.u = m.u[:0]
 	for slot, i := range p.Working {
 		part := spreadWeight / float64(len(u))
-		if sizeOf(i) > size && size > 0 {
-			part *= size / sizeOf(i)
+		if p.Size(i) > size && size > 0 {
+			part *= size / p.Size(i)
 		}
 		m.u = append(m.u, (1-spreadWeight)*u[slot]+part)
 	}
@@ -183,7 +182,7 @@ func (m *Metric) spread(u []float64) {
 func (m *Metric) cheapOnSample() bool {
 	const rowsPerDrawn = 8
 	rows := 0
-	for _, i := range m.problem.Working {
+	for _, i := range m.problem.Multiplied() {
 		rows += m.problem.Terms[i].Sample.Size()
 	}
 	return m.sketch != nil && !m.problem.Full() && rows >= rowsPerDrawn*m.sketch.room && m.sketch.cycles < m.passCycles()/2

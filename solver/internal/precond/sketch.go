@@ -144,18 +144,21 @@ func (s *sketch) draw(kept float64) (share float64) {
 	s.rows = 0
 	drawn := p.Read
 	total, all := vec.Sum(s.shares), float64(s.room) >= s.Metric.rows()
-	for i, left := 0, total; i < len(s.sources); i++ {
-		t, weight := &p.Terms[i], s.shares[i]
-		if weight == 0 {
+	for i, left, weight := 0, total, 0.0; i < len(s.sources); i++ {
+		t := &p.Terms[i]
+		if weight += s.shares[i]; s.shares[i] == 0 {
 			continue
 		}
 		room := int(math.Round(float64(s.room-int(p.Read-drawn)) * min(1, weight/left)))
 		if all { // the working set may have changed since the room was chosen
 			room = min(t.Rows, s.room-int(p.Read-drawn))
 		}
+		if room == 0 { // the next term's rows stand for this one's too
+			continue
+		}
 		floats.ScaleTo(scaled, math.Sqrt(weight), s.scale)
 		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.Centre, scaled, p.Here.X, t.Sample.Batch(), s.floor)
-		left -= weight
+		left, weight = left-weight, 0
 	}
 	return share
 }

@@ -3,6 +3,7 @@ package problem
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,10 +19,10 @@ type round struct {
 	threads int
 	small   []int
 	list    []int // of a round's terms, for its caller to fill
-	do      func(i int)
+	do      func(i, part int)
 
 	// The two operations, bound once, with their arguments and results.
-	evaluate, multiply func(i int)
+	evaluate, multiply func(i, part int)
 	at                 *Point
 	gradients          bool // whether terms on a part of their rows get theirs too
 	products           [][]float64
@@ -37,27 +38,30 @@ func (s *round) init(p *Problem, threads int) {
 	s.job.Do = func(part int) {
 		parts := s.job.Parts()
 		for _, i := range s.small[len(s.small)*part/parts : len(s.small)*(part+1)/parts] {
-			s.do(i)
+			s.do(i, part)
 		}
 	}
 }
 
 // run returns the first term whose result is not finite, or −1.
-func (s *round) run(terms []int, do func(i int)) (failed int) {
+func (s *round) run(terms []int, do func(i, part int)) (failed int) {
 	const (
 		leastRows = 2048 // below this, handing work to another thread takes longer than it saves
 		mostParts = 64   // enough to even out unequal terms
 	)
 	s.small, s.do = s.small[:0], do
-	rows := 0
+	rows, parts := 0, mostParts
+	if clear(s.pool.begun[:]); s.Pooled() && len(s.Working) < len(s.Terms) {
+		parts = mostPoolParts
+	}
 	for _, i := range terms {
 		if t := &s.Terms[i]; t.Small {
 			s.small, rows = append(s.small, i), rows+t.Sample.Size()*(1+s.Vars/64)
-		} else if do(i); !s.finite[i] {
+		} else if do(i, 0); !s.finite[i] {
 			return i
 		}
 	}
-	s.job.Run(min(len(s.small), mostParts, 1+rows/leastRows), s.threads)
+	s.job.Run(min(len(s.small), parts, 1+rows/leastRows), s.threads)
 	for _, i := range terms {
 		if s.Read += int64(s.read[i]); !s.finite[i] {
 			return i
@@ -74,39 +78,56 @@ func (p *Problem) isFinite(t *Term, a, b []float64) bool {
 	return vec.Finite(p.Sweep.Inner(a, b))
 }
 
-// value returns term i and the plain objective at x on a batch, and writes the
-// term's gradient to grad unless that is nil.
-func (p *Problem) value(i int, grad, x []float64, batch []int) (term, plain float64) {
-	t := &p.Terms[i]
-	switch {
+// value returns objective i at x on a batch, and writes its gradient to grad unless that is nil.
+func (p *Problem) value(i int, grad, x []float64, batch []int) float64 {
+	switch t := &p.Terms[i]; {
 	case p.Precise:
-		plain = t.Hints.Precise(grad, x, batch)
+		return t.Hints.Precise(grad, x, batch)
 	case grad == nil:
-		plain = t.Value(x, batch)
+		return t.Value(x, batch)
 	default:
-		plain = t.Gradient(grad, x, batch)
+		return t.Gradient(grad, x, batch)
 	}
-	if t.Weight != 1 {
-		floats.Scale(t.Weight, grad)
-	}
-	return t.Weight * (plain - t.Offset), plain
 }
 
-// Value returns term i at x on some rows, and writes its gradient to grad unless
-// that is nil. It counts the cost.
+// Value returns objective i at x on some rows, and writes its gradient times the term's Mass
+// to grad unless that is nil. It counts the cost.
 func (p *Problem) Value(i int, grad, x []float64, batch []int) float64 {
 	p.FEV, p.Read = p.FEV+int64(len(batch)), p.Read+int64(len(batch))
-	term, _ := p.value(i, grad, x, batch)
-	return term
+	plain := p.value(i, grad, x, batch)
+	floats.Scale(p.Mass(i), grad)
+	return plain
 }
 
-func (s *round) evaluateTerm(i int) {
+// vectorOf returns where a term's gradient or product goes, given those of the slots, or nil.
+func (s *round) vectorOf(t *Term, slots [][]float64, part int) []float64 {
+	switch {
+	case t.slot >= 0:
+		return slots[t.slot]
+	case s.Pooled():
+		return s.pool.vectors[part]
+	}
+	return nil
+}
+
+// weigh gives the objective's vector its factor, unless that is left to mix.
+func (s *round) weigh(t *Term, v []float64, part int) {
+	if !s.Pooled() && t.Weight != 1 {
+		floats.Scale(t.Weight, v)
+	} else if t.slot < 0 && v != nil {
+		s.pool.add(part, t)
+	}
+}
+
+func (s *round) evaluateTerm(i, part int) {
 	var grad []float64
 	t, at := &s.Terms[i], s.at
-	if t.slot >= 0 && (s.gradients || t.Sample.Full() || t.secant != nil) {
-		grad = at.Grads[t.slot]
+	if s.gradients || !s.Pooled() && (t.Sample.Full() || t.secant != nil) {
+		grad = s.vectorOf(t, at.Grads, part)
 	}
-	if at.Values[i], at.Plain[i] = s.value(i, grad, at.X, t.Sample.Batch()); t.slot >= 0 {
+	at.Plain[i] = s.value(i, grad, at.X, t.Sample.Batch())
+	s.weigh(t, grad, part)
+	if at.Values[i] = t.Weight * (at.Plain[i] - t.Offset); t.slot >= 0 {
 		at.Working[t.slot] = at.Values[i]
 	}
 	s.finite[i], s.read[i] = vec.Finite(at.Values[i]) && s.isFinite(t, grad, grad), t.Sample.Size()
@@ -117,12 +138,24 @@ func (s *round) evaluateTerm(i int) {
 func (p *Problem) evaluate(at *Point, gradients bool) (failed int) {
 	s := &p.round
 	s.at, s.gradients, s.list = at, gradients, s.list[:0]
+	if !slices.Contains(at.known, false) {
+		return -1
+	}
+	if p.Pooled() { // every term depends on every objective
+		s.gradients = gradients || p.Full() || p.QuasiNewton()
+		clear(at.known)
+	}
 	for i, known := range at.known {
 		if !known {
 			s.list, p.FEV = append(s.list, i), p.FEV+int64(p.Terms[i].Sample.Size())
 		}
 	}
-	return s.run(s.list, s.evaluate)
+	if failed = s.run(s.list, s.evaluate); failed < 0 && p.Pooled() {
+		if p.mixValues(at); s.gradients {
+			p.mix(at.Grads)
+		}
+	}
+	return failed
 }
 
 // Refresh brings the current point up to date on the samples. It reports false,
@@ -157,16 +190,16 @@ func (p *Problem) updateSecants(d []float64) {
 	const wild = 100 // times a term's size and its linear change
 	for slot, i := range p.Working {
 		if t, before := &p.Terms[i], p.Here.Grads[slot]; t.secant != nil {
-			if scale := math.Abs(floats.Dot(before, d)) + t.Weight*math.Abs(p.Here.Plain[i]); p.Trial.Values[i] <= p.Here.Phi()+wild*scale || scale == 0 {
+			if scale := math.Abs(floats.Dot(before, d)) + p.Size(i); p.Trial.Values[i] <= p.Here.Phi()+wild*scale || scale == 0 {
 				t.secant.Update(d, before, p.Trial.Grads[slot])
 			}
 		}
 	}
 }
 
-func (s *round) multiplyTerm(i int) {
+func (s *round) multiplyTerm(i, part int) {
 	t := &s.Terms[i]
-	dst := s.products[t.slot]
+	dst := s.vectorOf(t, s.products, part)
 	switch s.read[i], s.finite[i] = 0, true; {
 	case t.secant != nil:
 		t.secant.Multiply(dst, s.v)
@@ -177,9 +210,7 @@ func (s *round) multiplyTerm(i int) {
 		t.Hessian.HessVec(dst, s.v, s.Here.X, t.Sample.Batch())
 		s.read[i] = t.Sample.Size()
 	}
-	if t.Weight != 1 {
-		floats.Scale(t.Weight, dst)
-	}
+	s.weigh(t, dst, part)
 	s.finite[i] = s.isFinite(t, dst, s.v)
 }
 
@@ -187,9 +218,11 @@ func (s *round) multiplyTerm(i int) {
 // the current point. It reports false, with Err set, if one is not finite.
 func (p *Problem) Multiply(dst [][]float64, v []float64) bool {
 	p.round.products, p.round.v = dst, v
-	i := p.round.run(p.Working, p.round.multiply)
+	i := p.round.run(p.Multiplied(), p.round.multiply)
 	if i >= 0 {
-		p.Err = fmt.Errorf("the Hessian product of objective %d is not finite: its curvature is %v", i, floats.Dot(dst[p.Terms[i].slot], v))
+		p.Err = fmt.Errorf("the Hessian product of objective %d is not finite", i)
+	} else if p.Pooled() && !p.QuasiNewton() {
+		p.mix(dst)
 	}
 	return i < 0
 }

@@ -57,12 +57,12 @@ func (m *Measure) length(dst, u []float64) float64 {
 	return vec.NormGiven(dst, m.problem.Sweep.AddEach(u, m.problem.Here.Grads).Store(dst).Inner(dst, dst))
 }
 
-// PlainOmega returns ω of the objectives without their preferences. It leaves
+// PlainOmega returns ω of the objectives without their preferences, or if pooled a bound on it. It leaves
 // no trace, so that watching a run does not change it.
 func (m *Measure) PlainOmega() float64 {
 	m.resize()
 	for slot, i := range m.problem.Working {
-		m.u[slot], m.scale[slot] = m.Shares[i], 1/m.problem.Terms[i].Weight
+		m.u[slot], m.scale[slot] = m.Shares[i], 1/m.problem.Mass(i)
 	}
 	if vec.Sum(m.u) == 0 {
 		m.u[0] = 1
@@ -80,7 +80,9 @@ func (m *Measure) Balance(u []float64) (residual, gap float64) {
 	total, phi := vec.Sum(m.Shares), here.Phi()
 	for i := range m.Shares {
 		m.Shares[i] /= total
-		gap += m.Shares[i] * (phi - here.Values[i])
+	}
+	for slot, i := range m.problem.Working {
+		gap += u[slot] * m.problem.Mass(i) / total * (phi - here.Values[i])
 	}
 	return m.length(m.problem.Scratch[0], u) / total, gap
 }

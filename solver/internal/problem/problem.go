@@ -33,6 +33,7 @@ type Term struct {
 	Objective
 	Rows           int
 	Weight, Offset float64
+	Pooled         float64 // its factor in the part that all terms share
 	Sample         Sample
 	// Hints are the objective's own, or nil.
 	Hints hint.Source
@@ -54,7 +55,8 @@ func (t *Term) Share(fraction float64) int {
 type Point struct {
 	X      []float64
 	Plain  []float64 // fᵢ
-	Values []float64 // Wᵢ(fᵢ − rᵢ)
+	Values []float64 // Wᵢ(fᵢ − rᵢ), plus the pooled part
+	pooled float64
 	// Working and Grads are the values and the gradients of the working set, by slot.
 	Working []float64
 	Grads   [][]float64
@@ -92,6 +94,8 @@ type Problem struct {
 	Err error
 
 	totalRows int64
+	all       []int // the terms
+	pool      pool
 	round     round
 	exchange  exchange
 }
@@ -99,8 +103,11 @@ type Problem struct {
 // Options adjusts a problem. Nil Weights are 1 and nil Offsets are 0.
 type Options struct {
 	Weights, Offsets []float64
-	Seed             uint64
-	Threads          int
+	// Pooled and Sizes are as in solver.Settings.
+	Pooled  float64
+	Sizes   []float64
+	Seed    uint64
+	Threads int
 	// Slots is the first size of the working set. Zero means every term.
 	Slots int
 }
@@ -109,9 +116,9 @@ type Options struct {
 func New(objectives []Objective, x []float64, opts Options) *Problem {
 	q, n := len(objectives), len(x)
 	p := &Problem{
-		Terms: make([]Term, q), Vars: n, Rand: rand.New(rand.NewPCG(opts.Seed, 0)),
+		Terms: make([]Term, q), Vars: n, all: vec.Range(q), Rand: rand.New(rand.NewPCG(opts.Seed, 0)),
 		Here: newPoint(q, n), Trial: newPoint(q, n),
-		Sweep: sweep.New(cmp.Or(opts.Slots, q)+8, opts.Threads), Scratch: vec.Table(2, n),
+		Sweep: sweep.New(3*cmp.Or(opts.Slots, q)+2*mostPoolParts, opts.Threads), Scratch: vec.Table(2, n),
 	}
 	copy(p.Here.X, x)
 	seen := map[hint.Source]bool{}
@@ -131,6 +138,7 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 		}
 		t.Hessian, _ = f.(hessian)
 	}
+	p.initPool(opts.Pooled, opts.Sizes)
 	p.round.init(p, opts.Threads)
 	p.addSlots(cmp.Or(opts.Slots, q))
 	for slot := range p.Working { // spread over the terms, since nothing is known of them yet
@@ -197,8 +205,11 @@ func (p *Problem) MoveTo(x []float64) {
 
 // Shares sets dst to the weight of each plain objective in Σ uₛ·(term in slot s).
 func (p *Problem) Shares(dst, u []float64) {
-	clear(dst)
+	total := vec.Sum(u)
+	for i := range dst {
+		dst[i] = total * p.Terms[i].Pooled
+	}
 	for slot, i := range p.Working {
-		dst[i] = u[slot] * p.Terms[i].Weight
+		dst[i] += u[slot] * p.Terms[i].Weight
 	}
 }

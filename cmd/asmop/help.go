@@ -1,0 +1,43 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+const sectionKey = "section"
+
+// endSection puts the flags that were added since the last section under a heading.
+func endSection(cmd *cobra.Command, heading string) {
+	cmd.Flags().SortFlags = false
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		if flag.Annotations[sectionKey] == nil {
+			_ = cmd.Flags().SetAnnotation(flag.Name, sectionKey, []string{heading}) // the flag exists
+		}
+	})
+	cmd.SetUsageFunc(printUsage)
+}
+
+// printUsage lists a command's flags section by section.
+func printUsage(cmd *cobra.Command) error {
+	var headings []string
+	sections := map[string]*pflag.FlagSet{}
+	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+		for _, heading := range flag.Annotations[sectionKey] {
+			if sections[heading] == nil {
+				headings, sections[heading] = append(headings, heading), &pflag.FlagSet{}
+			}
+			sections[heading].AddFlag(flag)
+		}
+	})
+	text := fmt.Sprintf("Usage:\n  %s\n\nExamples:\n%s\n", cmd.UseLine(), cmd.Example)
+	for _, heading := range headings {
+		usages := strings.NewReplacer(" (default [])", "", " (default 0s)", "").Replace(sections[heading].FlagUsages())
+		text += fmt.Sprintf("\n%s:\n%s", heading, strings.ReplaceAll("\n"+usages, "\n    ", "\n")[1:])
+	}
+	_, err := fmt.Fprint(cmd.OutOrStderr(), text)
+	return err
+}

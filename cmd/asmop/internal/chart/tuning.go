@@ -1,0 +1,72 @@
+package chart
+
+import (
+	"errors"
+	"fmt"
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/asmop-go/asmop/fit"
+	"github.com/asmop-go/asmop/internal/figure"
+)
+
+// SaveTuning draws the candidates' worst loss against their overall loss, with a curve
+// over the penalties for each pooled share.
+func SaveTuning(path string, t *fit.TuneResult) error {
+	p := figure.NewPanel("held-out loss over all rows", "held-out loss of the worst group")
+	at := func(c *fit.Candidate) plotter.XY { return plotter.XY{X: c.Overall.Loss, Y: c.WorstLoss()} }
+	var shares []float64
+	curves := map[float64]plotter.XYs{}
+	for _, c := range t.Candidates {
+		if curves[c.Pooled] == nil {
+			shares = append(shares, c.Pooled)
+		}
+		curves[c.Pooled] = append(curves[c.Pooled], at(c))
+	}
+	var faults error
+	var across plotter.XYs // the shares at the chosen penalty
+	for _, c := range t.Candidates {
+		if c.Lambda == t.Chosen.Lambda {
+			across = append(across, at(c))
+		}
+	}
+	if line, err := plotter.NewLine(across); err == nil {
+		line.Color = color.Gray{170}
+		p.Add(line)
+	}
+	for k, share := range shares {
+		line, marks, err := plotter.NewLinePoints(curves[share])
+		if faults = errors.Join(faults, err); err == nil {
+			line.Color, line.Width = figure.Palette[k%(len(figure.Palette)-1)], 1
+			marks.Color, marks.Radius, marks.Shape = line.Color, 2, circle
+			p.Add(line, marks)
+			p.Legend.Add(fmt.Sprint("--pooled ", share), line, marks)
+		}
+	}
+	var marked plotter.XYs
+	for k, c := range []*fit.Candidate{t.Ordinary, t.MinMax, t.Chosen} {
+		marks, err := plotter.NewScatter(plotter.XYs{at(c)})
+		if faults = errors.Join(faults, err); err == nil {
+			marks.GlyphStyle = draw.GlyphStyle{Color: color.Black, Radius: 5.5, Shape: []draw.GlyphDrawer{draw.TriangleGlyph{}, draw.SquareGlyph{}, draw.RingGlyph{}}[k]}
+			p.Add(marks)
+			p.Legend.Add([]string{"pooled", "min-max", "chosen"}[k], marks)
+			marked = append(marked, at(c))
+		}
+	}
+	if faults != nil {
+		return faults
+	}
+	// Penalties that are far too large would squeeze the models that matter into a corner.
+	left, right, bottom, top := plotter.XYRange(marked)
+	if room := 2 * max(right-left, top-bottom); room > 0 {
+		p.X.Max, p.Y.Max = min(p.X.Max, right+room), min(p.Y.Max, top+room)
+	}
+	figure.Widen(&p.X)
+	figure.Widen(&p.Y)
+	p.X.Max += (p.X.Max - p.X.Min) * 0.28 // for the legend
+	return figure.Save(path, [][]*plot.Plot{{p}}, 5.5*vg.Inch, 3.8*vg.Inch)
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/fit"
+	"github.com/asmop-go/asmop/model"
+)
+
+type tuneFlags struct {
+	validateFlags
+	shares []float64
+	folds  int
+}
+
+func tuneCommand(j *job) *cobra.Command {
+	var f tuneFlags
+	f.job = j
+	cmd := &cobra.Command{
+		Use:   "tune [flags] FILE...",
+		Short: "Choose the penalty and the pooled share on held-out rows, and fit with them",
+		Long: "Try ridge penalties, and goals from the ordinary fit to min-max, on rows that each fit has\n" +
+			"not seen. Of the models that are about as good as any for their worst group, choose the one\n" +
+			"that is best overall, fit it on all rows, and say what protecting the worst group gains.",
+		Example: `  asmop tune --label income --group sex,income --out model.json --plot tune.png people.csv
+
+  # Your own candidates, on your own held-out rows
+  asmop tune --label y --group site --lambda 0.1,0.01 --pooled 0,0.5,1 --validate test.csv train.csv`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, files []string) error { return f.run(cmd, files, f.check, f.tune) },
+	}
+	f.register(cmd, func() {
+		flags := cmd.Flags()
+		flags.Float64SliceVar(&f.lambdas, "lambda", nil, "the ridge penalties `X,...` to try (default a grid from the data)")
+		flags.Float64SliceVar(&f.shares, "pooled", nil, "the shares `T,...` to try; 0 is min-max and 1 the ordinary fit (default 0,0.25,0.5,0.75,1)")
+		flags.IntVar(&f.folds, "folds", 0, "hold out each of `K` parts of the rows in turn (default 5)")
+		f.registerValidate(cmd, "hold out this `FILE` instead; repeatable")
+	})
+	return cmd
+}
+
+func (f *tuneFlags) check(paths []string) error {
+	if f.folds != 0 && f.validate != nil {
+		return usagef("--folds and --validate both say which rows to hold out; give one of them")
+	}
+	return cmp.Or(f.validateFlags.check(paths), f.tuneSettings(f.settings()).Check())
+}
+
+func (f *tuneFlags) tuneSettings(s fit.Settings) fit.TuneSettings {
+	return fit.TuneSettings{Settings: s, PooledShares: f.shares, Folds: f.folds}
+}
+
+func (f *tuneFlags) tune(cmd *cobra.Command, in *input) (err error) {
+	ctx, arm, release := interruptible(cmd.Context())
+	defer release()
+	s := f.tuneSettings(in.settings)
+	if s.HeldOut, err = f.loadHeldOut(cmd, in); err != nil {
+		return err
+	}
+	watch := newWatcher(io.Discard, f.trace, false)
+	s.Callback = watch.callback()
+	s.Ready = func(m *model.Model) error {
+		defer arm()
+		return watch.begin(m)
+	}
+	if stderr := cmd.ErrOrStderr(); isTerminal(stderr) {
+		s.Progress = func(done, total int) { drawBar(stderr, done, total) }
+	}
+	tuned, err := fit.Tune(ctx, in.sets, s)
+	traceErr := watch.close()
+	if tuned == nil {
+		return errors.Join(err, traceErr)
+	}
+	saveErr := f.save(cmd, tuned.Model, tuned.Stop)
+	if f.plot != "" && f.job.leads() {
+		saveErr = errors.Join(saveErr, chart.SaveTuning(f.plot, tuned))
+	}
+	r := newTuneReport(tuned, in.loading)
+	if r.MPI = f.job.traffic(); f.json {
+		err = printJSON(cmd.OutOrStdout(), r)
+	} else {
+		err = r.print(cmd.OutOrStdout(), tuned)
+	}
+	return errors.Join(err, traceErr, saveErr, outcome(tuned.Stop, tuned.Message))
+}
+
+// drawBar redraws a terminal's line, and wipes it once the work is done.
+func drawBar(w io.Writer, done, total int) {
+	const width = 30
+	filled := width * done / total
+	line := fmt.Sprintf("[%s%s] %d of %d fits", strings.Repeat("#", filled), strings.Repeat("-", width-filled), done, total)
+	if done == total {
+		line = strings.Repeat(" ", len(line))
+	}
+	fmt.Fprint(w, line, "\r")
+}

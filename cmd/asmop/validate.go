@@ -1,0 +1,46 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asmop-go/asmop/data"
+)
+
+// validateFlags are those of a fit with held-out files.
+type validateFlags struct {
+	fitFlags
+	validate, validateLabels []string
+}
+
+func (f *validateFlags) registerValidate(cmd *cobra.Command, usage string) {
+	cmd.Flags().StringArrayVar(&f.validate, "validate", nil, usage)
+	cmd.Flags().StringArrayVar(&f.validateLabels, "validate-labels", nil, "labels in a `FILE` of their own; once for each --validate")
+}
+
+func (f *validateFlags) check(paths []string) error {
+	switch {
+	case f.validateLabels != nil && len(f.validateLabels) != len(f.validate):
+		return usagef("give --validate-labels once for each --validate")
+	case f.mpi && strings.Contains(strings.Join(f.validate, ""), rankMark):
+		return usagef("--validate takes whole files, which rank 0 reads; it cannot have %s", rankMark)
+	}
+	return cmp.Or(f.fitFlags.check(paths), checkOutputs(slices.Concat(f.validate, f.validateLabels), f.outputs()...))
+}
+
+// loadHeldOut reads the validation files as the training files were read.
+func (f *validateFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set, error) {
+	if f.validate == nil || !f.job.leads() {
+		return nil, nil
+	}
+	start, opts := time.Now(), f.options(cmd)
+	opts.Schema, opts.LabelFiles = in.sets[0].Schema, f.validateLabels
+	opts.Label, opts.Group, opts.Weight, opts.Drop, opts.Text, opts.Features = "", "", "", nil, nil, nil // the schema knows them by name
+	sets, err := data.Load(f.validate, opts)
+	in.loading += time.Since(start)
+	return sets, err
+}

@@ -1,0 +1,84 @@
+package encode
+
+import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/asmop-go/asmop/internal/cell"
+)
+
+// numberedNames names n columns by their positions. A file for a schema may lack
+// the label column that the schema's file had.
+func (f *File) numberedNames(n int) []string {
+	first, gap := 1, ""
+	if s := f.schema; s != nil && !s.Named {
+		if first = s.First; n == s.Width-1 && f.Label == "" {
+			gap = s.Label
+		}
+	}
+	names := make([]string, 0, n)
+	for number := first; len(names) < n; number++ {
+		if name := strconv.Itoa(number); name != gap {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// headerNames names every column, and each differently.
+func (f *File) headerNames(cells []string) []string {
+	names, taken := make([]string, len(cells)), map[string]bool{}
+	for j, value := range cells {
+		names[j] = cmp.Or(value, fmt.Sprint("column ", j+1))
+		for n := 2; taken[names[j]]; n++ {
+			names[j] = fmt.Sprintf("%s.%d", value, max(n, j+1))
+		}
+		if taken[names[j]] = true; value != "" && names[j] != value {
+			f.warn("column %d repeats the name %q, and is called %q", j+1, value, names[j])
+		}
+	}
+	return names
+}
+
+// findColumn resolves a flag's value: a name, a position, or a name in another case.
+func findColumn(names []string, flag, wanted string) (int, error) {
+	wanted = strings.TrimSpace(wanted)
+	if i := slices.Index(names, wanted); i >= 0 {
+		return i, nil
+	}
+	if n, err := strconv.Atoi(wanted); err == nil && n >= 1 && n <= len(names) {
+		return n - 1, nil
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, wanted) }); i >= 0 {
+		return i, nil
+	}
+	if len(names) > 0 && names[0] == "1" {
+		return 0, fmt.Errorf("%s names the column %q, but the columns have no header and are numbered 1 to %d; if the first row holds names, pass --header yes",
+			flag, wanted, len(names))
+	}
+	return 0, fmt.Errorf("%s names the column %q, but the columns are %s", flag, wanted, cell.List(names))
+}
+
+// splitNames takes apart flag values that list columns between commas. A run of pieces
+// that is exactly a column's name is that name, and a name may be quoted as in CSV.
+func splitNames(names []string, values ...string) (wanted []string) {
+	for _, value := range values {
+		if quoted, err := csv.NewReader(strings.NewReader(value)).Read(); err == nil && strings.Contains(value, `"`) && !slices.Contains(names, value) {
+			wanted = append(wanted, quoted...)
+			continue
+		}
+		for pieces := strings.Split(value, ","); len(pieces) > 0; {
+			const mostCommas = 16 // in one name
+			n := min(len(pieces), mostCommas+1)
+			for n > 1 && !slices.Contains(names, strings.TrimSpace(strings.Join(pieces[:n], ","))) {
+				n--
+			}
+			wanted, pieces = append(wanted, strings.Join(pieces[:n], ",")), pieces[n:]
+		}
+	}
+	return slices.DeleteFunc(wanted, func(name string) bool { return strings.TrimSpace(name) == "" })
+}
