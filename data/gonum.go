@@ -23,13 +23,20 @@ func FromGonum(m mat.Matrix) (*kernels.Matrix, error) {
 
 // GonumProblem returns an objective on all its rows as a problem for gonum's
 // optimisers. Hess takes one Hessian product per variable. The objective serves
-// one call at a time, so leave optimize.Settings.Concurrent at zero.
+// one call at a time, so leave optimize.Settings.Concurrent at zero. Status fails
+// with the objective's Err.
 func GonumProblem(f *kernels.Objective) optimize.Problem {
 	_, vars := f.Dims()
 	unit, column := make([]float64, vars), make([]float64, vars)
 	return optimize.Problem{
 		Func: func(x []float64) float64 { return f.Value(x, nil) },
 		Grad: func(grad, x []float64) { f.Gradient(grad, x, nil) },
+		Status: func() (optimize.Status, error) {
+			if err := f.Err(); err != nil {
+				return optimize.Failure, err
+			}
+			return optimize.NotTerminated, nil
+		},
 		Hess: func(hess *mat.SymDense, x []float64) {
 			for j := range unit {
 				unit[j] = 1

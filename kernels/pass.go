@@ -90,7 +90,7 @@ type pass struct {
 }
 
 func newPass() *pass {
-	p := &pass{sweep: sweep.New(maxChunks+4, 0)}
+	p := &pass{sweep: sweep.New(0, 0)}
 	p.job.Do = func(i int) { p.chunks[i].run(p.boundary(i), p.boundary(i+1)) }
 	p.sketch.pass, p.sketch.job.Do = p, p.sketch.fill
 	p.writer.visit = p.writer.put
@@ -103,6 +103,7 @@ func (p *pass) provide(n int) {
 		p.ones = vec.Aligned(p.blockRows)
 		vec.Fill(p.ones, 1)
 	}
+	p.sweep.Reserve(n + 4) // for the chunks' sums, and what finishes them
 	for len(p.chunks) < n {
 		p.chunks = append(p.chunks, newChunk(p))
 	}
@@ -180,7 +181,8 @@ func (p *pass) boundary(i int) int {
 	return min(p.rows, int(vectors*int64(i)/int64(p.active))*block.Lanes)
 }
 
-const maxChunks = 64
+// maxChunks is more than any machine has cores.
+const maxChunks = 1024
 
 // chunkCount returns the number of chunks for a batch: a power of two that
 // grows with the square root of the work. More chunks balance better, but each

@@ -4,6 +4,7 @@ package mpi
 
 /*
 #cgo pkg-config: ompi-c
+#include <signal.h>
 #include <stdlib.h>
 #include <mpi.h>
 
@@ -14,7 +15,14 @@ static int start(int *rank, int *size) {
 	int started, level;
 	MPI_Initialized(&started);
 	if (started) return 0;
+	// UCX and PSM take these signals for their backtraces. Go needs them for its panics,
+	// among them that of a mapped file which is cut short.
+	enum { count = 4 };
+	const int faults[count] = {SIGBUS, SIGSEGV, SIGFPE, SIGILL};
+	struct sigaction ours[count];
+	for (int i = 0; i < count; i++) sigaction(faults[i], NULL, &ours[i]);
 	MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &level);
+	for (int i = 0; i < count; i++) sigaction(faults[i], &ours[i], NULL);
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
 	return level >= MPI_THREAD_SERIALIZED;

@@ -179,7 +179,7 @@ var endless = []string{"fit", "--preset", "paper", "--tol", "1e-300", "--max-fev
 
 func TestRanksRunOutOfTimeTogether(t *testing.T) {
 	out := onRanks(t, 3, exitOK, append(census(t, 20, 5500), "fit", "--method", "smg", "--max-time", "1", "part-{rank}.csv")...).stdout
-	check.Contains(t, out, "max-time: a rank reached the budget of 1s")
+	check.Contains(t, out, "max-time after", "a rank reached the budget of 1s")
 }
 
 func TestShardsLeftOutOrReadTwiceAreNamed(t *testing.T) {
@@ -189,10 +189,12 @@ func TestShardsLeftOutOrReadTwiceAreNamed(t *testing.T) {
 
 // disturb starts a job that does not end, acts once the trace shows that it is solving,
 // and returns what the job then says.
-func disturb(t *testing.T, args []string, act func()) string {
+func disturb(t *testing.T, args []string, act func(), env ...string) string {
 	var stderr strings.Builder
-	job := mpirun(t, 3, slices.Concat(endless, args, []string{"--trace", "/dev/stdout"})...)
-	job.Stderr = &stderr
+	output := filepath.Join(t.TempDir(), "output")
+	check.Must(0, os.Symlink("/dev/fd/1", output))
+	job := mpirun(t, 3, slices.Concat(endless, args, []string{"--trace", output})...)
+	job.Stderr, job.Env = &stderr, append(job.Env, env...)
 	trace := bufio.NewReader(check.Must(job.StdoutPipe()))
 	check.Must(0, job.Start())
 	if _, err := trace.ReadString('\n'); err == nil {
@@ -222,12 +224,21 @@ func TestAKilledRankEndsTheJob(t *testing.T) {
 }
 
 func TestAMappedShardCutShortEndsTheJob(t *testing.T) {
-	t.Chdir(t.TempDir())
-	for rank := range 3 {
-		check.Must(0, os.WriteFile(fmt.Sprint(rank, ".npy"), check.NPY(6000, check.Normal(check.Rand(uint64(rank)), 600_000, 1)...), 0o600))
+	for name, env := range map[string][]string{ // UCX too is kept to shared memory
+		"ob1": nil, "ucx": {"OMPI_MCA_pml=ucx", "OMPI_MCA_pml_ucx_tls=any", "OMPI_MCA_pml_ucx_devices=any", "UCX_TLS=self,posix"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if info, _ := exec.CommandContext(t.Context(), "ompi_info").Output(); !strings.Contains(string(info), "pml: "+name) {
+				t.Skip("this Open MPI lacks it")
+			}
+			t.Chdir(t.TempDir())
+			for rank := range 3 {
+				check.Must(0, os.WriteFile(fmt.Sprint(rank, ".npy"), check.NPY(6000, check.Normal(check.Rand(uint64(rank)), 600_000, 1)...), 0o600))
+			}
+			said := disturb(t, []string{"--label", "7", "--loss", "least-squares", "{rank}.npy"}, func() { check.Must(0, os.Truncate("1.npy", 1000)) }, env...)
+			check.Contains(t, said, "rank 1: 1.npy was cut short while in use")
+		})
 	}
-	said := disturb(t, []string{"--label", "7", "--loss", "least-squares", "{rank}.npy"}, func() { check.Must(0, os.Truncate("1.npy", 1000)) })
-	check.Contains(t, said, "rank 1: 1.npy was cut short while in use")
 }
 
 func TestTuningWeightedCellsIsTheSameOnShards(t *testing.T) {

@@ -40,6 +40,9 @@ func isUsage(err error) bool {
 
 // run executes a command line and returns its exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	if stderr = (&escaper{Writer: stderr}); isTerminal(stdout) { // files get names as they are
+		stdout = &escaper{Writer: stdout}
+	}
 	started := false // errors before a command starts are cobra's, about usage
 	root := &cobra.Command{
 		Use:   "asmop",

@@ -36,6 +36,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 func replaces(out, other string) bool {
 	info, err := os.Stat(out)
 	if err != nil {
+		out, other = safefile.Resolve(out), safefile.Resolve(other)
 		return filepath.Base(out) == filepath.Base(other) && sameFolder(out, other)
 	}
 	otherInfo, err := os.Stat(other)

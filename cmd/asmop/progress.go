@@ -11,6 +11,7 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -28,16 +29,6 @@ type watcher struct {
 	file      *os.File
 	trace     *bufio.Writer
 	run       *chart.Run // nil without --plot
-}
-
-// isTerminal is a variable so that tests can stand in for a terminal.
-var isTerminal = func(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	if !ok {
-		return false
-	}
-	info, err := file.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice != 0
 }
 
 func newWatcher(stderr io.Writer, tracePath string, plot bool) *watcher {
@@ -65,7 +56,7 @@ func (w *watcher) begin(m *model.Model) (err error) {
 	if w.tracePath == "" {
 		return nil
 	}
-	if w.file, err = os.Create(w.tracePath); err != nil {
+	if w.file, err = safefile.Create(w.tracePath); err != nil {
 		return err
 	}
 	w.trace = bufio.NewWriter(w.file)

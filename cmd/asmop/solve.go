@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -84,7 +85,7 @@ func profiled(path string, job func() error) error {
 	if path == "" {
 		return job()
 	}
-	file, err := os.Create(path)
+	file, err := safefile.Create(path)
 	if err != nil {
 		return err
 	}

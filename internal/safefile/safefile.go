@@ -12,9 +12,9 @@ import (
 	"path/filepath"
 )
 
-// Write calls fill on a temporary file beside path, and renames it into place once
-// it is on disk. If anything fails, what was at path stays. A device or a pipe, such
-// as /dev/stdout, is written to directly.
+// Write calls fill on a temporary file beside the one that path leads to, and renames it
+// into place once it is on disk. If anything fails, what was there stays. Links stay links.
+// A device, a pipe or a descriptor, such as /dev/stdout, is written in place.
 func Write(path string, fill func(io.Writer) error) error {
 	file, target, err := create(path)
 	if err != nil {
@@ -38,8 +38,9 @@ func Write(path string, fill func(io.Writer) error) error {
 
 // Check reports whether Write could start, without changing anything.
 func Check(path string) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-		return nil
+	to, err := locate(path)
+	if err != nil || to.inPlace() { // opening a pipe would wait for its reader
+		return err
 	}
 	file, _, err := create(path)
 	if err != nil {
@@ -48,23 +49,35 @@ func Check(path string) error {
 	return errors.Join(file.Close(), os.Remove(file.Name()))
 }
 
+// Create opens a file that is to be read while it is written. It empties a regular
+// file, but not one that is reached through a descriptor.
+func Create(path string) (*os.File, error) {
+	to, err := locate(path)
+	switch {
+	case err != nil:
+		return nil, err
+	case to.inPlace():
+		return to.open()
+	}
+	return os.Create(to.path)
+}
+
 // create opens the file to fill, and returns where to rename it, if anywhere.
 func create(path string) (file *os.File, target string, err error) {
-	info, err := os.Stat(path)
-	exists := err == nil
-	if exists && !info.Mode().IsRegular() {
-		file, err = os.OpenFile(path, os.O_WRONLY, 0)
+	to, err := locate(path)
+	if err != nil {
+		return nil, "", err
+	}
+	if to.inPlace() {
+		file, err = to.open()
 		return file, "", err
 	}
-	if target, err = filepath.EvalSymlinks(path); err != nil {
-		target = path
-	}
-	temporary := filepath.Join(filepath.Dir(target), ".asmop-"+rand.Text())
+	temporary := filepath.Join(filepath.Dir(to.path), ".asmop-"+rand.Text())
 	if file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 		return nil, "", fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
-	if exists {
-		_ = file.Chmod(info.Mode().Perm()) // not every file system has permissions
+	if to.info != nil {
+		_ = file.Chmod(to.info.Mode().Perm()) // not every file system has permissions
 	}
-	return file, target, nil
+	return file, to.path, nil
 }

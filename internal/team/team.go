@@ -9,6 +9,7 @@ package team
 import (
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"sync/atomic"
 	"time"
 )
@@ -109,21 +110,35 @@ type worker struct {
 }
 
 var (
-	workers [64]worker
+	workers atomic.Pointer[[]*worker] // only ever replaced by a longer list
 	idle    Job
 )
 
-func init() {
-	for i := range workers {
-		workers[i].start = workers[i].serve
+// crew returns n workers. It allocates only when GOMAXPROCS has reached a new height.
+func crew(n int) []*worker {
+	for {
+		old := workers.Load()
+		if len(*old) >= n {
+			return (*old)[:n]
+		}
+		more := slices.Clone(*old)
+		for len(more) < n {
+			w := &worker{}
+			w.start, more = w.serve, append(more, w)
+		}
+		workers.CompareAndSwap(old, &more)
 	}
+}
+
+func init() {
+	workers.Store(new([]*worker))
+	crew(runtime.GOMAXPROCS(0) - 1)
 }
 
 // recruit hands j to that many helpers, starting them where necessary. All
 // jobs share GOMAXPROCS−1 workers; if those are taken the caller works alone.
 func recruit(j *Job, helpers int) {
-	for i := range min(len(workers), runtime.GOMAXPROCS(0)-1) {
-		w := &workers[i]
+	for _, w := range crew(runtime.GOMAXPROCS(0) - 1) {
 		switch {
 		case w.job.Load() == j: // still on its way from the last Run
 		case w.job.CompareAndSwap(&idle, j):

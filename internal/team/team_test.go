@@ -25,19 +25,20 @@ func TestEveryPartRunsOnce(t *testing.T) {
 }
 
 func TestPartsOverlap(t *testing.T) {
-	check.Procs(t, 2)
+	const threads = 100
+	check.Procs(t, threads)
 	var arrived atomic.Int32
 	job := &Job{Do: func(int) {
 		arrived.Add(1)
-		for start := time.Now(); arrived.Load() < 2; time.Sleep(time.Millisecond) {
+		for start := time.Now(); arrived.Load() < threads; time.Sleep(time.Millisecond) {
 			if time.Since(start) > 30*time.Second {
-				t.Error("the other part never started")
+				t.Error("another part never started")
 				return
 			}
 		}
 	}}
 	time.Sleep(50 * time.Millisecond) // helpers of earlier tests exit
-	job.Run(2, 2)
+	job.Run(threads, 0)
 }
 
 func TestAPanicReachesTheCaller(t *testing.T) {

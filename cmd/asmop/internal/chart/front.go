@@ -25,6 +25,7 @@ type Front struct {
 
 // Save draws the curve of two objectives, or a panel for each pair of more.
 func (f Front) Save(path string) error {
+	f.Names = legible(path, f.Names)
 	q := len(f.Names)
 	if q < 2 {
 		return errors.New("a front's plot needs two objectives or more")

@@ -70,7 +70,7 @@ func (r *Run) Save(path string, end solver.Iteration) error {
 		return line
 	}
 	series(omega, r.omega, len(figure.Palette)-1)
-	for i, name := range r.Names {
+	for i, name := range legible(path, r.Names) {
 		series(losses, r.values[i], i)
 		if line := series(samples, r.samples[i], i); len(r.Names) <= len(figure.Palette) {
 			losses.Legend.Add(name, line)
