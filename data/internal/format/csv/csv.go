@@ -16,7 +16,7 @@ import (
 var Format = format.Format{Sniff: func(*format.Input) bool { return true }, Read: read, Text: true}
 
 func read(in *format.Input) (*table.Table, error) {
-	l, err := detector{in.Dialect, in.Warn}.findLayout(in.Head, in.Lines.Line)
+	l, err := detector{in.Dialect, in.Limits, in.Warn}.findLayout(sample{in.Head, in.Lines.Line})
 	if err != nil {
 		return nil, err
 	}
@@ -83,8 +83,8 @@ func (p *parser) isComment(text []byte, at int) bool {
 	if p.Type(0) == table.Number && text[at+1] == ' ' {
 		return true
 	}
-	r, _ := p.record(text, at)
-	return len(r.cells) < p.Width() && 2*cell.CountKinds(r.cells)[cell.Numeric] < len(r.cells)
+	r, _ := p.measure(text, at)
+	return r.width < p.Width() && 2*cell.CountKinds(p.decode(text, r, r.width, len(text)))[cell.Numeric] < r.width
 }
 
 var errRagged = errors.New("wrong number of cells")
@@ -141,15 +141,15 @@ func (p *parser) bareDecimal() byte {
 
 // explain prefers a fault in the record's shape to one in a cell, which it causes.
 func (p *parser) explain(text []byte, start int, err error) error {
-	r, quoteErr := p.record(text, start)
+	r, quoteErr := p.measure(text, start)
 	switch want := p.Width(); {
 	case quoteErr != nil:
-		return fmt.Errorf("line %d, column %d: %w", p.Line, len(r.cells)+1, quoteErr)
-	case len(r.cells) < want:
+		return fmt.Errorf("line %d, column %d: %w", p.Line, r.width+1, quoteErr)
+	case r.width < want:
 		return fmt.Errorf("line %d has %d cells, but the table has %d columns; is the file truncated, or is %.40q not part of the table?",
-			p.Line, len(r.cells), want, strings.Join(r.cells, string(p.delimiter)))
-	case r.filled() > want:
-		return fmt.Errorf("line %d has %d cells, but the table has %d columns; a cell that holds %q needs quotes", p.Line, r.filled(), want, p.delimiter)
+			p.Line, r.width, want, strings.Join(p.decode(text, r, judgedCells, judgedBytes), string(p.delimiter)))
+	case r.filled > want:
+		return fmt.Errorf("line %d has %d cells, but the table has %d columns; its width changes there, or a cell that holds %q needs quotes", p.Line, r.filled, want, p.delimiter)
 	}
 	return err
 }

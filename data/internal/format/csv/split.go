@@ -3,8 +3,6 @@ package csv
 import (
 	"bytes"
 	"errors"
-
-	"github.com/asmop-go/asmop/internal/cell"
 )
 
 // A splitter cuts records into cells. A space as the delimiter stands for any run
@@ -110,32 +108,4 @@ func (s *splitter) wholeRecords(text []byte) int {
 			return safe
 		}
 	}
-}
-
-// A record is a row of the sample, as text.
-type record struct {
-	cells      []string
-	start, end int
-}
-
-// record returns the record at an offset, with the cells before any error.
-func (s *splitter) record(text []byte, at int) (r record, err error) {
-	r.start = at
-	for last := false; !last; {
-		var value []byte
-		if value, at, last, err = s.next(text, at); err == nil {
-			r.cells = append(r.cells, cell.Decode(value))
-		}
-	}
-	r.end = at
-	return r, err
-}
-
-// filled returns the number of cells up to the last that is not empty.
-func (r record) filled() int {
-	n := len(r.cells)
-	for n > 0 && r.cells[n-1] == "" {
-		n--
-	}
-	return n
 }

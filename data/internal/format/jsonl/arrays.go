@@ -41,7 +41,7 @@ func (l *arrayLifter) scanArray(text []byte, at int) int {
 	for {
 		at = skipSpaces(text, at+1)
 		v, n := cell.ScanNumber(text[at:], '.')
-		if n == 0 || !jsonAllows(text[at:]) {
+		if n == 0 || !jsonAllows(text[at:]) || isLongInteger(text[at:at+n], v) {
 			return -1
 		}
 		l.numbers = append(l.numbers, v)

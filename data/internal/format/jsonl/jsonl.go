@@ -5,9 +5,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"maps"
+	"math"
 	"regexp"
-	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -18,12 +17,16 @@ import (
 var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[{]|([#/\x60].*\s+){1,5}\{\s*")`)
 
 // Format is JSON Lines.
-var Format = format.Format{
-	Sniff: func(in *format.Input) bool { return in.Delimiter == 0 && jsonStart.Match(in.Head) },
-	Read:  read, Text: true,
+var Format = format.Format{Sniff: sniff, Read: read, Text: true}
+
+func sniff(in *format.Input) bool {
+	const judgedBytes = 1 << 16 // a pattern is slow on a line of megabytes
+	head := bytes.TrimSpace(in.Head)
+	return in.Delimiter == 0 && jsonStart.Match(head[:min(len(head), judgedBytes)])
 }
 
-// A jsonValue is a number, or else the text that a CSV file would have.
+// A jsonValue is a number, or else the text that a CSV file would have. A whole number
+// that a float64 may not hold has its digits as text too.
 type jsonValue struct {
 	text     []byte
 	number   float64
@@ -31,10 +34,18 @@ type jsonValue struct {
 }
 
 func (v jsonValue) cell() []byte {
-	if v.isNumber {
+	if v.isNumber && v.text == nil {
 		return []byte(cell.FormatNumber(v.number))
 	}
 	return v.text
+}
+
+// mayBeRounded reports whether several whole numbers have this float64.
+func mayBeRounded(v float64) bool { return math.Abs(v) >= 1<<53 }
+
+// isLongInteger reports whether a number, as written and as read, is whole and may have lost digits.
+func isLongInteger(written []byte, v float64) bool {
+	return mayBeRounded(v) && !bytes.ContainsAny(written, ".eE")
 }
 
 // A jsonSink receives the rows of JSON Lines. index is a value's place in its
@@ -45,85 +56,18 @@ type jsonSink interface {
 	endRow() error
 }
 
-// A jsonShape is the fields that the first rows have, in order of appearance. As
-// a sink, it learns them and keeps those rows.
-type jsonShape struct {
-	fields []*jsonField
-	byKey  map[string]*jsonField
-	rows   int
-}
-
-type jsonField struct {
-	key    string
-	place  int // among the fields
-	length int // of the longest array; 0 for a single value
-	column int // the first
-	cells  map[[2]int]string
-}
-
-func (s *jsonShape) beginRow(int)  { s.rows++ }
-func (s *jsonShape) endRow() error { return nil }
-
-func (s *jsonShape) value(key []byte, index int, v jsonValue) error {
-	f := s.byKey[string(key)]
-	if f == nil {
-		f = &jsonField{key: string(key), place: len(s.fields), cells: map[[2]int]string{}}
-		s.fields, s.byKey[f.key] = append(s.fields, f), f
-	}
-	f.length = max(f.length, index)
-	if len(f.cells) < 200*max(1, f.length) {
-		f.cells[[2]int{s.rows - 1, max(1, index) - 1}] = cell.Decode(v.cell())
-	}
-	return nil
-}
-
-// find returns the field with a key, or nil. It is usually the one after the last.
-func (s *jsonShape) find(key []byte, last *jsonField) *jsonField {
-	if last != nil && last.place+1 < len(s.fields) && s.fields[last.place+1].key == string(key) {
-		return s.fields[last.place+1]
-	}
-	return s.byKey[string(key)]
-}
-
-// table returns the columns' names, such as age or features[3], and sample rows.
-// A sample row is no row of the file: each column just lists its own first values.
-func (s *jsonShape) table() (names []string, sample [][]string) {
-	var columns [][]string
-	for _, f := range s.fields {
-		f.column = len(names)
-		for k := range max(1, f.length) {
-			if names, columns = append(names, f.key), append(columns, nil); f.length > 0 {
-				names[f.column+k] = fmt.Sprintf("%s[%d]", f.key, k+1)
-			}
-		}
-		for _, at := range slices.SortedFunc(maps.Keys(f.cells), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
-			columns[f.column+at[1]] = append(columns[f.column+at[1]], f.cells[at])
-		}
-	}
-	for j, cells := range columns {
-		for i, cell := range cells[:min(len(cells), 1+1_000_000/len(names))] {
-			if i == len(sample) {
-				sample = append(sample, make([]string, len(names)))
-			}
-			sample[i][j] = cell
-		}
-	}
-	return names, sample
-}
-
 func read(in *format.Input) (*table.Table, error) {
-	shape := &jsonShape{byKey: map[string]*jsonField{}}
-	if err := walkJSON(in.Head, in.Lines.Line, shape); err != nil {
+	shape, header, err := learnShape(in.Head, in.Lines.Line, in.Limits)
+	if err != nil {
 		return nil, err
 	}
-	names, sample := shape.table()
-	selection, err := in.Select(table.Header{Names: append([]string{}, names...), Width: len(names), Sample: sample})
+	selection, err := in.Select(header)
 	if err != nil {
 		return nil, err
 	}
 	b := table.NewBuilder(selection.Specs, cell.Notation{Decimal: '.'})
 	if err := in.ParseLines(b.Table, func() format.Parser {
-		return (&jsonParser{Writer: b.NewWriter(), shape: shape, ignoreOthers: selection.IgnoreOthers, written: make([]bool, len(names))}).parse
+		return (&jsonParser{Writer: b.NewWriter(), shape: shape, ignoreOthers: selection.IgnoreOthers, written: make([]bool, b.Width())}).parse
 	}); err != nil {
 		return nil, err
 	}

@@ -154,6 +154,8 @@ func (c *jsonCursor) value(key []byte, index int, sink jsonSink) (err error) {
 		v.number, length = cell.ScanNumber(c.rest, '.')
 		if v.isNumber = true; length == 0 {
 			err = errors.New("its number is not finite")
+		} else if isLongInteger(c.rest[:length], v.number) {
+			v.text = c.rest[:length]
 		}
 	}
 	if err != nil {

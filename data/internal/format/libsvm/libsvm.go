@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -19,30 +18,6 @@ import (
 
 // Format is LIBSVM.
 var Format = format.Format{Sniff: sniff, Read: read, Text: true}
-
-// sniff reports whether the sample's lines go on as index:value. What is expected
-// settles a sample that holds nothing but labels.
-func sniff(in *format.Input) bool {
-	pairs, others := 0, 0
-	for line := range bytes.Lines(in.Head) {
-		line, _, _ = bytes.Cut(line[:min(len(line), 200)], []byte{'#'})
-		fields := bytes.Fields(line)
-		if len(fields) < 2 && !bytes.ContainsAny(line, ":,;") {
-			continue
-		}
-		index, value, found := bytes.Cut(fields[min(1, len(fields)-1)], []byte{':'})
-		_, notNumber := strconv.ParseFloat(string(index), 64)
-		if found && (notNumber == nil || string(index) == "qid") && !bytes.ContainsAny(value, ":,;") {
-			pairs++
-		} else {
-			others++
-		}
-		if pairs+others == 100 {
-			break
-		}
-	}
-	return in.Delimiter == 0 && (pairs > others || in.Indexed && others == 0)
-}
 
 func read(in *format.Input) (*table.Table, error) {
 	selection, err := in.Select(table.Header{Names: []string{"qid"}, Width: 1, Indexed: true})
