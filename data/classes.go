@@ -8,13 +8,15 @@ import (
 	"math"
 	"slices"
 
+	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Classes returns the two classes of the parts' labels. positive names the class
 // that is +1 (--positive); if empty, that is the larger of two, as numbers or
-// else as text. More than two classes are an error. If the labels hold a single
+// else as text. More than two classes need positive, and the negative class
+// is then [Other], which stands for all the rest. If the labels hold a single
 // class, one side of the pair is empty.
 func Classes(parts []Part, positive string) (Pair, error) {
 	if len(parts) == 0 {
@@ -33,11 +35,15 @@ func Classes(parts []Part, positive string) (Pair, error) {
 	switch at := slices.Index(classes, cell.ClassName(positive)); {
 	case len(classes) == 0:
 		return Pair{}, errors.New("there are no labels")
-	case len(classes) > 2:
-		return Pair{}, fmt.Errorf("a two-class loss needs two label values, but there are %d: %s; choose two with --pair A:B, or use --loss least-squares",
-			len(classes), cell.List(classes))
+	case len(classes) > 2 && positive == "":
+		return Pair{}, fmt.Errorf("a two-class loss needs two label values, but there are %d: %s; %s fits one against the rest, %s one against another, and --loss least-squares fits numbers",
+			len(classes), cell.List(classes), cell.Flag("--positive", classes[0]), cell.Flag("--pair", classes[0]+":"+classes[1]))
 	case positive != "" && at < 0:
 		return Pair{}, fmt.Errorf("--positive is %q, but the labels are %s", positive, cell.List(classes))
+	case len(classes) > 2 && slices.ContainsFunc(classes, func(class string) bool { return cell.DifferByStop(class, classes[at]) }):
+		return Pair{}, fmt.Errorf("the labels spell %q both with a full stop and without: %s; give it one spelling", positive, cell.List(classes))
+	case len(classes) > 2:
+		return Pair{classes[at], Other}, nil
 	case len(classes) == 2 && positive != "":
 		return Pair{classes[at], classes[1-at]}, nil
 	case len(classes) == 2:
@@ -53,7 +59,7 @@ func errNoLabels(name string) error {
 }
 
 // Signs returns the part's labels as +1 and −1. The classes are those of its own
-// pair, if it has one. A label of neither class is an error.
+// pair, if it has one. A label of neither class is an error, unless the negative one is [Other].
 func (p Part) Signs(classes Pair) ([]float64, error) {
 	if p.Labels == nil {
 		return nil, errNoLabels(p.Name)
@@ -61,15 +67,15 @@ func (p Part) Signs(classes Pair) ([]float64, error) {
 	classes = cmp.Or(p.Pair, classes)
 	positive, negative := p.Labels.matcher(classes.Positive), p.Labels.matcher(classes.Negative)
 	signs := vec.Large[float64](len(p.Labels.Values))
-	var seen valueIndex
+	var seen table.ValueIndex
 	var byCode []float64
 	for i, v := range p.Labels.Values {
-		code := seen.code(v)
+		code := seen.Code(v)
 		switch {
 		case code < len(byCode):
 		case positive(v):
 			byCode = append(byCode, 1)
-		case negative(v):
+		case negative(v), classes.Negative == Other && !math.IsNaN(v):
 			byCode = append(byCode, -1)
 		default:
 			return nil, fmt.Errorf("%s: the label %q is neither %q nor %q", p.Name, p.Labels.text(v), classes.Positive, classes.Negative)
@@ -114,11 +120,11 @@ func (c *Column) matcher(class string) func(v float64) bool {
 func distinctClasses(columns []*Column, group Peers) ([]string, error) {
 	classes := map[string]bool{}
 	for _, c := range columns {
-		var seen valueIndex
+		var seen table.ValueIndex
 		for _, v := range c.Values {
-			seen.code(v)
+			seen.Code(v)
 		}
-		for _, v := range seen.values {
+		for _, v := range seen.Values {
 			if !math.IsNaN(v) {
 				classes[cell.ClassName(c.text(v))] = true
 			}

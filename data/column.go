@@ -6,7 +6,6 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // A Column holds one value for each row: numbers, or text. The zero value is
@@ -52,11 +51,11 @@ func (b *columnBuilder) add(c *Column, rows []int) {
 	if b.index == nil {
 		return
 	}
-	var seen valueIndex
+	var seen table.ValueIndex
 	var levels []float64
 	for n, v := range added {
 		if !math.IsNaN(v) {
-			code := seen.code(v)
+			code := seen.Code(v)
 			if code == len(levels) {
 				levels = append(levels, b.level(c.text(v)))
 			}
@@ -79,59 +78,4 @@ func columnOf(c *table.Column) *Column {
 		return nil
 	}
 	return &Column{Values: c.Values, Levels: c.Levels}
-}
-
-// A valueIndex numbers a column's values in the order that they first appear.
-type valueIndex struct {
-	values []float64
-	small  []int32 // by a small whole number plus 1, its code plus 1
-	others map[uint64]int
-}
-
-func (x *valueIndex) code(v float64) int {
-	if n := uint(int(v) + 1); n < uint(len(x.small)) && x.small[n] > 0 && float64(int(v)) == v {
-		return int(x.small[n]) - 1
-	}
-	return x.lookUp(v)
-}
-
-func (x *valueIndex) lookUp(v float64) int {
-	const mostSmall = 1 << 16
-	code := len(x.values)
-	if n := int(v) + 1; v >= -1 && v < mostSmall && float64(n-1) == v {
-		x.small = append(x.small, make([]int32, max(0, n+1-len(x.small)))...)
-		x.small[n], x.values = int32(code+1), append(x.values, v)
-		return code
-	}
-	if known, ok := x.others[math.Float64bits(v)]; ok {
-		return known
-	}
-	if x.others == nil {
-		x.others = map[uint64]int{}
-	}
-	x.others[math.Float64bits(v)], x.values = code, append(x.values, v)
-	return code
-}
-
-// rowsByValue returns the column's distinct values, and the rows of each.
-func (c *Column) rowsByValue() (values []float64, rows [][]int) {
-	var seen valueIndex
-	var counts []int
-	for _, v := range c.Values {
-		code := seen.code(v)
-		if code == len(counts) {
-			counts = append(counts, 0)
-		}
-		counts[code]++
-	}
-	all, next, end := vec.Large[int](len(c.Values)), make([]int, len(counts)), 0
-	for code, count := range counts {
-		rows, next[code], end = append(rows, all[end:end+count:end+count]), end, end+count
-	}
-	for i, v := range c.Values {
-		code := seen.code(v)
-		all[next[code]] = i
-		next[code]++
-	}
-	return seen.values, rows
 }

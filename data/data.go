@@ -77,7 +77,7 @@ const (
 )
 
 // Missing says what to do about missing numbers (--missing). Rows without a label
-// are dropped under both MissingDrop and MissingMean.
+// or a group are dropped under both MissingDrop and MissingMean.
 type Missing string
 
 // The choices of Missing.
@@ -95,7 +95,7 @@ type Set struct {
 	// loses nothing, and is sparse if that takes less than half the memory.
 	X *kernels.Matrix
 	// Labels and Groups are nil if the file has none. Under Options.Schema a row
-	// may lack its label, which is then NaN.
+	// may lack its label or its group, which is then NaN.
 	Labels, Groups *Column
 	// Weights make each objective a weighted mean. Nil weighs all rows alike.
 	Weights *Column

@@ -9,12 +9,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
-// Other names the group that small ones are pooled into.
+// Other names the group that small ones are pooled into, and the class that stands for all but the positive one.
 const Other = "(other)"
 
 // Cross returns the groups that are the combinations of some columns' values, such as
@@ -31,14 +32,14 @@ func Cross(columns ...*Column) (*Column, error) {
 	}
 	codes, combinations := make([]float64, len(columns[0].Values)), [][]string{nil}
 	for _, c := range columns {
-		var values, pairs valueIndex
+		var values, pairs table.ValueIndex
 		var longer [][]string
 		for i, v := range c.Values {
 			if math.IsNaN(v + codes[i]) {
 				codes[i] = math.NaN()
 				continue
 			}
-			code := pairs.code(float64(values.code(v))*float64(len(combinations)) + codes[i])
+			code := pairs.Code(float64(values.Code(v))*float64(len(combinations)) + codes[i])
 			if code == len(longer) {
 				longer = append(longer, append(slices.Clip(combinations[int(codes[i])]), c.text(v)))
 			}
@@ -98,7 +99,7 @@ func groupRows(sets []*Set, opts SplitOptions) (groups []group, err error) {
 			groups = append(groups, wholeSets(sets, false)[s])
 			continue
 		}
-		values, members := set.Groups.rowsByValue()
+		values, members := table.RowsByValue(set.Groups.Values)
 		for code, v := range values {
 			name := set.Groups.text(v)
 			if math.IsNaN(v) && opts.Lenient {

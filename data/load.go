@@ -1,6 +1,7 @@
 package data
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -141,16 +142,27 @@ func (l *loader) readLabels(f *encode.File, path string) error {
 		return err
 	}
 	defer r.Close()
-	plain := loader{Options: &Options{Threads: l.Threads, Warn: l.Warn}, encoder: encode.Encoder{Limits: l.encoder.Limits, Threads: l.Threads}}
-	other := plain.encoder.NewFile(path, encode.Roles{Label: "1"}, l.warner(path))
-	if err := plain.read(other, r); err != nil {
-		return fmt.Errorf("its label file %s: %w", path, err)
+	var seen bytes.Buffer
+	other, err := l.labelFile(path, io.TeeReader(r, &seen), HeaderAuto)
+	if l.Header != HeaderAuto && (err != nil || other.Rows != f.Rows) { // only one of the two files may have a header
+		other, err = l.labelFile(path, io.MultiReader(&seen, r), l.Header)
 	}
-	if other.Rows != f.Rows || other.Width() != 1 {
+	switch {
+	case err != nil:
+		return fmt.Errorf("its label file %s: %w", path, err)
+	case other.Rows == f.Rows+1 && other.Width() == 1 && l.Header == HeaderAuto:
+		return fmt.Errorf("it has %d rows, but its labels in %s are %d×1; if both start with a header, pass --header yes", f.Rows, path, other.Rows)
+	case other.Rows != f.Rows || other.Width() != 1:
 		return fmt.Errorf("it has %d rows, but its labels in %s are %d×%d", f.Rows, path, other.Rows, other.Width())
 	}
 	f.Labels = other.Labels
 	return nil
+}
+
+func (l *loader) labelFile(path string, r io.Reader, header Header) (*encode.File, error) {
+	plain := loader{Options: &Options{Header: header, Threads: l.Threads, Warn: l.Warn}, encoder: encode.Encoder{Limits: l.encoder.Limits, Threads: l.Threads}}
+	f := plain.encoder.NewFile(path, encode.Roles{Label: "1", OnlyLabels: true}, l.warner(path))
+	return f, plain.read(f, r)
 }
 
 func (l *loader) encode(files []*encode.File) (sets []*Set, err error) {

@@ -25,7 +25,7 @@ type Real interface {
 func Numbers[T Real](values []T) *Column {
 	c, whole := &Column{Values: make([]float64, len(values))}, T(1)/2 == 0
 	for i, v := range values {
-		if c.Values[i] = float64(v); whole && math.Abs(c.Values[i]) >= 1<<53 {
+		if c.Values[i] = float64(v); whole && math.Abs(c.Values[i]) >= cell.ExactBelow {
 			return Strings(convertAll(values, func(v T) string { return fmt.Sprintf("%d", any(v)) }))
 		}
 	}

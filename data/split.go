@@ -60,7 +60,8 @@ func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 	if len(sets) == 0 {
 		return nil, errors.New("there is no data")
 	}
-	if err := checkPairs(sets, opts); err != nil {
+	var err error
+	if opts.Pairs, err = findPairs(sets, opts); err != nil {
 		return nil, err
 	}
 	groups, err := groupRows(sets, opts)
@@ -94,31 +95,40 @@ func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 	return parts, nil
 }
 
-func checkPairs(sets []*Set, opts SplitOptions) error {
+// findPairs checks the pairs against the labels, which also tell where to part one that has several colons.
+func findPairs(sets []*Set, opts SplitOptions) ([]Pair, error) {
 	if len(opts.Pairs) == 0 || opts.Lenient {
-		return nil
+		return opts.Pairs, nil
 	}
 	columns := make([]*Column, len(sets))
 	for i, set := range sets {
 		if columns[i] = set.Labels; set.Labels == nil {
-			return fmt.Errorf("%s: --pair needs labels; name them with --label or --labels", set.Name)
+			return nil, fmt.Errorf("%s: --pair needs labels; name them with --label or --labels", set.Name)
 		}
 	}
 	classes, err := distinctClasses(columns, sets[0].peers)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	for _, pair := range opts.Pairs {
+	known := func(class string) bool { return slices.Contains(classes, cell.ClassName(class)) }
+	pairs := slices.Clone(opts.Pairs)
+	for i := range pairs {
+		pair, text := &pairs[i], pairs[i].Positive+":"+pairs[i].Negative
+		for at := 0; at < len(text) && (!known(pair.Positive) || !known(pair.Negative)); at++ {
+			if text[at] == ':' && known(text[:at]) && known(text[at+1:]) {
+				*pair = Pair{text[:at], text[at+1:]}
+			}
+		}
 		if cell.ClassName(pair.Positive) == cell.ClassName(pair.Negative) {
-			return fmt.Errorf("--pair %s:%s names one class twice", pair.Positive, pair.Negative)
+			return nil, fmt.Errorf("--pair %s names one class twice", text)
 		}
 		for _, class := range []string{pair.Positive, pair.Negative} {
-			if !slices.Contains(classes, cell.ClassName(class)) {
-				return fmt.Errorf("%s: --pair names the class %q, but the labels are %s", sets[0].Name, class, cell.List(classes))
+			if !known(class) {
+				return nil, fmt.Errorf("%s: --pair names the class %q, but the labels are %s", sets[0].Name, class, cell.List(classes))
 			}
 		}
 	}
-	return nil
+	return pairs, nil
 }
 
 // where keeps the rows whose label passes the test that is made for its column.

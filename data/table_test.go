@@ -151,7 +151,7 @@ func TestMissingNumbers(t *testing.T) {
 		{"label", "a,y\n1,yes\n2,\n", labelY, `1 value is missing … line 3 in column "y"`},
 		{"LIBSVM", "1 1:2\n0 1:nan\n", data.Options{}, "1 value is missing … line 2"},
 		{"array", string(check.NPY(2, 1, 2, nan, 4)), data.Options{}, "1 value is missing … row 2, column 1"},
-		{"every row", "a,b,y\n1,,0\n,2,1\n", drop, "all 2 rows lack a number … --drop"},
+		{"every row", "a,b,y\n1,,0\n,2,1\n", drop, `all 2 rows lack a value: 1 in "a", 1 in "b" … --missing mean`},
 	})
 	expectAll(t, []readCase{
 		{"drop", table, drop, outcome{features: "a b", rows: "3 8", labels: "1", warnings: "dropped 3 of 4 rows"}},
@@ -195,7 +195,7 @@ func TestAValueMayEqualAColumnsName(t *testing.T) {
 		{"among words", "c,y\nred,y\nred,y\nblue,n\n", labelY, outcome{features: "c=blue c=red", rows: "0 1; 0 1; 1 0", labels: "y y n"}},
 		{"in another case", "x,Y\n1,y\n2,n\n", labelY, outcome{features: "x", rows: "1; 2", labels: "y n"}},
 		{"in a title", "Target,y\n\nx,y\n1,0\n2,1\n", labelY, outcome{features: "x", rows: "1; 2", labels: "0 1", warnings: "skipped a title"}},
-		{"after an unnamed index", ",c,y\n7,red,y\n3,red,n\n", labelY, outcome{features: "column 1 c=red", rows: "7 1; 3 1", labels: "y n"}},
+		{"after an unnamed index", ",c,y\n7,red,y\n3,red,n\n", labelY, outcome{features: "c=red", rows: "1; 1", labels: "y n", warnings: "row index"}},
 	})
 }
 

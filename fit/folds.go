@@ -48,7 +48,7 @@ func (p *problem) validation(sets []*data.Set) (trialData, error) {
 	var mine []model.Objective
 	var err error
 	if peers.Rank(p.ranks.peers()) == 0 {
-		if test, mine, err = p.template.Divide(sets, model.ReportOptions{}); err != nil {
+		if test, mine, err = p.template.Divide(sets, model.ReportOptions{Warn: p.settings.Warn}); err != nil {
 			return trialData{}, err
 		}
 		for i := range mine {
@@ -100,7 +100,7 @@ func (p *problem) assignFolds(folds int) ([][]int32, error) {
 		for row := range rows {
 			if v := part.Labels.Values[row]; p.template.Objectives[i].Signed {
 				if classes[v] == "" {
-					classes[v] = cell.ClassName(part.Labels.Text(row))
+					classes[v] = p.classOf(part.Labels.Text(row))
 				}
 				strata[i][row] = classes[v]
 			}
@@ -129,6 +129,15 @@ func (p *problem) assignFolds(folds int) ([][]int32, error) {
 		}
 	}
 	return foldOf, nil
+}
+
+// classOf returns the class that a label is fitted as.
+func (p *problem) classOf(label string) string {
+	class, fitted := cell.ClassName(label), p.template.Classes
+	if fitted.Negative == data.Other && class != fitted.Positive {
+		return data.Other
+	}
+	return class
 }
 
 // groupOf returns a part's name without its pair.

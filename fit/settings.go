@@ -24,6 +24,7 @@ type Settings struct {
 	// Pairs make one objective for each pair of classes (--pair).
 	Pairs []data.Pair
 	// Positive is the label that is +1 (--positive); empty means the larger of two.
+	// Among more than two classes, all the others are −1.
 	// Least squares keeps the labels as they are, unless Positive or Pairs is set.
 	Positive string
 	// Limit, if positive, keeps the first rows of each objective (--limit).

@@ -27,7 +27,8 @@ const (
 // version returns the oldest version that holds the model, which the most releases can read.
 func (m *Model) version() int {
 	s := cmp.Or(m.Schema, &data.Schema{})
-	if m.Settings.Pooled != 0 || m.Settings.MinRows != 0 || s.Groups != nil || s.Weight != "" || s.LIBSVM && s.Fields != nil {
+	if m.Settings.Pooled != 0 || m.Settings.MinRows != 0 || s.Groups != nil || s.Weight != "" || s.LIBSVM && s.Fields != nil ||
+		m.Classes.Negative == data.Other {
 		return 2
 	}
 	return 1

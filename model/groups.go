@@ -29,6 +29,8 @@ type ReportOptions struct {
 	// Audit says that the sets are grouped by other columns than the model was, so
 	// that no group is taken for one that it pooled.
 	Audit bool
+	// Warn, if not nil, hears of labels that were taken for a class that is spelt otherwise.
+	Warn func(message string)
 }
 
 // Report measures the model on sets that were read with its schema. It divides and
@@ -65,7 +67,7 @@ func (m *Model) Divide(sets []*data.Set, opts ReportOptions) (parts []data.Part,
 	var labelled []*data.Set
 	for _, set := range sets {
 		if set.Labels != nil && slices.ContainsFunc(set.Labels.Values, func(v float64) bool { return !math.IsNaN(v) }) {
-			labelled = append(labelled, &data.Set{Name: set.Name, X: set.X, Labels: set.Labels, Groups: set.Groups, Weights: set.Weights}) // without its peers
+			labelled = append(labelled, &data.Set{Name: set.Name, X: set.X, Labels: m.respell(set, opts.Warn), Groups: set.Groups, Weights: set.Weights}) // without its peers
 		}
 	}
 	if labelled == nil {
@@ -103,19 +105,19 @@ func (m *Model) Divide(sets []*data.Set, opts ReportOptions) (parts []data.Part,
 func (m *Model) pooledGroups() func(group string) bool {
 	own := map[string]bool{}
 	for _, o := range m.Objectives {
-		own[strings.TrimSuffix(o.Name, " "+o.Pair.Positive+":"+o.Pair.Negative)] = true
+		own[groupKey(strings.TrimSuffix(o.Name, " "+o.Pair.Positive+":"+o.Pair.Negative))] = true
 	}
 	if m.Settings.MinRows == 0 || !own[data.Other] {
 		return nil
 	}
-	return func(group string) bool { return !own[group] }
+	return func(group string) bool { return !own[groupKey(group)] }
 }
 
 // A directory holds the index of the first objective of each name, file and pair.
 type directory struct {
-	names, files map[string]int
-	pairs        map[data.Pair]int
-	shards       []shardName
+	names, keys, files map[string]int
+	pairs              map[data.Pair]int
+	shards             []shardName
 }
 
 // A shardName is an objective's base name in which {rank} stands for any number.
@@ -125,10 +127,10 @@ type shardName struct {
 }
 
 func newDirectory(objectives []Objective) directory {
-	d := directory{names: map[string]int{}, files: map[string]int{}, pairs: map[data.Pair]int{}}
+	d := directory{names: map[string]int{}, keys: map[string]int{}, files: map[string]int{}, pairs: map[data.Pair]int{}}
 	for i, o := range slices.Backward(objectives) {
 		base := filepath.Base(o.Name)
-		d.names[o.Name], d.files[base], d.pairs[o.Pair] = i, i, i
+		d.names[o.Name], d.keys[objectiveKey(o.Name, o.Pair)], d.files[base], d.pairs[o.Pair] = i, i, i, i
 		if !strings.Contains(base, "{rank}") {
 			continue
 		}
@@ -140,10 +142,13 @@ func newDirectory(objectives []Objective) directory {
 	return d
 }
 
-// find returns the objective that a part is measured by: the one of its name, else of
+// find returns the objective that a part is measured by: the one of its name in any spelling, else of
 // its file's name, else of its pair.
 func (d directory) find(part data.Part) (objective int, found bool) {
 	if i, ok := d.names[part.Name]; ok {
+		return i, true
+	}
+	if i, ok := d.keys[objectiveKey(part.Name, part.Pair)]; ok {
 		return i, true
 	}
 	base := filepath.Base(part.Name)

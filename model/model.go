@@ -32,7 +32,7 @@ type Model struct {
 	// Without one, features are known by their position.
 	Schema *data.Schema `json:"schema,omitempty"`
 	// Classes are the labels that stand for +1 and −1, unless each objective has
-	// a pair of its own.
+	// a pair of its own. The negative class [data.Other] is every label but the positive one.
 	Classes data.Pair `json:"classes,omitzero"`
 	// Objectives are the losses that it was fitted to. Without any, it is measured by
 	// the logistic loss.

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,6 +24,7 @@ type Predictor struct {
 	intercept float64
 	means     []float64 // what stands in for each missing feature, or NaN; nil if nothing does
 	columns   []column
+	names     map[string]bool // of the schema's columns, in every role
 	// byIndex finds the columns of a LIBSVM model, whose records leave out the zeros.
 	byIndex map[string]int
 }
@@ -30,8 +32,9 @@ type Predictor struct {
 // A column is a field of the model's schema.
 type column struct {
 	name    string
-	feature int         // of a number
-	levels  *cell.Index // the features of a text column; nil for a number
+	twins   []string     // the schema's other names that differ from it only in letter case
+	feature int          // of a number
+	levels  *cell.Levels // the features of a text column; nil for a number
 }
 
 // Predictor returns the model's predictor.
@@ -51,12 +54,12 @@ func (m *Model) Predictor() (*Predictor, error) {
 	for _, field := range fields {
 		c := column{name: field.Name, feature: feature}
 		if len(field.Levels) > 0 {
-			c.levels = &cell.Index{}
-		}
-		for n, level := range field.Levels {
-			c.levels.Add(level, int32(feature+n))
+			c.levels = cell.NewLevels(field.Levels, feature)
 		}
 		p.columns, feature = append(p.columns, c), feature+max(1, len(field.Levels))
+	}
+	if schema.Named {
+		p.findTwins(schema)
 	}
 	if schema.Missing == data.MissingMean {
 		p.means = slices.Repeat([]float64{math.NaN()}, feature)
@@ -73,6 +76,21 @@ func (m *Model) Predictor() (*Predictor, error) {
 		}
 	}
 	return p, nil
+}
+
+func (p *Predictor) findTwins(s *data.Schema) {
+	names := slices.Concat([]string{s.Label, s.Weight}, s.GroupColumns(), s.Drop)
+	for _, c := range p.columns {
+		names = append(names, c.name)
+	}
+	p.names = make(map[string]bool, len(names))
+	spellings := map[string][]string{}
+	for _, name := range names {
+		p.names[name], spellings[strings.ToLower(name)] = true, append(spellings[strings.ToLower(name)], name)
+	}
+	for k, c := range p.columns {
+		p.columns[k].twins = slices.DeleteFunc(slices.Clone(spellings[strings.ToLower(c.name)]), func(name string) bool { return name == c.name })
+	}
 }
 
 // Score returns the score of a row that has one number for each of [Model.Features]. A
@@ -97,7 +115,7 @@ func (p *Predictor) Score(row []float64) float64 {
 }
 
 // ScoreRecord returns the score of a row whose values are given by column name, as text,
-// the way a file has them. Columns that the model does not use are ignored, and a level
+// the way a file has them. Names and levels are matched as a file's are. Columns that the model does not use are ignored, and a level
 // that it has not seen has no effect. A column that is absent is an error, unless the
 // model was fitted on LIBSVM files, where it is 0.
 func (p *Predictor) ScoreRecord(record map[string]string) (float64, error) {
@@ -128,7 +146,11 @@ func (p *Predictor) values(record map[string]string) iter.Seq2[int, float64] {
 		}
 		for k := range p.columns {
 			j, v := -k-1, 0.0
-			if text, ok := record[p.columns[k].name]; ok {
+			text, ok := record[p.columns[k].name]
+			if !ok {
+				text, ok = p.inOtherCase(record, k)
+			}
+			if ok {
 				j, v = p.read(k, text)
 			}
 			if !yield(j, v) {
@@ -138,14 +160,28 @@ func (p *Predictor) values(record map[string]string) iter.Seq2[int, float64] {
 	}
 }
 
+// inOtherCase returns the value whose name is that of column k in another letter case, unless
+// that leaves a choice.
+func (p *Predictor) inOtherCase(record map[string]string, k int) (text string, ok bool) {
+	found := 0
+	for name, value := range record {
+		if strings.EqualFold(name, p.columns[k].name) && !p.names[name] {
+			text, found = value, found+1
+		}
+	}
+	for _, twin := range p.columns[k].twins {
+		if _, present := record[twin]; !present {
+			return "", false
+		}
+	}
+	return text, found == 1
+}
+
 // read returns the feature that column k's text sets, and its value.
 func (p *Predictor) read(k int, text string) (feature int, value float64) {
 	c := &p.columns[k]
 	if c.levels != nil {
 		j, ok := c.levels.Find(text)
-		if !ok {
-			j, ok = c.levels.Find(cell.Normalize(text))
-		}
 		if !ok {
 			return 0, 0
 		}
@@ -173,7 +209,11 @@ func (p *Predictor) read(k int, text string) (feature int, value float64) {
 
 func (p *Predictor) refusal(record map[string]string, k int) error {
 	name := p.columns[k].name
-	switch text, ok := record[name]; {
+	text, ok := record[name]
+	if !ok {
+		text, ok = p.inOtherCase(record, k)
+	}
+	switch {
 	case !ok:
 		return fmt.Errorf("the record lacks the model's column %q", name)
 	case cell.IsMissing(cell.Normalize(text)):

@@ -41,8 +41,9 @@ type pairsFlag []data.Pair
 func (p *pairsFlag) String() string { return strings.Trim(fmt.Sprint(*p), "[]") }
 func (*pairsFlag) Type() string     { return "A:B" }
 
+// Set parts the text at its first colon. Only the labels can tell whether a later one is meant.
 func (p *pairsFlag) Set(text string) error {
-	classes := strings.Split(text, ":")
+	classes := strings.SplitN(text, ":", 2)
 	if len(classes) != 2 || classes[0] == "" || classes[1] == "" || classes[0] == classes[1] {
 		return fmt.Errorf("want two different classes, as in 0:8, not %q", text)
 	}

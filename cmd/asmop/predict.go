@@ -92,7 +92,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 // measure prints the metrics. Labels that the model does not know are a failure only
 // if the metrics are what was asked for: test files often hold placeholders.
 func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.Set) error {
-	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit, Audit: f.Group != ""})
+	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit, Audit: f.Group != "", Warn: func(message string) { warn(cmd, message) }})
 	switch {
 	case err != nil && f.json:
 		return fmt.Errorf("cannot measure the model: %w", err)

@@ -62,15 +62,3 @@ func List(values []string) string {
 	}
 	return cmp.Or(strings.Join(quoted, ", "), "nothing")
 }
-
-// ClassName gives every class one spelling: 1, +1 and 1.0 are the same, and so
-// are yes, Yes and YES.
-func ClassName(label string) string {
-	if v, ok := AsNumber(label); ok {
-		return FormatNumber(v)
-	}
-	if lower := strings.ToLower(label); slices.Contains([]string{"yes", "no", "true", "false"}, lower) {
-		return lower
-	}
-	return label
-}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
@@ -60,9 +59,6 @@ func (f *File) columns() (set Set, err error) {
 		c := f.Column(name)
 		switch {
 		case c != nil && c != f.Labels:
-			if c, err = f.group(c); err != nil {
-				return set, err
-			}
 		case f.Labels == nil && f.schema == nil:
 			return set, fmt.Errorf("--group names the labels, and there are none; name their column with --label, or their file with --labels")
 		case f.Labels == nil:
@@ -73,35 +69,32 @@ func (f *File) columns() (set Set, err error) {
 		}
 		set.Groups = append(set.Groups, c)
 	}
+	if f.schema != nil && slices.ContainsFunc(set.Groups, isEmpty) {
+		set.Groups = nil // as if the column were absent
+	}
 	for _, name := range f.carried {
-		set.Carried = append(set.Carried, f.Column(name))
+		set.Carried = append(set.Carried, cmp.Or(f.verbatim[name], f.Column(name)))
 	}
 	if set.Weights != nil {
-		err = checkWeights(set.Weights)
+		err = f.checkWeights(set.Weights)
 	}
 	return set, err
 }
 
-// group gives the numbers among a column's levels one spelling.
-func (f *File) group(c *table.Column) (*table.Column, error) {
-	if i := slices.IndexFunc(c.Values, math.IsNaN); i >= 0 && f.schema == nil {
-		return nil, fmt.Errorf("the group of row %d is NaN", i+1)
-	}
-	return c.Relabel(func(level string) string {
-		v, ok := cell.ParseNumber([]byte(level), cmp.Or(f.Mark, '.'))
-		if ok && !f.chosen[c.Name] && !strings.HasPrefix(level, "00") && math.Abs(v) < 1<<53 {
-			return cell.FormatNumber(v)
-		}
-		return level
-	}), nil
+func isEmpty(c *table.Column) bool {
+	return !slices.ContainsFunc(c.Values, func(v float64) bool { return !math.IsNaN(v) })
 }
 
-func checkWeights(c *table.Column) error {
+func (f *File) checkWeights(c *table.Column) error {
 	if c.Levels != nil {
 		return fmt.Errorf("--weight names the column %q, which is text", c.Name)
 	}
 	if i := slices.IndexFunc(c.Values, func(w float64) bool { return w < 0 }); i >= 0 {
-		return fmt.Errorf("row %d, column %q: the weight %v is negative", i+1, c.Name, c.Values[i])
+		where := fmt.Sprint("row ", i+1)
+		if f.FirstNegative > 0 {
+			where = fmt.Sprint("line ", f.FirstNegative)
+		}
+		return fmt.Errorf("%s, column %q: the weight %v is negative", where, c.Name, c.Values[i])
 	}
 	return nil
 }

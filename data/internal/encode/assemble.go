@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/mapped"
@@ -24,12 +23,12 @@ func (m *mapping) set(shard bool) (Set, error) {
 	if err != nil {
 		return Set{}, err
 	}
-	keep, total, err := m.survey(set)
+	keep, total, err := m.survey()
 	if err != nil {
 		return Set{}, err
 	}
 	rows := m.Rows
-	if total.Missing > 0 && m.policy == UseMeans && m.schema == nil {
+	if total.Missing > 0 && m.policy() == UseMeans && m.schema == nil {
 		set.Filled = m.missingCells(keep)
 	}
 	if slices.Contains(keep, false) {
@@ -39,16 +38,16 @@ func (m *mapping) set(shard bool) (Set, error) {
 			}
 		}
 		if rows = len(set.Kept); rows == 0 && shard {
-			m.warn("dropped all %d rows of this shard, which lack a number or a label", m.Rows)
+			m.warn("dropped all %d rows of this shard, which lack a value: %v", m.Rows, m.gaps())
 			return emptySet(m.to, m.outline())
 		} else if rows == 0 {
-			return Set{}, fmt.Errorf("all %d rows lack a number; --drop leaves out a column that is mostly empty", m.Rows)
+			return Set{}, m.noRowsLeft()
 		}
-		m.warn("dropped %d of %d rows that lack a number or a label", m.Rows-rows, m.Rows)
+		m.warn("dropped %d of %d rows that lack a value: %v", m.Rows-rows, m.Rows, m.gaps())
 		set.pick(set.Kept)
 	}
 	switch {
-	case m.IsMapped() && (total.Missing == 0 || m.policy == DropRows):
+	case m.IsMapped() && (total.Missing == 0 || m.policy() == DropRows):
 		set.X, err = m.mappedMatrix(set.Kept)
 	case m.prefersCodes(rows, total):
 		set.X, err = m.mixedMatrix(keep, rows, total)
@@ -85,18 +84,16 @@ func (m *mapping) keepsTallies() bool {
 }
 
 // survey decides which rows to keep, and retallies each block by its features.
-func (m *mapping) survey(set Set) (keep []bool, total table.Tally, err error) {
-	keep, unlabelled := slices.Repeat([]bool{true}, m.Rows), 0
-	for k, c := range []*table.Column{set.Labels, set.Weights} {
-		for i := 0; c != nil && m.schema == nil && i < m.Rows; i++ {
-			if math.IsNaN(c.Values[i]) {
-				if keep[i], unlabelled = false, unlabelled+1; m.FirstMissing == "" {
-					m.FirstMissing = fmt.Sprintf("the NaN %s of row %d", []string{"label", "weight"}[k], i+1)
-				}
+func (m *mapping) survey() (keep []bool, total table.Tally, err error) {
+	keep, incomplete := slices.Repeat([]bool{true}, m.Rows), 0
+	for _, c := range m.required() {
+		for i, v := range c.Values {
+			if math.IsNaN(v) {
+				keep[i], incomplete = false, incomplete+1
 			}
 		}
 	}
-	tallied := unlabelled == 0 && (m.unchanged() || m.keepsTallies())
+	tallied := incomplete == 0 && (m.unchanged() || m.keepsTallies())
 	if m.IsMapped() {
 		tallied = m.Missing == 0 // only a copy needs the rest
 	}
@@ -106,7 +103,7 @@ func (m *mapping) survey(set Set) (keep []bool, total table.Tally, err error) {
 			k.Each(func(i int, r *table.Row) {
 				missing := m.translate(r, k, i)
 				k.Missing += missing
-				if keep[first+i] = keep[first+i] && (missing == 0 || m.policy != DropRows); keep[first+i] {
+				if keep[first+i] = keep[first+i] && (missing == 0 || m.policy() != DropRows); keep[first+i] {
 					k.Width, k.NonZeros = table.WidthFor(r.Values, k.Width), k.NonZeros+len(r.Values)
 				}
 			})
@@ -118,15 +115,13 @@ func (m *mapping) survey(set Set) (keep []bool, total table.Tally, err error) {
 		}
 		total.Add(k.Tally)
 	}
-	switch count := total.Missing + unlabelled; {
-	case count > 0 && m.policy == Refuse:
-		verb := map[bool]string{true: "value is", false: "values are"}[count == 1]
-		return nil, total, fmt.Errorf("%d %s missing, the first being %s; --missing drop leaves their rows out, and --missing mean puts in the column's mean",
-			count, verb, strings.TrimSpace(m.FirstMissing))
-	case total.Missing > 0 && m.policy == UseMeans && m.to.Means == nil:
+	switch count := total.Missing + incomplete; {
+	case count > 0 && m.policy() == Refuse:
+		return nil, total, m.refusal([]problem{m.missingProblem(m.gaps())})
+	case total.Missing > 0 && m.policy() == UseMeans && m.to.Means == nil:
 		return nil, total, fmt.Errorf("%d numbers are missing, and the model holds no means; fit it with --missing mean, or pass --missing drop", total.Missing)
-	case total.Missing > 0 && m.policy == UseMeans:
-		m.warn("put their column's mean in place of %d missing numbers", total.Missing)
+	case total.Missing > 0 && m.policy() == UseMeans:
+		m.warn("put their column's mean in place of %d missing numbers: %v", total.Missing, m.gaps())
 	}
 	return keep, total, nil
 }

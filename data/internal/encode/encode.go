@@ -3,7 +3,6 @@
 package encode
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -48,6 +47,7 @@ func (e *Encoder) Encode(files []*File) (sets []Set, schema *Schema, err error) 
 	if err != nil {
 		return nil, nil, err
 	}
+	alignGroups(files, slices.Concat(outlines...))
 	mappings, err := e.mapFiles(files, schema)
 	if err != nil {
 		return nil, nil, err
@@ -74,7 +74,7 @@ func (e *Encoder) mapFiles(files []*File, schema *Schema) (mappings []*mapping, 
 		if f.Rows == 0 {
 			continue
 		}
-		m, err := newMapping(f, schema, cmp.Or(e.Missing, schema.Missing))
+		m, err := newMapping(f, schema)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", f.Name, err)
 		}

@@ -16,18 +16,23 @@ type File struct {
 	Roles
 	Name    string
 	schema  *Schema // to apply, or nil
+	missing Policy
 	limits  limit.Limits
 	threads int
 	warn    func(format string, args ...any)
 
-	named  bool            // whether the names come from a header
-	width  int             // columns in the file, of every role
-	chosen map[string]bool // the columns that the user or the schema made text
-	names  []string        // of an array's columns
-	fields []table.Field   // the features; nil if they are indexed
+	named   bool            // whether the names come from a header
+	width   int             // columns in the file, of every role
+	header  []string        // the names of a table's columns, of every role
+	vouched map[string]bool // the columns that the user made text
+	chosen  map[string]bool // those, and the ones that the schema did
+	names   []string        // of an array's columns
+	fields  []table.Field   // the features; nil if they are indexed
 
 	// Labels is nil if the file has none.
 	Labels *table.Column
+	// verbatim holds the carried columns that are groups too, as the file has them.
+	verbatim map[string]*table.Column
 	// The names of the columns in each role. picked is nil unless the features were listed.
 	labelName, weightName                string
 	groupNames, dropped, carried, picked []string
@@ -35,7 +40,10 @@ type File struct {
 
 // NewFile returns a file without rows. A format calls its Select, and Take gives it the table.
 func (e *Encoder) NewFile(name string, roles Roles, warn func(format string, args ...any)) *File {
-	return &File{Table: &table.Table{}, Roles: roles, Name: name, schema: e.Schema, limits: e.Limits, threads: e.Threads, warn: warn}
+	return &File{
+		Table: &table.Table{}, Roles: roles, Name: name, verbatim: map[string]*table.Column{},
+		schema: e.Schema, missing: e.Missing, limits: e.Limits, threads: e.Threads, warn: warn,
+	}
 }
 
 // Width returns the number of the file's columns, of every role.
@@ -49,14 +57,18 @@ func (f *File) Take(t *table.Table) (err error) {
 	case t.Fields == nil:
 		err = Guarded([]*File{f}, f.takeArray)
 	default:
-		f.fields = t.Fields
-		for _, field := range f.fields {
-			err = cmp.Or(err, f.checkLevels(field.Name, field.Levels))
+		if !f.OnlyLabels {
+			f.leaveOutTotal()
 		}
+		f.fields = t.Fields
 		f.setApart(nil)
 	}
+	if err != nil {
+		return err
+	}
 	f.Labels = cmp.Or(t.Column(f.labelName), t.Target)
-	return err
+	f.readGroups()
+	return f.review()
 }
 
 // takeArray numbers an array's columns and checks its values. It goes over them once,

@@ -21,7 +21,8 @@ type outline struct {
 	Schema Schema
 	// Implied says that the fields are just the numbered columns.
 	Implied bool
-	Picked  []string // the features, if they were listed
+	Picked  []string   // the features, if they were listed
+	Truths  [][]string // how each group column spells yes, no, true and false
 }
 
 func (f *File) outline() outline {
@@ -36,7 +37,8 @@ func (f *File) outline() outline {
 	}
 	return outline{
 		Name: f.Name, Rows: f.Rows, Labelled: f.Labels != nil,
-		Schema: s, Picked: f.picked, Implied: !f.named && f.picked == nil && (f.Fields == nil || len(f.fields) == f.width),
+		Schema: s, Picked: f.picked, Truths: f.groupTruths(),
+		Implied: !f.named && f.picked == nil && (f.Fields == nil || len(f.fields) == f.width),
 	}
 }
 
@@ -83,6 +85,8 @@ func learnSchema(outlines []outline, missing Policy) (*Schema, error) {
 	}
 	for _, field := range first.Schema.Fields {
 		sorted := slices.Collect(maps.Keys(levels[field.Name]))
+		respell := oneSpelling(sorted)
+		sorted = slices.DeleteFunc(sorted, func(level string) bool { return respell(level) != level })
 		cell.Sort(sorted)
 		s.Fields = append(s.Fields, Field{Name: field.Name, Levels: sorted})
 	}
@@ -116,7 +120,7 @@ func (o outline) matches(first outline) error {
 		if isText, ok := text[field.Name]; !ok {
 			return fmt.Errorf("%s has the column %q, but %s has only %s", o.Name, field.Name, first.Name, cell.List(names))
 		} else if isText != (len(field.Levels) > 0) {
-			return fmt.Errorf("the column %q is text in only one of %s and %s; --text %[1]q makes it text in both", field.Name, first.Name, o.Name)
+			return fmt.Errorf("the column %q is text in only one of %s and %s; %s makes it text in both", field.Name, first.Name, o.Name, cell.Flag("--text", field.Name))
 		}
 	}
 	return nil

@@ -15,7 +15,6 @@ import (
 type mapping struct {
 	*File
 	to       *Schema
-	policy   Policy
 	features int
 	target   []int32      // the feature of each stored number, or −1
 	names    []string     // of the stored numbers; nil if they are indexed
@@ -24,8 +23,8 @@ type mapping struct {
 	unseen   []string     // what has no feature
 }
 
-func newMapping(f *File, s *Schema, policy Policy) (*mapping, error) {
-	m := &mapping{File: f, to: s, policy: policy}
+func newMapping(f *File, s *Schema) (*mapping, error) {
+	m := &mapping{File: f, to: s}
 	if f.Indexed {
 		return m, m.mapIndices()
 	}
@@ -36,6 +35,7 @@ func newMapping(f *File, s *Schema, policy Policy) (*mapping, error) {
 	for j := range f.fields {
 		byName[f.fields[j].Name] = &f.fields[j]
 	}
+	var strangers []problem
 	for field := range s.fields() {
 		switch stored := byName[field.Name]; {
 		case stored == nil:
@@ -45,25 +45,35 @@ func newMapping(f *File, s *Schema, policy Policy) (*mapping, error) {
 		case stored.Levels == nil:
 			return nil, fmt.Errorf("the model's column %q is text, and this file holds only numbers", field.Name)
 		default:
-			m.mapLevels(stored, field)
+			if !m.mapLevels(stored, field) && f.Rows >= fewValues && !f.vouched[field.Name] {
+				strangers = append(strangers, f.strangerProblem(stored, field))
+			}
 		}
 		m.features += max(1, len(field.Levels))
 	}
-	return m, nil
+	return m, f.refusal(strangers)
 }
 
-func (m *mapping) mapLevels(stored *table.Field, field Field) {
+// mapLevels reports whether the schema knows any of the stored levels.
+func (m *mapping) mapLevels(stored *table.Field, field Field) (anyKnown bool) {
 	m.texts = append(m.texts, textColumn{stored.Slot, m.features, len(field.Levels)})
-	known := make(map[string]int32, len(field.Levels))
-	for n, level := range field.Levels {
-		known[level] = int32(m.features + n)
-	}
+	known := cell.NewLevels(field.Levels, m.features)
 	for _, level := range stored.Levels {
-		feature, ok := known[level]
-		if !ok {
+		feature, ok := known.Find(level)
+		if anyKnown = anyKnown || ok; !ok {
 			feature, m.unseen = -1, append(m.unseen, field.Name+"="+level)
 		}
 		m.levels[stored.Slot] = append(m.levels[stored.Slot], feature)
+	}
+	return anyKnown
+}
+
+// strangerProblem is a text column that seems to be coded otherwise than in training.
+func (f *File) strangerProblem(stored *table.Field, field Field) problem {
+	return problem{
+		what: fmt.Sprintf("the column %q holds %s, but the model knows only %s",
+			field.Name, cell.List(slices.Sorted(slices.Values(stored.Levels))), cell.List(field.Levels)),
+		choices: "correct it, or pass " + f.flag("--text", field.Name) + " to score the rows without it", text: []string{field.Name},
 	}
 }
 

@@ -82,3 +82,35 @@ func splitNames(names []string, values ...string) (wanted []string) {
 	}
 	return slices.DeleteFunc(wanted, func(name string) bool { return strings.TrimSpace(name) == "" })
 }
+
+// respell gives the columns that differ from one of the schema's only in letter case its name,
+// unless that leaves a choice. The schema may be nil.
+func (s *Schema) respell(names []string) []string {
+	if s == nil {
+		return names
+	}
+	absent := map[string]bool{}
+	for _, name := range s.others() {
+		absent[name] = true
+	}
+	for _, field := range s.Fields {
+		absent[field.Name] = true
+	}
+	spare := map[string][]int{}
+	for j, name := range names {
+		if !absent[name] {
+			spare[strings.ToLower(name)] = append(spare[strings.ToLower(name)], j)
+		}
+		delete(absent, name)
+	}
+	wanted := map[string][]string{}
+	for name := range absent {
+		wanted[strings.ToLower(name)] = append(wanted[strings.ToLower(name)], name)
+	}
+	for lower, spellings := range wanted {
+		if len(spellings) == 1 && len(spare[lower]) == 1 {
+			names[spare[lower][0]] = spellings[0]
+		}
+	}
+	return names
+}

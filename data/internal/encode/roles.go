@@ -17,6 +17,8 @@ type Roles struct {
 	Drop, Text, Features, Carry []string
 	// OwnLabels says that the labels come from elsewhere.
 	OwnLabels bool
+	// OnlyLabels says that the file holds the labels of another.
+	OnlyLabels bool
 }
 
 // A role is what a file's column is for. A column without any is passed over.
@@ -34,7 +36,7 @@ const (
 var roleFlags = map[role]string{asFeature: "--features", asLabel: "--label", asGroup: "--group", asWeight: "--weight", asCarried: "--carry", asDropped: "--drop"}
 
 // clashes lists the roles that cannot go with each.
-var clashes = map[role]role{asLabel: asFeature | asWeight | asDropped, asDropped: asFeature | asGroup | asWeight}
+var clashes = map[role]role{asLabel: asFeature | asWeight | asDropped, asDropped: asGroup | asWeight}
 
 // OwnLabel is the name of labels that are no column, as those of LIBSVM or of a file of their own.
 const OwnLabel = "label"
@@ -106,11 +108,12 @@ func (f *File) assignRoles(names []string) ([]role, error) {
 	if f.schema != nil {
 		return c.roles, cmp.Or(c.applySchema(), c.err)
 	}
-	if f.picked = c.claim(asFeature, splitNames(names, f.Features...)...); f.picked == nil {
-		for j, r := range c.roles {
-			if r&^asCarried == 0 {
-				c.roles[j] |= asFeature
-			}
+	f.picked = c.claim(asFeature, splitNames(names, f.Features...)...)
+	for j, r := range c.roles {
+		if r&asDropped != 0 { // even from among the listed features
+			c.roles[j] &^= asFeature
+		} else if f.picked == nil && r&^asCarried == 0 {
+			c.roles[j] |= asFeature
 		}
 	}
 	return c.roles, c.err

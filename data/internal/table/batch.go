@@ -19,9 +19,14 @@ type Batch struct {
 	Apart [][]float64 // the values of each of the table's Apart columns
 
 	// FirstMissing says where the first missing value is, if there is one.
-	FirstMissing string
-	spare        []float64
+	FirstMissing  string
+	faults        []Fault
+	firstNegative int // a line, or noLine
+	spare         []float64
 }
+
+// noLine comes after every line.
+const noLine = math.MaxInt
 
 // Reset empties the batch, and keeps its memory.
 func (p *Batch) Reset(sparse bool, cols, apart int) {
@@ -30,7 +35,7 @@ func (p *Batch) Reset(sparse bool, cols, apart int) {
 		columns[j] = columns[j][:0]
 	}
 	*p = Batch{
-		Sparse: sparse, Cols: cols, Apart: columns, spare: p.spare,
+		Sparse: sparse, Cols: cols, Apart: columns, spare: p.spare, firstNegative: noLine,
 		Values: p.Values[:0], Columns: p.Columns[:0], Ends: p.Ends[:0], Codes: p.Codes[:0],
 	}
 }

@@ -187,3 +187,24 @@ func (k *Block) CodeColumn(dst []float64, slot int) {
 		dst[i] = float64(k.Codes[i*width+slot])
 	}
 }
+
+// MissingByColumn counts the missing numbers of the columns that have any.
+func (k *Block) MissingByColumn() map[int32]int {
+	if k.Missing == 0 {
+		return nil
+	}
+	counts := map[int32]int{}
+	var buffer [512]float64
+	for from := 0; from < k.Values.Len(); from += len(buffer) {
+		values := buffer[:min(len(buffer), k.Values.Len()-from)]
+		k.Values.Get(values, from)
+		for n, v := range values {
+			if math.IsNaN(v) && k.Sparse {
+				counts[int32(k.First)+k.Columns[from+n]]++
+			} else if math.IsNaN(v) {
+				counts[int32(k.First+(from+n)%k.Cols)]++
+			}
+		}
+	}
+	return counts
+}

@@ -21,6 +21,7 @@ type column struct {
 	Spec
 	slot   int         // its place among the numbers, the codes, or the columns apart
 	levels *dictionary // nil for numbers
+	least  float64     // a number below it is reported
 }
 
 // A dictionary numbers a text column's levels. Threads share it.
@@ -46,6 +47,9 @@ func NewBuilder(specs []Spec, n cell.Notation) *Builder {
 	b := &Builder{Table: &Table{Fields: []Field{}, Mark: n.Decimal}, Notation: n}
 	for _, spec := range specs {
 		c := column{Spec: spec}
+		if !c.NonNegative {
+			c.least = math.Inf(-1)
+		}
 		if c.Type == Text {
 			c.levels = &dictionary{codes: map[string]int{}, levels: []string{}}
 		}

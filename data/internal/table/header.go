@@ -35,6 +35,8 @@ type Spec struct {
 	Optional bool
 	// Nullable makes the usual marks in a text column missing values instead of levels.
 	Nullable bool
+	// NonNegative makes a column that is Apart set [Table.FirstNegative].
+	NonNegative bool
 }
 
 // A Type is what a column is read as.

@@ -40,8 +40,13 @@ type Table struct {
 	Target *Column
 	// FirstMissing says where the first missing value is, if the format can tell.
 	FirstMissing string
+	// FirstNegative is the line of the first number that breaks [Spec.NonNegative], or 0.
+	FirstNegative int
 	// Mark is the decimal mark of numbers in text columns. Zero means a point.
 	Mark byte
+	// Faults lists the columns that could not be read, whose values mean nothing.
+	Faults []Fault
+	faulty map[string]bool
 }
 
 // A Field is one column of a Store.
@@ -81,6 +86,10 @@ func (t *Table) Reserve(p *Batch, tally Tally, expected float64, limits limit.Li
 		c.Values = append(c.Values, p.Apart[j]...)
 	}
 	t.FirstMissing = cmp.Or(t.FirstMissing, p.FirstMissing)
+	if t.FirstNegative == 0 && p.firstNegative != noLine {
+		t.FirstNegative = p.firstNegative
+	}
+	t.addFaults(p)
 	return t.reserve(p, tally, expected, limits)
 }
 
@@ -120,4 +129,23 @@ func (c *Column) Relabel(rename func(level string) string) *Column {
 	renamed := &Column{Name: c.Name, Values: slices.Clone(c.Values)}
 	renamed.SetLevels(names)
 	return renamed
+}
+
+// Without returns a text column in which some levels are missing values.
+func (c *Column) Without(isMissing func(level string) bool) *Column {
+	if !slices.ContainsFunc(c.Levels, isMissing) {
+		return c
+	}
+	rest, index := &Column{Name: c.Name, Values: slices.Clone(c.Values), Levels: []string{}}, make([]float64, len(c.Levels))
+	for n, level := range c.Levels {
+		if index[n] = Missing; !isMissing(level) {
+			index[n], rest.Levels = float64(len(rest.Levels)), append(rest.Levels, level)
+		}
+	}
+	for i, v := range rest.Values {
+		if !math.IsNaN(v) {
+			rest.Values[i] = index[int(v)]
+		}
+	}
+	return rest
 }

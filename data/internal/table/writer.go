@@ -19,17 +19,19 @@ type Writer struct {
 	numberRow []float64
 	codeRow   []int32
 	known     []cell.Index // each column's codes, by raw text
+	faulty    []bool       // the columns with a fault in this batch
 }
 
 // NewWriter returns a writer for one thread.
 func (b *Builder) NewWriter() *Writer {
-	return &Writer{Builder: b, known: make([]cell.Index, len(b.columns))}
+	return &Writer{Builder: b, known: make([]cell.Index, len(b.columns)), faulty: make([]bool, len(b.columns))}
 }
 
 // Start empties a batch, for rows from that line on.
 func (w *Writer) Start(p *Batch, line int) {
 	p.Reset(false, w.numbers, len(w.Apart))
 	w.Batch, w.Line = p, line
+	clear(w.faulty)
 }
 
 // Begin adds a row, which every column must then be written to once.
@@ -45,6 +47,9 @@ func (w *Writer) Put(j int, v float64) {
 	switch c := &w.columns[j]; {
 	case c.Apart:
 		w.Batch.Apart[c.slot] = append(w.Batch.Apart[c.slot], v)
+		if v < c.least {
+			w.Batch.firstNegative = min(w.Batch.firstNegative, w.Line)
+		}
 	case c.Type == Number:
 		w.numberRow[c.slot] = v
 	case c.Type == Text:
@@ -72,7 +77,8 @@ func (w *Writer) Lanes() []Lane {
 // Row returns the current row.
 func (w *Writer) Row() (numbers []float64, codes []int32) { return w.numberRow, w.codeRow }
 
-// Write writes column j from its text.
+// Write writes column j from its text. A cell that does not suit its column is no error here,
+// but one of the table's Faults.
 func (w *Writer) Write(j int, raw []byte) error {
 	c := &w.columns[j]
 	if c.Type == Skipped {
@@ -80,16 +86,14 @@ func (w *Writer) Write(j int, raw []byte) error {
 	}
 	code, ok := w.known[j].FindBytes(raw)
 	v := float64(code)
-	if !ok {
-		var err error
-		if c.Type == Number {
-			v, err = w.number(c, cell.Decode(raw))
-		} else {
-			v, err = w.level(j, raw)
-		}
-		if err != nil {
-			return err
-		}
+	switch {
+	case ok:
+	case w.faulty[j]:
+		v = 0
+	case c.Type == Number:
+		v = w.number(j, cell.Decode(raw))
+	default:
+		v = w.level(j, raw)
 	}
 	w.Put(j, v)
 	return nil
@@ -102,47 +106,41 @@ func (w *Writer) missing(c *column) float64 {
 	return Missing
 }
 
-func (w *Writer) number(c *column, text string) (float64, error) {
+// fault records a cell that cannot be read, and returns what stands in for it.
+func (w *Writer) fault(j int, kind FaultKind, text string) float64 {
+	w.faulty[j] = true
+	w.Batch.faults = append(w.Batch.faults, Fault{Kind: kind, Column: w.columns[j].Name, Text: text, Line: w.Line, Row: w.Batch.Rows - 1})
+	return 0
+}
+
+func (w *Writer) number(j int, text string) float64 {
 	if v, ok := cell.ParseNumber([]byte(text), w.Decimal); ok {
-		return v, nil
+		return v
 	}
 	if cell.IsMissing(text) {
-		return w.missing(c), nil
+		return w.missing(&w.columns[j])
 	}
 	if v, ok := w.Parse(text); ok {
-		return v, nil
+		return v
 	}
-	where := fmt.Sprintf("line %d, column %q: %.60q", w.Line, c.Name, text)
-	unbounded, _ := strconv.ParseFloat(text, 64) // infinite also if it overflows
-	switch {
+	switch unbounded, _ := strconv.ParseFloat(text, 64); { // infinite also if it overflows
 	case math.IsInf(unbounded, 0):
-		return 0, fmt.Errorf("%s is not finite", where)
+		return w.fault(j, NotFinite, text)
 	case cell.KindOf(text) == cell.Numeric && strings.Trim(text, "+-0123456789.,") == "":
-		return 0, fmt.Errorf("%s is not a number, or is ambiguous, with %q as the decimal mark; --decimal point or --decimal comma settles it, or --text %q if the column is text",
-			where, w.Decimal, c.Name)
-	case c.Fixed:
-		return 0, fmt.Errorf("%s is not a number, as the model needs", where)
+		return w.fault(j, Ambiguous, text)
 	}
-	return 0, fmt.Errorf("%s is not a number, as the rest of the column is; correct it, or pass --text %q if the column is text, or --drop %q", where, c.Name, c.Name)
+	return w.fault(j, NotANumber, text)
 }
 
-// mostLevels bounds a text column that the user has not vouched for.
-const mostLevels = 50_000
-
-func (w *Writer) level(j int, raw []byte) (float64, error) {
+func (w *Writer) level(j int, raw []byte) float64 {
 	c, level := &w.columns[j], cell.Decode(raw)
 	if c.Nullable && (level == "" || level == "?" || level == "NA" || strings.EqualFold(level, "nan")) {
-		return w.missing(c), nil
+		return w.missing(c)
 	}
 	code, levels := c.levels.code(level)
-	if levels > mostLevels && !c.Fixed {
-		return 0, IdentifierError(c.Name, fmt.Sprint("over ", mostLevels, " different values"))
+	if levels > MostLevels && !c.Fixed {
+		return w.fault(j, TooManyLevels, "")
 	}
 	w.known[j].Add(string(raw), int32(code))
-	return float64(code), nil
-}
-
-// IdentifierError refuses a text column that has too many levels to learn from.
-func IdentifierError(name, what string) error {
-	return fmt.Errorf("the column %q has %s, like an identifier; --drop %q leaves it out, and --text %q keeps every value as a level", name, what, name, name)
+	return float64(code)
 }
