@@ -48,7 +48,7 @@ func (p *problem) validation(sets []*data.Set) (trialData, error) {
 	var mine []model.Objective
 	var err error
 	if peers.Rank(p.ranks.peers()) == 0 {
-		if test, mine, err = p.template.Divide(sets, model.ReportOptions{Warn: p.settings.Warn}); err != nil {
+		if test, mine, err = p.template.Divide(sets, model.ReportOptions{}); err != nil {
 			return trialData{}, err
 		}
 		for i := range mine {

@@ -117,6 +117,9 @@ func (p *problem) checkHeldOut(sets []*data.Set, training *data.Set) error {
 			return err
 		}
 	}
+	for _, message := range p.template.LabelWarnings(sets) {
+		p.settings.warnf("%s", message)
+	}
 	metrics, err := p.template.Report(sets, model.ReportOptions{})
 	if err == nil && len(metrics) == 0 {
 		err = fmt.Errorf("%s has no labels to validate with; --validate-labels names a file of them", nameOf(sets[0], 0))

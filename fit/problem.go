@@ -165,8 +165,8 @@ func (p *problem) describe() error {
 	if len(unpaired) > 0 {
 		m.Classes, err = data.Classes(unpaired, s.Positive)
 	}
-	if m.Classes.Negative == data.Other && s.Warn != nil {
-		s.Warn(fmt.Sprintf("the labels have more than two classes; %q is fitted against all the rest, called %q", m.Classes.Positive, data.Other))
+	if m.Classes.Negative == data.Other {
+		s.warnf("the labels have more than two classes; %q is fitted against all the rest, called %q", m.Classes.Positive, data.Other)
 	}
 	return err
 }

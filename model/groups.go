@@ -29,8 +29,6 @@ type ReportOptions struct {
 	// Audit says that the sets are grouped by other columns than the model was, so
 	// that no group is taken for one that it pooled.
 	Audit bool
-	// Warn, if not nil, hears of labels that were taken for a class that is spelt otherwise.
-	Warn func(message string)
 }
 
 // Report measures the model on sets that were read with its schema. It divides and
@@ -67,7 +65,8 @@ func (m *Model) Divide(sets []*data.Set, opts ReportOptions) (parts []data.Part,
 	var labelled []*data.Set
 	for _, set := range sets {
 		if set.Labels != nil && slices.ContainsFunc(set.Labels.Values, func(v float64) bool { return !math.IsNaN(v) }) {
-			labelled = append(labelled, &data.Set{Name: set.Name, X: set.X, Labels: m.respell(set, opts.Warn), Groups: set.Groups, Weights: set.Weights}) // without its peers
+			labels, _ := m.respell(set.Labels)
+			labelled = append(labelled, &data.Set{Name: set.Name, X: set.X, Labels: labels, Groups: set.Groups, Weights: set.Weights}) // without its peers
 		}
 	}
 	if labelled == nil {

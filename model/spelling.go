@@ -11,27 +11,34 @@ import (
 
 // This file matches the labels and groups of later files with those of training.
 
-// respell returns a set's labels, with those that only a full stop keeps from being one of
-// the model's classes turned into that class. warn may be nil.
-func (m *Model) respell(set *data.Set, warn func(message string)) *data.Column {
-	var classes, changed []string
+// LabelWarnings says which labels [Model.Report] takes for a class that is spelt otherwise.
+func (m *Model) LabelWarnings(sets []*data.Set) (warnings []string) {
+	for _, set := range sets {
+		if _, changed := m.respell(set.Labels); changed != nil {
+			warnings = append(warnings, fmt.Sprintf("%s: its labels differ from the model's by a full stop; taking %s", set.Name, strings.Join(changed, " and ")))
+		}
+	}
+	return warnings
+}
+
+// respell turns the labels that only a full stop keeps from being one of the model's classes
+// into that class, and lists them. The column may be nil.
+func (m *Model) respell(labels *data.Column) (respelt *data.Column, changed []string) {
+	if labels == nil || labels.Levels == nil {
+		return labels, nil
+	}
+	var classes []string
 	for _, pair := range append(m.Pairs(), m.Classes) {
 		classes = append(classes, cell.ClassName(pair.Positive), cell.ClassName(pair.Negative))
 	}
-	levels := slices.Clone(set.Labels.Levels)
+	levels := slices.Clone(labels.Levels)
 	for n, level := range levels {
 		at := slices.IndexFunc(classes, func(class string) bool { return class != "" && cell.DifferByStop(class, level) })
 		if at >= 0 && !slices.Contains(classes, cell.ClassName(level)) {
 			levels[n], changed = classes[at], append(changed, fmt.Sprintf("%q as %q", level, classes[at]))
 		}
 	}
-	if changed == nil {
-		return set.Labels
-	}
-	if warn != nil {
-		warn(fmt.Sprintf("%s: a full stop ends the labels here or in the model; taking %s", set.Name, strings.Join(changed, " and ")))
-	}
-	return &data.Column{Values: set.Labels.Values, Levels: levels}
+	return &data.Column{Values: labels.Values, Levels: levels}, changed
 }
 
 // groupKey is the same for every spelling of a group, which may combine several values.

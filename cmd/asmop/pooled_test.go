@@ -75,7 +75,7 @@ func TestLabelsThatAreNoColumnCanBeGroups(t *testing.T) {
 }
 
 func TestBadWeightsAreRefused(t *testing.T) {
-	for weight, phrase := range map[string]string{"-1": `row 2, column "w": the weight -1 is negative`, "": `line 3 in column "w"`, "heavy": `line 3, column "w"`} {
+	for weight, phrase := range map[string]string{"-1": `line 3, column "w": the weight -1 is negative`, "": `line 3 in column "w"`, "heavy": `line 3, column "w"`} {
 		table := check.File(t, "t.csv", "x,w,y\n1,1,0\n2,"+weight+",1\n3,2,1\n")
 		check.Contains(t, expect(t, exitFailure, "fit", "--label", "y", "--weight", "w", table).stderr, table, phrase)
 	}

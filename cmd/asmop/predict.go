@@ -92,7 +92,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 // measure prints the metrics. Labels that the model does not know are a failure only
 // if the metrics are what was asked for: test files often hold placeholders.
 func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.Set) error {
-	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit, Audit: f.Group != "", Warn: func(message string) { warn(cmd, message) }})
+	metrics, err := m.Report(sets, model.ReportOptions{Limit: f.limit, Audit: f.Group != ""})
 	switch {
 	case err != nil && f.json:
 		return fmt.Errorf("cannot measure the model: %w", err)
@@ -101,6 +101,9 @@ func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, sets []*data.
 		return nil
 	case len(metrics) == 0 && f.json:
 		warn(cmd, "no metrics: there are no labels; name their column with --label, or their file with --labels")
+	}
+	for _, message := range m.LabelWarnings(sets) {
+		warn(cmd, message)
 	}
 	warnOfBorrowedLosses(cmd, m, metrics)
 	r := predictReport{Groups: metrics, Positive: m.Classes.Positive}
