@@ -72,6 +72,7 @@ func TestATotalRowIsLeftOut(t *testing.T) {
 	}
 	expectAll(t, []readCase{
 		{"by chance", "a\n1\n1\n1\n3\n", data.Options{}, outcome{features: "a", rows: "1; 1; 1; 3"}},
+		{"by chance in one of many columns", "a,b,c\n" + strings.Repeat("1,1,1\n", 10) + "10,1,1\n", data.Options{}, outcome{features: "a b c", rows: strings.Repeat("1 1 1; ", 10) + "10 1 1"}},
 		{"no sum", "a,y\n1,u\n2,v\n4,u\n5,Total\n", labelY, outcome{features: "a", rows: "1; 2; 4; 5", labels: "u v u Total", warnings: "was kept"}},
 	})
 }

@@ -12,8 +12,8 @@ import (
 
 var totalWord = regexp.MustCompile(`(?i)^(grand |sub)?(totals?|totale|sum|summe|gesamt|totaal):?$`)
 
-// leaveOutTotal drops a last row that adds up the others: one that says so, or whose sums
-// have too many terms to be chance.
+// leaveOutTotal drops a last row that adds up the others: one that says so, or that does it
+// in too many of its cells, and with too many terms, for chance.
 func (f *File) leaveOutTotal() {
 	const fewestRows = 4 // in a shorter table, any row may be a sum
 	if f.Rows < fewestRows {
@@ -21,8 +21,8 @@ func (f *File) leaveOutTotal() {
 	}
 	numbers, codes := f.LastRow()
 	word := f.totalWord(codes)
-	switch terms := f.summedTerms(numbers); {
-	case terms >= fewValues || terms > 1 && word != "":
+	switch e := f.checkSums(numbers); {
+	case e.sums > 0 && word != "", e.terms >= fewValues && 2*e.sums >= e.cells:
 		f.DropLastRow()
 		f.warn("the last row holds the totals of the others, and was left out")
 	case word != "":
@@ -73,46 +73,60 @@ func (s sum) mayReach(total float64) bool {
 	return total != 0 && s.size <= (1+totalTolerance)*math.Abs(total)
 }
 
-// explains returns the number of its terms if the sum is that total, and else 0.
-func (s sum) explains(total float64) int {
-	if s.terms > 2 && total != 0 && math.Abs(s.value-total) <= totalTolerance*math.Abs(total) {
-		return s.terms
+// evidence counts the last row's non-zero cells, those that are their column's sum, and
+// the terms of these sums.
+type evidence struct{ cells, sums, terms int }
+
+func (e *evidence) add(s sum, total float64) {
+	if total == 0 || math.IsNaN(total) {
+		return
 	}
-	return 0
+	if e.cells++; s.terms > 1 && math.Abs(s.value-total) <= totalTolerance*math.Abs(total) {
+		e.sums, e.terms = e.sums+1, e.terms+s.terms
+	}
 }
 
-// summedTerms counts the non-zeros of the columns whose last value is their sum. An ordinary
-// last row is outgrown within the first block, where the search then ends.
-func (f *File) summedTerms(last []float64) (terms int) {
+// checkSums compares the last row, whose stored numbers are given, with the sums above it.
+func (f *File) checkSums(last []float64) (e evidence) {
+	for j, s := range f.storedSums(last) {
+		e.add(s, last[j])
+	}
+	for _, c := range f.Apart {
+		if c.Levels != nil {
+			continue
+		}
+		var s sum
+		total := c.Values[f.Rows-1]
+		for _, v := range c.Values[:f.Rows-1] {
+			if s.add(v); !s.mayReach(total) {
+				s = sum{}
+				break
+			}
+		}
+		e.add(s, total)
+	}
+	return e
+}
+
+// storedSums adds up the rows above the last. It gives up and returns empty sums once every
+// column has outgrown the last row, which in an ordinary table happens in the first block.
+func (f *File) storedSums(last []float64) []sum {
 	sums, above := make([]sum, len(last)), f.Rows-1
-	for b, k := range f.Blocks {
+	for _, k := range f.Blocks {
 		k.Each(func(i int, r *table.Row) {
 			for n := 0; n < len(r.Columns) && i < above; n++ {
 				sums[r.Columns[n]].add(r.Values[n])
 			}
 		})
 		above -= k.Rows
-		reachable := b == len(f.Blocks)-1
+		reachable := above <= 0
 		for j, s := range sums {
 			reachable = reachable || s.mayReach(last[j])
 		}
 		if !reachable {
-			sums = nil
+			clear(sums)
 			break
 		}
 	}
-	for j, s := range sums {
-		terms += s.explains(last[j])
-	}
-	for _, c := range f.Apart {
-		var s sum
-		i, total := 0, c.Values[f.Rows-1]
-		for ; c.Levels == nil && i < f.Rows-1 && s.mayReach(total); i++ {
-			s.add(c.Values[i])
-		}
-		if i == f.Rows-1 {
-			terms += s.explains(total)
-		}
-	}
-	return terms
+	return sums
 }
