@@ -43,6 +43,7 @@ func TestGroupsAreWhatTheFileMeans(t *testing.T) {
 		{"dropped", gaps, drop, outcome{features: "a", rows: "1; 4", groups: "u ?", warnings: `3 in "g"`}},
 		{"still scored", gaps, later, outcome{features: "a", rows: "1; 2; 3; 4; 5", groups: "u NaN NaN ? NaN", warnings: "3 of 5 rows lack a group"}},
 		{"case", "a,g\n1,U\n2,u\n", group, outcome{features: "a", rows: "1; 2", groups: "U u", warnings: "only in letter case"}},
+		{"full stop", "a,g\n1,u.\n2,u\n", group, outcome{features: "a", rows: "1; 2", groups: "u. u", warnings: "a full stop"}},
 		{"truth", "a,g\n1,True\n2,TRUE\n3,False\n", group, outcome{features: "a", rows: "1; 2; 3", groups: "TRUE TRUE False"}},
 		{"versions", "a,g\n1,1.1\n2,1.10\n", group, outcome{features: "a", rows: "1; 2", groups: "1.1 1.1", warnings: `--text "g"`}},
 	})

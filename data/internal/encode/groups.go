@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -77,8 +78,8 @@ func (f *File) groupTruths() [][]string {
 	return truths
 }
 
-// alignGroups gives True and TRUE one spelling in all the files. Other groups that differ only
-// in letter case stay apart, with a warning.
+// alignGroups gives True and TRUE one spelling in all the files. Other groups that look
+// like one stay apart, with a warning.
 func alignGroups(files []*File, outlines []outline) {
 	truths := map[int][]string{}
 	for _, o := range outlines {
@@ -99,9 +100,13 @@ func alignGroups(files []*File, outlines []outline) {
 			}
 			*c = *c.Relabel(oneSpelling(truths[k]))
 			for _, level := range c.Levels {
-				key := folded{k, strings.ToLower(level)}
+				key := folded{k, strings.TrimSuffix(strings.ToLower(norm.NFKC.String(level)), ".")}
 				if other, ok := seen[key]; ok && other != level && !warned[k] {
-					f.warn("%q and %q in column %q differ only in letter case, and are two groups", other, level, name)
+					how := "a full stop or the form of their letters"
+					if strings.EqualFold(other, level) {
+						how = "letter case"
+					}
+					f.warn("%q and %q in column %q differ only in %s, and are two groups", other, level, name, how)
 					warned[k] = true
 				}
 				seen[key] = level
