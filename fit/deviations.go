@@ -39,29 +39,48 @@ func (s *spread) merge(other spread) {
 	s.Squares += other.Squares + step*(s.Count-other.Count)*step*share
 }
 
+// A survey is the spread of each feature's non-zeros on one rank. Features that have none
+// share the first spread, which is empty.
+type survey struct {
+	Total   float64 // the weight of all rows
+	Places  []int32 // of each feature in Spreads
+	Spreads []spread
+}
+
+func (s *survey) add(j int, one spread) {
+	if s.Places[j] == 0 {
+		s.Places[j], s.Spreads = int32(len(s.Spreads)), append(s.Spreads, spread{})
+	}
+	s.Spreads[s.Places[j]].merge(one)
+}
+
+// withZeros returns the spread of all of a feature's values.
+func (s *survey) withZeros(j int) spread {
+	all := s.Spreads[s.Places[j]]
+	all.merge(spread{Count: s.Total - all.Count})
+	return all
+}
+
 // variances returns each feature's variance over all the parts' rows on all peers.
 func variances(parts []data.Part, group data.Peers) ([]float64, error) {
 	_, cols := parts[0].X.Dims()
-	mine, total := make([]spread, cols), 0.0
+	mine := survey{Places: make([]int32, cols), Spreads: make([]spread, 1)}
 	for _, part := range parts {
 		rows, _ := part.X.Dims()
 		for i, weight := 0, 1.0; i < rows; i++ {
 			if part.Weights != nil {
 				weight = part.Weights.Values[i]
 			}
-			total += weight
-			part.X.NonZeros(i, func(j int, v float64) { mine[j].merge(spread{Count: weight, Mean: v}) })
+			mine.Total += weight
+			part.X.NonZeros(i, func(j int, v float64) { mine.add(j, spread{Count: weight, Mean: v}) })
 		}
-	}
-	for j := range mine {
-		mine[j].merge(spread{Count: total - mine[j].Count}) // the zeros
 	}
 	all, err := peers.Gather(group, mine)
 	pooled := make([]float64, cols)
 	for j := range pooled {
 		var whole spread
-		for _, shard := range all {
-			whole.merge(shard[j])
+		for rank := range all {
+			whole.merge(all[rank].withZeros(j))
 		}
 		pooled[j] = whole.Squares / whole.Count
 	}

@@ -25,11 +25,11 @@ func (p *problem) blameColumns(unresolved []int) string {
 	if len(unresolved) == 0 {
 		return ""
 	}
-	features := p.template.Features()
+	features := namesOf(p.template)
 	var names []string
 	for _, i := range unresolved {
-		if j, ok := p.variables.feature(i, len(features)); ok {
-			names = append(names, fmt.Sprintf("%q", features[j]))
+		if j, ok := p.variables.feature(i, features.Len()); ok {
+			names = append(names, fmt.Sprintf("%q", features.At(j)))
 		}
 	}
 	if names == nil {

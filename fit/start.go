@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/fnv"
 
+	"github.com/asmop-go/asmop/internal/features"
 	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/model"
 )
@@ -25,7 +26,7 @@ func (p *problem) chooseStart(divided bool) error {
 		mine.Meaning = meaning(p.template, divided)
 	}
 	if initial := p.settings.Init; initial != nil && peers.Rank(p.ranks.peers()) == 0 {
-		if names := len(initial.Features()); names != len(initial.Coefficients) {
+		if names := namesOf(initial).Len(); names != len(initial.Coefficients) {
 			return fmt.Errorf("the initial model has %d coefficients for %d features", len(initial.Coefficients), names)
 		}
 		coefficients, shared := transfer(p.template, initial)
@@ -52,6 +53,8 @@ func (p *problem) chooseStart(divided bool) error {
 	return nil
 }
 
+func namesOf(m *model.Model) features.Names { return features.Of(m.Schema, len(m.Coefficients)) }
+
 func meaning(m *model.Model, divided bool) uint64 {
 	digest := fnv.New64()
 	fmt.Fprintf(digest, "%q", m.Classes)
@@ -69,14 +72,15 @@ func meaning(m *model.Model, divided bool) uint64 {
 // transfer returns the coefficients with which m has another model's scores, as far as
 // their features' names agree, and how many do. The rest are zero.
 func transfer(m, other *model.Model) (coefficients []float64, shared int) {
-	known := make(map[string]float64, len(other.Coefficients))
-	for j, name := range other.Features() {
-		known[name] = other.Coefficients[j] * (cmp.Or(m.DivideBy, 1) / cmp.Or(other.DivideBy, 1))
-	}
-	for _, name := range m.Features() {
-		c, ok := known[name]
-		if coefficients = append(coefficients, c); ok {
-			shared++
+	names, find := namesOf(m), namesOf(other).Finder()
+	coefficients = make([]float64, names.Len())
+	for j := range coefficients {
+		k, ok := find(names.At(j))
+		if !ok {
+			continue
+		}
+		if shared++; other.Coefficients[k] != 0 { // pages of zeros that are never written take no memory
+			coefficients[j] = other.Coefficients[k] * (cmp.Or(m.DivideBy, 1) / cmp.Or(other.DivideBy, 1))
 		}
 	}
 	return coefficients, shared

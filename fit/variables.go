@@ -110,14 +110,20 @@ func (v variables) toModel(x []float64) (coefficients []float64, intercept float
 	} else {
 		coefficients = slices.Clone(x[:last])
 	}
-	floats.Div(coefficients[:len(v.deviations)], v.deviations)
+	for j, deviation := range v.deviations {
+		if coefficients[j] != 0 { // pages of zeros that are never written take no memory
+			coefficients[j] /= deviation
+		}
+	}
 	return coefficients, x[last]
 }
 
 // fromModel returns the x at which the training rows have a model's scores.
 func (v variables) fromModel(coefficients []float64, intercept float64) (x []float64) {
-	x = slices.Clone(coefficients)
-	if floats.Mul(x[:len(v.deviations)], v.deviations); v.columns != nil {
+	if x = slices.Clip(coefficients); v.deviations != nil {
+		x = floats.MulTo(make([]float64, len(x), len(x)+1), x, v.deviations)
+	}
+	if v.columns != nil {
 		x = v.columns.Reduce(x)
 	}
 	return append(x, intercept)

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/jsonfill"
 	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -50,6 +51,8 @@ type file struct {
 	Coefficients []coefficient `json:"coefficients"`
 }
 
+const coefficientsKey = "coefficients"
+
 type coefficient struct {
 	Name  string   `json:"name"`
 	Value *float64 `json:"value"`
@@ -60,14 +63,21 @@ func (m *Model) Write(w io.Writer) error {
 	if err := m.check(); err != nil {
 		return err
 	}
-	f := file{header: header{formatName, m.version()}, fields: (*fields)(m), Intercept: &m.Intercept}
-	for j, name := range m.Features() {
-		f.Coefficients = append(f.Coefficients, coefficient{name, &m.Coefficients[j]})
+	outline, arrays := fields(*m), []jsonfill.Array(nil)
+	if m.Deviations != nil {
+		outline.Deviations, arrays = m.Deviations[:1], append(arrays, jsonfill.Numbers("deviations", m.Deviations))
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", " ")
-	return encoder.Encode(f)
+	outline.Front = slices.Clone(m.Front)
+	for i, p := range m.Front {
+		outline.Front[i].Coefficients, arrays = []float64{}, append(arrays, jsonfill.Numbers(coefficientsKey, p.Coefficients))
+	}
+	names := m.names()
+	arrays = append(arrays, jsonfill.Array{Key: coefficientsKey, Len: names.Len(), Append: func(text []byte, j int) []byte {
+		text = names.AppendJSON(append(text, "{\n   \"name\": "...), j)
+		text = jsonfill.AppendNumber(append(text, ",\n   \"value\": "...), m.Coefficients[j])
+		return append(text, "\n  }"...)
+	}})
+	return jsonfill.Write(w, file{header{formatName, m.version()}, &outline, &m.Intercept, []coefficient{}}, " ", arrays...)
 }
 
 // MarshalJSON returns what [Model.Write] writes, so that a model can be part of a
@@ -95,10 +105,10 @@ func (m *Model) Save(path string) error { return safefile.Write(path, m.Write) }
 
 // Read reads a model that any release has written.
 func Read(r io.Reader) (*Model, error) {
-	var text json.RawMessage
 	var h header
 	decoder := json.NewDecoder(transform.NewReader(r, unicode.BOMOverride(transform.Nop))) // as editors and shells save text
-	switch err := decoder.Decode(&text); {
+	var s scan
+	switch err := s.document(decoder); {
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("it is not a model: it is empty")
 	case errors.Is(err, io.ErrUnexpectedEOF):
@@ -106,7 +116,7 @@ func Read(r io.Reader) (*Model, error) {
 	case err != nil:
 		return nil, fmt.Errorf("it is not a model: %w", err)
 	}
-	switch err := json.Unmarshal(text, &h); {
+	switch err := json.Unmarshal(s.outline, &h); {
 	case err != nil || h.Format != formatName || h.Version < 1:
 		return nil, fmt.Errorf("it is not a model: it lacks the format %q or a version; asmop fit --out writes one", formatName)
 	case h.Version > formatVersion:
@@ -115,33 +125,26 @@ func Read(r io.Reader) (*Model, error) {
 	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
 		return nil, errors.New("the model is damaged: something follows its end")
 	}
-	return decode(text)
+	return decode(&s)
 }
 
 // decode is strict, since a misspelt or absent field would change the scores.
-func decode(text []byte) (*Model, error) {
-	m := &Model{}
+func decode(s *scan) (*Model, error) {
+	m := &Model{Coefficients: s.values}
 	f := file{fields: (*fields)(m)}
-	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder := json.NewDecoder(bytes.NewReader(s.outline))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&f); err != nil {
+	if err := cmp.Or(decoder.Decode(&f), s.damage); err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w", err)
 	}
 	if f.Intercept == nil {
 		return nil, errors.New("the model is damaged: it has no intercept")
 	}
 	m.Intercept = *f.Intercept
-	names := make([]string, len(f.Coefficients))
-	for j, c := range f.Coefficients {
-		if c.Value == nil {
-			return nil, fmt.Errorf("the model is damaged: the coefficient %q has no value", c.Name)
-		}
-		names[j], m.Coefficients = c.Name, append(m.Coefficients, *c.Value)
-	}
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	if !slices.Equal(names, m.Features()) {
+	if !s.hasNames(m.names()) {
 		return nil, errors.New("the model is damaged: its coefficients' names are not those of its schema")
 	}
 	return m, nil
@@ -166,7 +169,7 @@ func (m *Model) check() error {
 	switch s := m.Schema; {
 	case n == 0:
 		return errors.New("the model has no coefficients")
-	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+len(s.Groups)+3 || len(m.Features()) != n):
+	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+len(s.Groups)+3 || m.names().Len() != n):
 		return fmt.Errorf("the model's %d coefficients do not fit its schema", n)
 	case m.Deviations != nil && (len(m.Deviations) != n || !(slices.Min(m.Deviations) > 0)):
 		return fmt.Errorf("the model needs %d positive deviations or none", n)

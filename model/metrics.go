@@ -80,8 +80,10 @@ func (m *Model) newGauge() (gauge, error) {
 	if err := m.check(); err != nil {
 		return gauge{}, err
 	}
-	penalised := slices.Clone(m.Coefficients)
-	floats.Mul(penalised[:len(m.Deviations)], m.Deviations)
+	penalised := m.Coefficients
+	if m.Deviations != nil {
+		penalised = floats.MulTo(make([]float64, len(penalised)), penalised, m.Deviations)
+	}
 	return gauge{m, m.weights(), floats.Norm(penalised, 2)}, nil
 }
 

@@ -42,7 +42,7 @@ func (m *Model) Predictor() (*Predictor, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	p := &Predictor{weights: m.weights(), intercept: m.Intercept}
+	p := &Predictor{weights: slices.Clone(m.weights()), intercept: m.Intercept}
 	schema := cmp.Or(m.Schema, &data.Schema{})
 	fields := schema.Fields
 	if fields == nil {

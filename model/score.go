@@ -4,25 +4,18 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/features"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
 // Features returns the coefficients' names: the schema's, or else numbers from 1.
-func (m *Model) Features() []string {
-	if m.Schema != nil {
-		return m.Schema.Features()
-	}
-	names := make([]string, len(m.Coefficients))
-	for j := range names {
-		names[j] = strconv.Itoa(j + 1)
-	}
-	return names
-}
+func (m *Model) Features() []string { return m.names().Strings() }
+
+func (m *Model) names() features.Names { return features.Of(m.Schema, len(m.Coefficients)) }
 
 // Scores returns the score of every row of x.
 func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) { return m.scores(x, m.weights()) }
@@ -52,8 +45,12 @@ func (m *Model) scores(x *kernels.Matrix, weights []float64) ([]float64, error) 
 	return scores, nil
 }
 
-// weights returns the coefficients of the features as they are stored.
+// weights returns the coefficients of the features as they are stored. They may be the
+// model's own.
 func (m *Model) weights() []float64 {
+	if cmp.Or(m.DivideBy, 1) == 1 {
+		return m.Coefficients
+	}
 	return floats.ScaleTo(make([]float64, len(m.Coefficients)), 1/cmp.Or(m.DivideBy, 1), m.Coefficients)
 }
 

@@ -41,6 +41,9 @@ func appendJSON(facts []string, path string, of reflect.Type) []string {
 		return appendJSON(facts, path+"[]", of.Elem())
 	case reflect.Struct:
 		for field := range of.Fields() {
+			if !field.IsExported() && !field.Anonymous {
+				continue
+			}
 			name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 			facts = appendJSON(facts, strings.TrimSuffix(path+"."+name, "."), field.Type)
 		}

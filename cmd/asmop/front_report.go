@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/fit"
+	"github.com/asmop-go/asmop/internal/jsonfill"
 	"github.com/asmop-go/asmop/internal/safefile"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/model"
@@ -39,6 +40,13 @@ func newFrontReport(traced *fit.FrontResult, loading time.Duration) *frontReport
 		r.Points = append(r.Points, pointReport{report: newReport(point.Result, loading), Knee: i == traced.Knee, Validation: point.HeldOut})
 	}
 	return r
+}
+
+func (r *frontReport) arrays() (arrays []jsonfill.Array) {
+	for _, point := range r.Points {
+		arrays = append(arrays, point.arrays()...)
+	}
+	return arrays
 }
 
 // printLosses gives every objective a column.

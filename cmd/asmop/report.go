@@ -2,11 +2,11 @@ package main
 
 import (
 	"bufio"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -17,7 +17,8 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/jsonfill"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -30,12 +31,23 @@ type report struct {
 	Gap        float64     `json:"gap"`
 	Iterations int         `json:"iterations"`
 	costReport
-	Objectives   []objectiveReport `json:"objectives"`
-	Overall      float64           `json:"overall_loss"`
-	Positive     string            `json:"positive,omitempty"`
-	Intercept    float64           `json:"intercept"`
-	Features     []string          `json:"features"`
-	Coefficients []float64         `json:"coefficients"`
+	Objectives []objectiveReport `json:"objectives"`
+	Overall    float64           `json:"overall_loss"`
+	Positive   string            `json:"positive,omitempty"`
+	Intercept  float64           `json:"intercept"`
+	// Features and Coefficients stay empty. printJSON fills them from the fields below.
+	Features     []string  `json:"features"`
+	Coefficients []float64 `json:"coefficients"`
+
+	names        features.Names
+	coefficients []float64
+}
+
+// A wideReport has arrays with an element for each feature, too long to encode at once.
+type wideReport interface{ arrays() []jsonfill.Array }
+
+func (r *report) arrays() []jsonfill.Array {
+	return []jsonfill.Array{{Key: "features", Len: r.names.Len(), Append: r.names.AppendJSON}, jsonfill.Numbers("coefficients", r.coefficients)}
 }
 
 // A costReport is what a fit or a front took.
@@ -70,7 +82,8 @@ func newReport(result *fit.Result, loading time.Duration) *report {
 		Stop: result.Stop, Message: result.Message, Omega: result.Omega, Gap: result.Gap,
 		Iterations: result.Iterations, costReport: newCostReport(result.Cost, loading),
 		Overall: floats.Dot(result.Shares(), valuesOf(m)), Positive: m.Classes.Positive,
-		Features: m.Features(), Coefficients: m.Coefficients, Intercept: m.Intercept,
+		Features: []string{}, Coefficients: []float64{},
+		names: features.Of(m.Schema, len(m.Coefficients)), coefficients: m.Coefficients, Intercept: m.Intercept,
 	}
 	for _, o := range m.Objectives {
 		r.Objectives = append(r.Objectives, objectiveReport{o.Name, o.Rows, o.Value, o.Weight})
@@ -96,9 +109,11 @@ func legendOf(m *model.Model) (names []string) {
 }
 
 func printJSON[T any](w io.Writer, v T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(v)
+	var arrays []jsonfill.Array
+	if wide, ok := any(v).(wideReport); ok {
+		arrays = wide.arrays()
+	}
+	return jsonfill.Write(w, v, "", arrays...)
 }
 
 // printable quotes a name that is empty or would upset a terminal.
@@ -154,23 +169,32 @@ func (r *report) print(w io.Writer, accuracies []*float64, shares []float64) err
 
 func (r *report) printCoefficients(w io.Writer) {
 	const mostShown = 8
-	order, sizes := vec.Range(len(r.Coefficients)), make([]float64, len(r.Coefficients))
-	for j, c := range r.Coefficients {
-		sizes[j] = math.Abs(c)
-	}
-	vec.SelectLargest(order, sizes, mostShown)
-	heading := "coefficients"
-	if len(order) > mostShown {
-		order, heading = order[:mostShown], fmt.Sprintf("the largest of %d coefficients", len(order))
+	order, heading := largest(r.coefficients, mostShown), "coefficients"
+	if len(r.coefficients) > mostShown {
+		heading = fmt.Sprintf("the largest of %d coefficients", len(r.coefficients))
 	}
 	if r.Positive != "" {
 		heading += fmt.Sprintf("; a positive one favours %q", r.Positive)
 	}
 	fmt.Fprintf(w, "\n%s\n", heading)
 	for _, j := range order {
-		fmt.Fprintf(w, "  %s\t% .4g\n", printable(r.Features[j]), r.Coefficients[j])
+		fmt.Fprintf(w, "  %s\t% .4g\n", printable(r.names.At(j)), r.coefficients[j])
 	}
 	fmt.Fprintf(w, "  intercept\t% .4g\n", r.Intercept)
+}
+
+// largest returns the places of the k values of the largest size, in that order.
+func largest(values []float64, k int) (order []int) {
+	for j, v := range values {
+		at := len(order)
+		for at > 0 && math.Abs(values[order[at-1]]) < math.Abs(v) {
+			at--
+		}
+		if at < k {
+			order = slices.Insert(order[:min(len(order), k-1)], at, j)
+		}
+	}
+	return order
 }
 
 // printEnd says in one line how the run ended. Only a run that fell short needs its message.

@@ -98,6 +98,6 @@ func emptySet(schema *Schema, like outline) (set Set, err error) {
 	if like.Schema.Weight != "" {
 		set.Weights = &table.Column{}
 	}
-	set.X, err = kernels.NewDense[uint8](0, len(schema.Features()), nil)
+	set.X, err = kernels.NewDense[uint8](0, schema.Names().Len(), nil)
 	return set, err
 }

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/features"
 )
 
 // Schema is data.Schema, which documents the fields.
@@ -41,13 +41,15 @@ const (
 )
 
 // Features returns the features' names. An indicator's is column=level.
-func (s *Schema) Features() []string {
-	room := len(s.Fields)
+func (s *Schema) Features() []string { return s.Names().Strings() }
+
+// Names returns the same names, without a string for each if they are only numbers.
+func (s *Schema) Names() features.Names {
 	if s.Fields == nil {
-		room = min(max(s.Width, 0), limit.Columns)
+		return features.Numbered(s.First, s.Width, s.others()...)
 	}
-	names := make([]string, 0, room)
-	for f := range s.fields() {
+	names := make([]string, 0, len(s.Fields))
+	for _, f := range s.Fields {
 		if len(f.Levels) == 0 {
 			names = append(names, f.Name)
 		}
@@ -55,7 +57,7 @@ func (s *Schema) Features() []string {
 			names = append(names, f.Name+"="+level)
 		}
 	}
-	return names
+	return features.Listed(names)
 }
 
 // fields yields Fields, or the numbered columns that it stands for.
