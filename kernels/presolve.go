@@ -126,7 +126,8 @@ func (s *csr[T]) fill(t *stretch, m *presolve.Map) {
 		if n > 0 {
 			length := vec.Norm(values[:n])
 			for k, j := range singles[:n] {
-				m.Target[j], m.Part[j] = merged, values[k]/cmp.Or(length, 1)
+				m.Part[presolve.Single-m.Target[j]] = values[k] / cmp.Or(length, 1)
+				m.Target[j] = merged
 			}
 			if m.Scales != nil {
 				m.Scales[merged], length = length, 1

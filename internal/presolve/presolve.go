@@ -25,7 +25,7 @@ var (
 // Marks in Map.Target.
 const (
 	Unused = -1
-	Single = -2 // until Apply has merged it
+	Single = -2 // less its place in Used, until Apply has merged it
 )
 
 // A Map takes the original columns to the new ones.
@@ -35,7 +35,9 @@ type Map struct {
 	// Shared is the number of new columns that are original ones, which come first, and
 	// Width that of all.
 	Shared, Width int
-	// Part is, for a merged column, its coefficient's ratio to the new column's.
+	// Used lists the original columns that some row uses.
+	Used []int32
+	// Part is, for each of Used that is merged, its coefficient's ratio to the new column's.
 	Part []float64
 	// Scales multiply the merged columns, whose values are then 1, if the matrix's type
 	// cannot hold them. Otherwise it is nil.
@@ -50,22 +52,27 @@ func New(counts []int32, merge bool) *Map {
 		least = 2
 	}
 	var next [busiest + 1]int32
-	for _, count := range counts {
-		next[min(count, busiest)]++
+	for j, count := range counts {
+		if count == 0 {
+			m.Target[j] = Unused
+		} else {
+			next[min(count, busiest)]++
+			m.Used = append(m.Used, int32(j))
+		}
 	}
 	for count := int32(busiest); count >= least; count-- {
 		next[count], m.Shared = int32(m.Shared), m.Shared+int(next[count])
 	}
-	for j, count := range counts {
-		if count = min(count, busiest); count >= least {
+	for k, j := range m.Used {
+		if count := min(counts[j], busiest); count >= least {
 			m.Target[j] = next[count]
 			next[count]++
 		} else {
-			m.Target[j] = Unused - count
+			m.Target[j] = Single - int32(k)
 		}
 	}
 	if m.Width = m.Shared; merge {
-		m.Part = make([]float64, len(counts))
+		m.Part = make([]float64, len(m.Used))
 	}
 	return m
 }
@@ -73,10 +80,10 @@ func New(counts []int32, merge bool) *Map {
 // Expand returns the original columns' coefficients.
 func (m *Map) Expand(x []float64) []float64 {
 	coefficients := make([]float64, len(m.Target))
-	for j, target := range m.Target {
-		if int(target) >= m.Shared {
-			coefficients[j] = m.Part[j] * x[target]
-		} else if target >= 0 {
+	for k, j := range m.Used {
+		if target := m.Target[j]; int(target) >= m.Shared {
+			coefficients[j] = m.Part[k] * x[target]
+		} else {
 			coefficients[j] = x[target]
 		}
 	}
@@ -86,10 +93,10 @@ func (m *Map) Expand(x []float64) []float64 {
 // Reduce returns the new columns' coefficients that give every row the same score.
 func (m *Map) Reduce(coefficients []float64) []float64 {
 	x := make([]float64, m.Width, m.Width+1)
-	for j, target := range m.Target {
-		if int(target) >= m.Shared {
-			x[target] += m.Part[j] * coefficients[j]
-		} else if target >= 0 {
+	for k, j := range m.Used {
+		if target := m.Target[j]; int(target) >= m.Shared {
+			x[target] += m.Part[k] * coefficients[j]
+		} else {
 			x[target] = coefficients[j]
 		}
 	}
