@@ -80,3 +80,29 @@ func TestTooManyColumnsAreRefusedBeforeTheyAreStored(t *testing.T) {
 		}
 	}
 }
+
+func TestJSONStringsOfDigits(t *testing.T) {
+	zips := func(a, b string) string { return fmt.Sprintf("{\"zip\":%s}\n{\"zip\":%s}\n", a, b) }
+	var none data.Options
+	expectAll(t, []readCase{
+		{"codes", zips(`"01003"`, `"10001"`), none, outcome{features: "zip=01003 zip=10001", rows: "1 0; 0 1"}},
+		{"codes or counts", zips(`"7"`, `"12"`), none, outcome{features: "zip", rows: "7; 12", warnings: "--text"}},
+		{"measurements", zips(`"0.5"`, `"12"`), none, outcome{features: "zip", rows: "0.5; 12"}},
+		{"numbers", zips("7", `"12"`), none, outcome{features: "zip", rows: "7; 12"}},
+	})
+	many := read(lines(90, func(i int) string { return fmt.Sprintf(`{"zip":"%05d"}`, i%30) }), none)
+	check.Contains(t, many.features+many.err, "zip=00000 zip=00001")
+}
+
+func TestALateJSONFieldCanBeLeftOut(t *testing.T) {
+	content := strings.Repeat(`{"x":1,"y":0}`+"\n", 30_000) + `{"x":2,"y":1,"note":[1,"a"]}` + "\n"
+	for _, opts := range []data.Options{{Label: "y", Drop: []string{"note"}}, {Label: "y", Features: []string{"x"}}} {
+		if got := read(content, opts); got.features != "x" || !strings.HasSuffix(got.rows, "1; 2") {
+			t.Errorf("%+v: %.100q", opts, got)
+		}
+	}
+	expectRefusals(t, []refusal{
+		{"kept", content, labelY, `line 30001 … "note" … --drop`},
+		{"misspelt", content, data.Options{Label: "y", Drop: []string{"note,nose"}}, `no row has the field "nose"`},
+	})
+}

@@ -25,6 +25,7 @@ type File struct {
 	width   int             // columns in the file, of every role
 	header  []string        // the names of a table's columns, of every role
 	vouched map[string]bool // the columns that the user made text
+	codes   map[string]bool // the text columns whose digits are not numbers
 	chosen  map[string]bool // those, and the ones that the schema did
 	names   []string        // of an array's columns
 	fields  []table.Field   // the features; nil if they are indexed

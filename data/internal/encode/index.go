@@ -53,6 +53,7 @@ func (f *File) selectPastIndex(h table.Header) (table.Selection, error) {
 	f.warn("column 1, headed %q, is a row index, and is not counted", h.Names[0])
 	rest := h
 	rest.Names, rest.Width, rest.Sample = h.Names[1:], h.Width-1, nil
+	rest.Quoted = nil // columns known by position have their types
 	for _, row := range h.Sample {
 		rest.Sample = append(rest.Sample, row[min(1, len(row)):])
 	}

@@ -91,7 +91,7 @@ func (f *File) levelsProblem(name string, levels []string) (p problem, found boo
 	numbers := cell.CountKinds(levels)[cell.Numeric]
 	unit, measured := commonUnit(levels)
 	switch {
-	case numbers > fewValues && numbers > len(levels)/2:
+	case numbers > fewValues && numbers > len(levels)/2 && !f.codes[name]:
 		words := slices.DeleteFunc(slices.Sorted(slices.Values(levels)), func(level string) bool { return cell.KindOf(level) != cell.Word })
 		return f.columnProblem(name, fmt.Sprintf("the column %q mixes %d different numbers with the words %s", name, numbers, cell.List(words))), true
 	case measured > fewValues && measured > len(levels)/2:

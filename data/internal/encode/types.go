@@ -3,6 +3,7 @@ package encode
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
@@ -24,7 +25,11 @@ func (f *File) Select(h table.Header) (table.Selection, error) {
 		f.warn("the model has no column names, so the header is ignored and columns are matched by position")
 	}
 	f.header = names
-	roles, err := f.assignRoles(names)
+	var late []string
+	if h.Open && f.named {
+		late = f.lateColumns(names)
+	}
+	roles, err := f.assignRoles(append(slices.Clip(names), late...))
 	if err != nil {
 		return table.Selection{}, err
 	}
@@ -34,9 +39,38 @@ func (f *File) Select(h table.Header) (table.Selection, error) {
 	f.leaveOutIndices(h, roles)
 	specs := make([]table.Spec, len(names))
 	for j, name := range names {
-		specs[j] = f.specOf(name, roles[j], table.CellsOf(h.Sample, j))
+		sample := table.CellsOf(h.Sample, j)
+		specs[j] = f.specOf(name, roles[j], sample)
+		if h.Quoted != nil && h.Quoted[j] && roles[j]&asFeature != 0 && !specs[j].Fixed && specs[j].Type == table.Number {
+			specs[j].Type = f.quotedType(name, sample)
+		}
 	}
-	return table.Selection{Specs: specs, IgnoreOthers: f.schema != nil}, nil
+	return table.Selection{Specs: specs, IgnoreOthers: f.schema != nil || f.picked != nil, Late: late}, nil
+}
+
+// lateColumns returns the dropped columns that are not among the names.
+func (f *File) lateColumns(names []string) (late []string) {
+	for _, wanted := range splitNames(names, f.Drop...) {
+		if _, err := findColumn(names, "--drop", wanted); err != nil {
+			late = append(late, strings.TrimSpace(wanted))
+		}
+	}
+	return late
+}
+
+// quotedType returns the type of a feature whose numbers are strings. Some programs quote
+// every number, so only a leading zero proves that they are codes.
+func (f *File) quotedType(name string, sample []string) table.Type {
+	sample = slices.DeleteFunc(sample, cell.IsMissing)
+	if len(sample) == 0 || slices.ContainsFunc(sample, func(text string) bool { return strings.Trim(text, "0123456789") != "" }) {
+		return table.Number
+	}
+	if slices.ContainsFunc(sample, func(text string) bool { return len(text) > 1 && text[0] == '0' }) {
+		f.codes[name] = true
+		return table.Text
+	}
+	f.warn("the column %q holds strings such as %q, which are read as numbers; %s makes them levels", name, sample[0], f.flag("--text", name))
+	return table.Number
 }
 
 func (f *File) specOf(name string, r role, sample []string) table.Spec {
@@ -67,7 +101,7 @@ func (f *File) specOf(name string, r role, sample []string) table.Spec {
 
 // chooseText finds the columns that must be text.
 func (f *File) chooseText(names []string) error {
-	f.vouched = map[string]bool{}
+	f.vouched, f.codes = map[string]bool{}, map[string]bool{}
 	for _, wanted := range splitNames(names, f.Text...) {
 		j, err := findColumn(names, "--text", wanted)
 		if err != nil {

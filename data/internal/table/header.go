@@ -7,6 +7,11 @@ type Header struct {
 	Width int
 	// Sample holds the first cells of each column, by row. A row may be short.
 	Sample [][]string
+	// Quoted, if not nil, marks the columns whose sampled values are never numbers, in a format
+	// that tells those from strings.
+	Quoted []bool
+	// Open says that more columns may turn up further down.
+	Open bool
 	// Indexed says that the features are an indexed array, and that Names are the
 	// file's other columns.
 	Indexed bool
@@ -21,6 +26,8 @@ type Selection struct {
 	// IgnoreOthers passes over columns that turn up after the header. Otherwise they
 	// are an error.
 	IgnoreOthers bool
+	// Late names columns that an open header lacks, but the file must have. They are passed over.
+	Late []string
 }
 
 // A Spec says how to read one column.

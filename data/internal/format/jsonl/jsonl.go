@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"sync/atomic"
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -65,11 +66,20 @@ func read(in *format.Input) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	late := map[string]*atomic.Bool{}
+	for _, key := range selection.Late {
+		late[key] = new(atomic.Bool)
+	}
 	b := table.NewBuilder(selection.Specs, cell.Notation{Decimal: '.'})
 	if err := in.ParseLines(b.Table, func() format.Parser {
-		return (&jsonParser{Writer: b.NewWriter(), shape: shape, ignoreOthers: selection.IgnoreOthers, written: make([]bool, b.Width())}).parse
+		return (&jsonParser{Writer: b.NewWriter(), shape: shape, ignoreOthers: selection.IgnoreOthers, late: late, written: make([]bool, b.Width())}).parse
 	}); err != nil {
 		return nil, err
+	}
+	for _, key := range selection.Late {
+		if !late[key].Load() {
+			return nil, fmt.Errorf("no row has the field %q; the columns are %s", key, cell.List(header.Names))
+		}
 	}
 	return b.Finish(), nil
 }
@@ -78,6 +88,7 @@ func read(in *format.Input) (*table.Table, error) {
 type jsonParser struct {
 	*table.Writer
 	ignoreOthers bool
+	late         map[string]*atomic.Bool // whether any thread has met each late field
 	shape        *jsonShape
 	field        *jsonField // the one being written
 	written      []bool
@@ -116,10 +127,14 @@ func (p *jsonParser) value(key []byte, index int, v jsonValue) error {
 		p.field = p.shape.find(key, p.field)
 	}
 	switch f := p.field; {
+	case f == nil && p.late[string(key)] != nil:
+		p.late[string(key)].Store(true)
+		return nil
 	case f == nil && p.ignoreOthers:
 		return nil
 	case f == nil:
-		return fmt.Errorf("the field %q is in none of the first %d rows, which decide the columns; give it there, as null if need be", key, p.shape.rows)
+		return fmt.Errorf("the field %q is in none of the first %d rows, which decide the columns; give it there, as null if need be, or pass %s",
+			key, p.shape.rows, cell.Flag("--drop", string(key)))
 	case index == 0 && f.length > 0 && !v.isNumber && len(v.text) == 0:
 		return nil // null for a whole array
 	case index > f.length || index == 0 && f.length > 0:

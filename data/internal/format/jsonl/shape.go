@@ -2,6 +2,7 @@ package jsonl
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -92,6 +93,9 @@ func (s *sampler) value(key []byte, index int, v jsonValue) error {
 	}
 	s.Sample[i][j] = cell.Decode(v.cell())
 	s.counts[j]++
+	if v.isNumber {
+		s.Quoted[j] = false
+	}
 	return nil
 }
 
@@ -102,7 +106,8 @@ func learnShape(text []byte, line int, limits limit.Limits) (*jsonShape, table.H
 	if err := walkJSON(text, line, shape); err != nil {
 		return nil, table.Header{}, err
 	}
-	s := sampler{Header: table.Header{Names: shape.layOut(), Width: shape.width}, shape: shape, counts: make([]int32, shape.width)}
+	header := table.Header{Names: shape.layOut(), Width: shape.width, Quoted: slices.Repeat([]bool{true}, shape.width), Open: true}
+	s := sampler{Header: header, shape: shape, counts: make([]int32, shape.width)}
 	err := walkJSON(text, line, &s)
 	return shape, s.Header, err
 }
