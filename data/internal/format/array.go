@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
+	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/limit"
 )
 
@@ -25,9 +26,21 @@ type Element struct {
 	Order binary.ByteOrder
 }
 
-// decode converts len(dst) elements.
-func (e Element) decode(dst []float64, src []byte) {
+// Decode converts len(dst) elements.
+func (e Element) Decode(dst []float64, src []byte) {
 	little := e.Order == binary.LittleEndian
+	switch { // nearly all numbers are one of these, and take a loop without branches
+	case little && e.Kind == 'f' && e.Size == 4:
+		for i := range dst {
+			dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(src[4*i : 4*i+4])))
+		}
+		return
+	case little && e.Kind == 'f' && e.Size == 8:
+		for i := range dst {
+			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(src[8*i : 8*i+8]))
+		}
+		return
+	}
 	for i := range dst {
 		var bits uint64
 		switch b := src[i*e.Size:]; {
@@ -57,6 +70,27 @@ func (e Element) decode(dst []float64, src []byte) {
 			dst[i] = halfToFloat(uint16(bits))
 		}
 	}
+}
+
+// AppendText appends an element as a table would have it. Integers keep all their digits,
+// and NaN is empty.
+func (e Element) AppendText(text, element []byte) []byte {
+	switch {
+	case e.Kind == 'i' && e.Size == 8:
+		return strconv.AppendInt(text, int64(e.Order.Uint64(element)), 10)
+	case e.Kind == 'u' && e.Size == 8:
+		return strconv.AppendUint(text, e.Order.Uint64(element), 10)
+	}
+	var v [1]float64
+	switch e.Decode(v[:], element); {
+	case math.IsNaN(v[0]):
+		return text
+	case e.Kind != 'f':
+		return strconv.AppendInt(text, int64(v[0]), 10)
+	case e.Size == 4: // 0.1, and not 0.10000000149011612
+		v[0], _ = strconv.ParseFloat(strconv.FormatFloat(v[0], 'g', -1, 32), 64)
+	}
+	return append(text, cell.FormatNumber(v[0])...)
 }
 
 // halfToFloat converts an IEEE 754 binary16 number.
@@ -151,7 +185,7 @@ func ReadArray(r io.Reader, shape []uint64, e Element, available int64, limits l
 // writeElements appends the len(scratch) elements in src.
 func (w *arrayWriter) writeElements(e Element, src []byte, scratch []float64) error {
 	if e.Kind != 'u' || e.Size != 1 {
-		e.decode(scratch, src)
+		e.Decode(scratch, src)
 		return w.write(scratch)
 	}
 	if err := w.reserve(table.ByteWide, len(src)); err != nil {
@@ -162,7 +196,7 @@ func (w *arrayWriter) writeElements(e Element, src []byte, scratch []float64) er
 	return nil
 }
 
-// A arrayWriter fills values of an announced length, as narrowly as the values
+// An arrayWriter fills values of an announced length, as narrowly as the values
 // allow. Unless that length is trusted, memory follows what really arrives.
 type arrayWriter struct {
 	values  table.Values
@@ -208,27 +242,16 @@ func (w *arrayWriter) reserve(wide table.Width, n int) error {
 	return nil
 }
 
-// Table returns the array as a table. labels may be nil.
-func (a *Array) Table(labels *Array) (*table.Table, error) {
+// Table returns the array as a table.
+func (a *Array) Table() *table.Table {
 	t := &table.Table{}
 	t.Adopt(a.Values, a.Rows, a.Cols)
-	return Labelled(t, labels)
+	return t
 }
 
-// Labelled gives a table its labels, which may be nil, and returns it.
-func Labelled(t *table.Table, labels *Array) (*table.Table, error) {
-	if labels == nil {
-		return t, nil
-	}
-	if labels.Rows != t.Rows || labels.Cols != 1 {
-		return nil, fmt.Errorf("it has %d rows, but its labels are %d×%d", t.Rows, labels.Rows, labels.Cols)
-	}
-	y := make([]float64, labels.Rows)
-	labels.Values.Get(y, 0)
-	if i := slices.IndexFunc(y, func(v float64) bool { return math.IsInf(v, 0) }); i >= 0 {
-		return nil, fmt.Errorf("the label of row %d is %v; labels must be finite", i+1, y[i])
-	}
-	t.Target = &table.Column{Values: y}
-	t.Apart = []*table.Column{t.Target}
-	return t, nil
+// Floats returns all of the array's numbers.
+func (a *Array) Floats() []float64 {
+	values := make([]float64, a.Values.Len())
+	a.Values.Get(values, 0)
+	return values
 }

@@ -18,6 +18,9 @@ type Format struct {
 	// Sniff reports whether a file is of this kind, by Input.Head.
 	Sniff func(*Input) bool
 	Read  func(*Input) (*table.Table, error)
+	// Enter takes the place of Read in a format that wraps another file. It makes that
+	// file the stream's content.
+	Enter func(*Input) error
 	// Text says that it is made of lines. Head is then a sample of Input.Lines.
 	Text bool
 }
@@ -58,9 +61,19 @@ func Read(in *Input, formats []Format, skip int) (t *table.Table, err error) {
 				return nil, err
 			}
 		}
-		if f.Sniff(in) {
+		if !f.Sniff(in) {
+			continue
+		}
+		if f.Enter == nil {
 			return f.Read(in)
 		}
+		if err := f.Enter(in); err != nil {
+			return nil, err
+		}
+		if in.Head, err = in.Stream.Head(source.SniffBytes); err != nil {
+			return nil, err
+		}
+		return Read(in, formats, skip)
 	}
 	return nil, errors.New("its format is unknown")
 }
@@ -71,7 +84,7 @@ func (in *Input) openText(skip int) (err error) {
 	case err != nil:
 		return err
 	case binary:
-		return fmt.Errorf("its format is unknown: it is not .npy, .npz, IDX or CIFAR-10, and not text, as line %d holds a NUL byte",
+		return fmt.Errorf("its format is unknown: it is not Parquet, .npy, .npz, IDX or CIFAR-10, and not text, as line %d holds a NUL byte",
 			in.Lines.Line+bytes.Count(before, []byte{'\n'}))
 	case len(bytes.TrimSpace(in.Head)) == 0:
 		return table.ErrEmpty

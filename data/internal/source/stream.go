@@ -3,16 +3,13 @@
 package source
 
 import (
+	"archive/zip"
 	"bufio"
-	"bytes"
-	"compress/bzip2"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
+	"slices"
 
 	"github.com/asmop-go/asmop/internal/limit"
 )
@@ -20,65 +17,70 @@ import (
 // SniffBytes is how far ahead a stream can be inspected.
 const SniffBytes = 1 << 18
 
+// mostLayers bounds the compressors and archives around a file, since one can hold itself.
+const mostLayers = 3
+
 // A Stream is a file's content after decompression.
 type Stream struct {
 	*bufio.Reader
-	File    *os.File // set if the content is that regular file's own bytes
-	Size    int64    // of the content; −1 if unknown
-	release func()
+	File *os.File // set if the content is that regular file's own bytes
+	Size int64    // of the content; −1 if unknown
+
+	limits  limit.Limits
+	raw     *countingReader
+	layers  int
+	whole   *io.SectionReader
+	archive *zip.Reader
+	archiveErr error
+	closers []func()
 }
 
 // Open strips every layer of compression from r.
 func Open(r io.Reader, limits limit.Limits) (*Stream, error) {
-	const maxLayers = 4
 	raw := &countingReader{Reader: r}
-	s := &Stream{Reader: bufio.NewReaderSize(raw, SniffBytes), Size: -1, release: func() {}}
+	s := &Stream{Reader: bufio.NewReaderSize(raw, SniffBytes), Size: -1, limits: limits, raw: raw}
 	if f, ok := r.(*os.File); ok {
 		info, err := f.Stat()
 		if at, _ := f.Seek(0, io.SeekCurrent); err == nil && info.Mode().IsRegular() && at == 0 {
 			s.File, s.Size = f, info.Size()
 		}
 	}
-	for range maxLayers {
-		inner, format, err := s.decompressor()
-		if err != nil {
-			s.release()
-			return nil, describeDamage(format, err)
-		}
-		if inner == nil {
-			return s, nil
-		}
-		s.Reader = bufio.NewReaderSize(&expansionGuard{inner: inner, format: format, raw: raw, limits: limits}, SniffBytes)
-		s.File, s.Size = nil, -1
+	if err := s.decompress(); err != nil {
+		s.Close()
+		return nil, err
 	}
-	s.release()
-	return nil, fmt.Errorf("it is compressed %d or more times over", maxLayers)
+	return s, nil
 }
 
-// decompressor returns a reader of what the stream holds compressed, or nil.
-func (s *Stream) decompressor() (inner io.Reader, format string, err error) {
-	head, err := s.Head(10)
-	switch {
-	case err != nil:
-		return nil, "", err
-	case bytes.HasPrefix(head, []byte{0x1f, 0x8b}):
-		inner, err = gzip.NewReader(s.Reader)
-		return inner, "gzip", err
-	case len(head) == 10 && string(head[:3]) == "BZh" && (string(head[4:]) == "1AY&SY" || head[4] == 0x17):
-		return bzip2.NewReader(s.Reader), "bzip2", nil
-	case bytes.HasPrefix(head, []byte{0x28, 0xb5, 0x2f, 0xfd}), len(head) > 4 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18":
-		decoder, err := zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
-		if err == nil {
-			outer := s.release
-			s.release = func() { decoder.Close(); outer() }
+// decompress strips layers until plain content is left.
+func (s *Stream) decompress() error {
+	for {
+		inner, format, err := s.decompressor()
+		if err != nil || inner == nil {
+			return describeDamage(format, err)
 		}
-		return decoder, "zstd", err
+		if err := s.descend(inner, format); err != nil {
+			return err
+		}
 	}
-	return nil, "", nil
+}
+
+// descend makes the content of a layer the stream's.
+func (s *Stream) descend(inner io.Reader, format string) error {
+	if s.layers++; s.layers > mostLayers {
+		return fmt.Errorf("it is compressed %d or more times over", s.layers)
+	}
+	s.Reader = bufio.NewReaderSize(&expansionGuard{inner: inner, format: format, raw: s.raw, limits: s.limits}, SniffBytes)
+	s.File, s.Size, s.whole, s.archive = nil, -1, nil, nil
+	return nil
 }
 
 // Close frees the decompressors. It leaves the file open.
-func (s *Stream) Close() { s.release() }
+func (s *Stream) Close() {
+	for _, release := range slices.Backward(s.closers) {
+		release()
+	}
+}
 
 // Head returns the next n bytes, or as many as there are, without consuming them.
 func (s *Stream) Head(n int) ([]byte, error) {
@@ -130,7 +132,7 @@ func (g *expansionGuard) Read(p []byte) (n int, err error) {
 
 func describeDamage(format string, err error) error {
 	switch {
-	case format == "":
+	case format == "" || err == nil:
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data is truncated", format)

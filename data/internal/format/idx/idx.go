@@ -44,5 +44,5 @@ func read(in *format.Input) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Table(nil)
+	return a.Table(), nil
 }

@@ -18,6 +18,9 @@ func readOrMapNPY(in *format.Input) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if h.isText() {
+		return h.readTextTable(in)
+	}
 	if in.File != nil && in.Map {
 		if t, err := h.mapTable(in, 0, in.Size); t != nil || err != nil {
 			return t, err
@@ -27,7 +30,7 @@ func readOrMapNPY(in *format.Input) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Table(nil)
+	return a.Table(), nil
 }
 
 // mapTable returns neither a table nor an error if the array has to be read instead.

@@ -32,17 +32,11 @@ type npyHeader struct {
 	length  int64 // bytes before the first number
 }
 
-// readNPY reads NumPy's format, versions 1 to 3. size is the file's length, or
-// negative if unknown.
-func readNPY(r io.Reader, size int64, limits limit.Limits) (*format.Array, error) {
-	h, err := readNPYHeader(r)
-	if err != nil {
-		return nil, err
-	}
-	return h.readBody(r, size, limits)
-}
-
+// readBody reads an array of numbers. size is the file's length, or negative if unknown.
 func (h *npyHeader) readBody(r io.Reader, size int64, limits limit.Limits) (*format.Array, error) {
+	if h.isText() {
+		return nil, errors.New("it holds strings, not numbers; save it with astype(float)")
+	}
 	a, err := format.ReadArray(r, h.shape, h.Element, size-h.length, limits)
 	if err == nil && h.fortran && a.Cols > 1 {
 		fromFortran(a, h.shape[1:])
@@ -50,6 +44,7 @@ func (h *npyHeader) readBody(r io.Reader, size int64, limits limit.Limits) (*for
 	return a, err
 }
 
+// readNPYHeader reads the start of NumPy's format, versions 1 to 3.
 func readNPYHeader(r io.Reader) (*npyHeader, error) {
 	const longest = 1 << 16
 	var read int64
@@ -112,6 +107,10 @@ func (h *npyHeader) parse(text string) error {
 	if descr[1] == ">" {
 		h.Order = binary.BigEndian
 	}
+	if characters, err := strconv.ParseUint(descr[3], 10, 16); err == nil && characters > 0 && characterSize[descr[2]] > 0 {
+		h.Kind, h.Size = descr[2][0], int(characters)*characterSize[descr[2]]
+		return nil
+	}
 	switch code := descr[2] + descr[3]; code {
 	case "b1":
 		h.Kind, h.Size = 'u', 1
@@ -120,7 +119,7 @@ func (h *npyHeader) parse(text string) error {
 	case "":
 		return errors.New("it is a structured array; save a plain array of numbers")
 	case "O", "O4", "O8":
-		return errors.New("it is an object array, which is a Python pickle and is never read; save it with astype(float)")
+		return errors.New("it is an object array, which is a Python pickle and is never read; save it with astype(float), or astype(str) if it is text")
 	default:
 		return fmt.Errorf("its type %q is not a portable real number; save it with astype(float)", code)
 	}

@@ -2,75 +2,112 @@ package numpy
 
 import (
 	"archive/zip"
-	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/limit"
 )
 
 // NPZ is an archive of arrays.
-var NPZ = format.Format{
-	Sniff: func(in *format.Input) bool { return bytes.HasPrefix(in.Head, []byte("PK\x03\x04")) },
-	Read:  readNPZ,
+var NPZ = format.Format{Sniff: sniffNPZ, Read: readNPZ}
+
+func sniffNPZ(in *format.Input) bool {
+	archive, _ := in.Archive()
+	return archive != nil && len(arrayNames(archive)) > 0
 }
 
-// readNPZ reads the arrays X and, if there is one, y from a NumPy archive.
-func readNPZ(in *format.Input) (*table.Table, error) {
-	s, limits := in.Stream, in.Limits
-	var content io.ReaderAt = s.File
-	size := s.Size
-	if s.File == nil {
-		whole, err := io.ReadAll(io.LimitReader(s, limits.Bytes+1))
-		if err != nil {
-			return nil, err
+func arrayNames(archive *zip.Reader) (names []string) {
+	for _, f := range archive.File {
+		if name, ok := strings.CutSuffix(f.Name, ".npy"); ok && !strings.Contains(name, "/") {
+			names = append(names, name)
 		}
-		if err := limits.CheckBytes(float64(len(whole))); err != nil {
-			return nil, err
-		}
-		content, size = bytes.NewReader(whole), int64(len(whole))
 	}
-	archive, err := zip.NewReader(content, size)
-	if err != nil {
-		return nil, fmt.Errorf("the archive is truncated or damaged: %w", err)
-	}
-	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" }) {
-		return nil, errors.New("it is an Excel workbook; save the sheet as CSV")
-	}
-	member := findMember(archive, "X")
-	if member == nil {
-		var names []string
-		for _, f := range archive.File {
-			names = append(names, strings.TrimSuffix(f.Name, ".npy"))
-		}
-		return nil, fmt.Errorf("the archive has no array X, only %s; write it with numpy.savez(file, X=X, y=y)", cell.List(names))
-	}
-	t, err := mapMember(in, member)
-	if err != nil {
-		return nil, fmt.Errorf("array X: %w", err)
-	}
-	if t == nil {
-		x, err := readMember(archive, "X", size, limits)
-		if err != nil {
-			return nil, err
-		}
-		t = &table.Table{}
-		t.Adopt(x.Values, x.Rows, x.Cols)
-	}
-	y, err := readMember(archive, "y", size, limits)
-	if errors.Is(err, table.ErrEmpty) {
-		y = &format.Array{Cols: 1} // and does not match X
-	} else if err != nil {
+	return names
+}
+
+// An npz is an open archive.
+type npz struct {
+	*format.Input
+	archive *zip.Reader
+}
+
+// readNPZ reads the matrix and, if there is one, the array y. The other arrays are
+// offered as columns beside them.
+func readNPZ(in *format.Input) (t *table.Table, err error) {
+	z := npz{Input: in}
+	if z.archive, err = in.Archive(); err != nil {
 		return nil, err
 	}
-	return format.Labelled(t, y)
+	names, taken := arrayNames(z.archive), []string{"x", "y"}
+	switch x := findMember(z.archive, "X"); {
+	case x != nil:
+		t, err = z.readDense(x)
+	case slices.Contains(names, "format") && slices.Contains(names, "shape"):
+		t, err = z.readSparse()
+		taken = append(taken, sparseArrays...)
+	default:
+		err = fmt.Errorf("the archive has no array X, only %s; write it with numpy.savez(file, X=X, y=y)", cell.List(names))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if y := findMember(z.archive, "y"); y != nil {
+		if t.Target, err = z.readColumn(y, table.Spec{Name: "y", Type: table.Number, Nullable: true, Optional: true}, t.Rows, "its labels"); err != nil {
+			return nil, err
+		}
+		t.Target.Name, t.Apart = "", []*table.Column{t.Target}
+	}
+	for _, name := range names {
+		if !slices.Contains(taken, strings.ToLower(name)) {
+			t.Beside = append(t.Beside, table.Side{Name: name, Read: func(spec table.Spec) (*table.Column, error) {
+				return z.readColumn(findMember(z.archive, name), spec, t.Rows, "the values")
+			}})
+		}
+	}
+	return t, nil
+}
+
+func (z npz) readDense(member *zip.File) (*table.Table, error) {
+	if t, err := mapMember(z.Input, member); err != nil {
+		return nil, fmt.Errorf("array X: %w", err)
+	} else if t != nil {
+		return t, nil
+	}
+	x, err := z.readArray(member)
+	if err != nil {
+		return nil, err
+	}
+	return x.Table(), nil
+}
+
+// readColumn reads an array that has one value for each row. Strings stay text,
+// whatever the spec asks for.
+func (z npz) readColumn(member *zip.File, spec table.Spec, rows int, what string) (c *table.Column, err error) {
+	err = z.withMember(member, func(h *npyHeader, r io.Reader, _ int64) error {
+		gotRows, gotCols, err := format.Flatten(h.shape, z.Limits)
+		if err != nil && !errors.Is(err, table.ErrEmpty) {
+			return err
+		}
+		if gotRows != rows || gotCols != 1 {
+			return fmt.Errorf("it has %d rows, but %s are %d×%d", rows, what, gotRows, max(1, gotCols))
+		}
+		if spec.Apart, spec.Fixed = true, true; h.isText() {
+			spec.Type = table.Text
+		}
+		t, err := h.readCells(r, []table.Spec{spec}, z.Limits)
+		if err == nil {
+			c = t.Apart[0]
+		}
+		return err
+	})
+	return c, err
 }
 
 // findMember returns the array of that name, in any letter case, or nil.
@@ -98,7 +135,7 @@ func mapMember(in *format.Input, member *zip.File) (*table.Table, error) {
 	}
 	size := int64(member.CompressedSize64)
 	h, err := readNPYHeader(io.NewSectionReader(in.File, offset, size))
-	if err != nil {
+	if err != nil || h.isText() {
 		return nil, err
 	}
 	t, err := h.mapTable(in, offset, size)
@@ -116,29 +153,43 @@ func mapMember(in *format.Input, member *zip.File) (*table.Table, error) {
 	return t, nil
 }
 
-// readMember reads the array of that name, or returns nil.
-func readMember(archive *zip.Reader, name string, archiveSize int64, limits limit.Limits) (*format.Array, error) {
-	member := findMember(archive, name)
-	if member == nil {
-		return nil, nil
-	}
-	a, err := func() (*format.Array, error) {
-		if err := limits.CheckExpansion(min(member.CompressedSize64, uint64(archiveSize)), member.UncompressedSize64); err != nil {
-			return nil, err
-		}
-		r, err := member.Open()
+func (z npz) readArray(member *zip.File) (a *format.Array, err error) {
+	err = z.withMember(member, func(h *npyHeader, r io.Reader, size int64) error {
+		a, err = h.readBody(r, size, z.Limits)
+		return err
+	})
+	return a, err
+}
+
+// indicatorAllowance multiplies the limit on expansion, which an array also gets for each
+// byte of an element, as it may be stored in one. Indicators deflate to a few bytes a row,
+// and the default limit then stops little but an array of zeros.
+const indicatorAllowance = 4
+
+// withMember hands over an array's header, what follows it, and the size of both, which
+// is negative if it cannot be trusted.
+func (z npz) withMember(member *zip.File, use func(h *npyHeader, r io.Reader, size int64) error) (err error) {
+	defer func() {
 		if err != nil {
-			return nil, err
+			err = fmt.Errorf("array %s: %w", strings.TrimSuffix(member.Name, ".npy"), err)
 		}
-		defer r.Close()
-		size := int64(-1)
-		if member.Method == zip.Store {
-			size = int64(min(member.UncompressedSize64, uint64(archiveSize)))
-		}
-		return readNPY(r, size, limits)
 	}()
+	r, err := member.Open()
 	if err != nil {
-		return nil, fmt.Errorf("array %s: %w", name, err)
+		return err
 	}
-	return a, nil
+	defer r.Close()
+	h, err := readNPYHeader(r)
+	if err != nil {
+		return err
+	}
+	limits := z.Limits
+	limits.Expansion = int(min(float64(limits.Expansion)*indicatorAllowance*float64(h.Size), math.MaxInt32))
+	if err := limits.CheckExpansion(min(member.CompressedSize64, z.Stored()), member.UncompressedSize64); err != nil {
+		return err
+	}
+	if member.Method == zip.Store && member.UncompressedSize64 <= z.Stored() {
+		return use(h, r, int64(member.UncompressedSize64))
+	}
+	return use(h, r, -1)
 }

@@ -1,0 +1,112 @@
+package numpy
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"io"
+	"math"
+	"unicode/utf8"
+
+	"github.com/asmop-go/asmop/data/internal/format"
+	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/limit"
+)
+
+// This file reads arrays cell by cell: strings, and numbers that may be wanted as text.
+
+// characterSize gives the bytes of a character in the two types of string.
+var characterSize = map[string]int{"S": 1, "U": 4}
+
+func (h *npyHeader) isText() bool { return h.Kind == 'S' || h.Kind == 'U' }
+
+// appendText appends an element as a table would have it.
+func (h *npyHeader) appendText(text, element []byte) []byte {
+	switch {
+	case h.Kind == 'S':
+		return append(text, bytes.TrimRight(element, "\x00")...)
+	case h.Kind == 'U':
+		for ; len(element) > 0 && binary.NativeEndian.Uint32(element) != 0; element = element[4:] {
+			text = utf8.AppendRune(text, rune(h.Order.Uint32(element)))
+		}
+		return text
+	}
+	return h.AppendText(text, element)
+}
+
+// readTextTable reads a .npy file of strings as a table without a header.
+func (h *npyHeader) readTextTable(in *format.Input) (*table.Table, error) {
+	_, cols, err := format.Flatten(h.shape, in.Limits)
+	if err != nil {
+		return nil, err
+	}
+	if h.fortran && cols > 1 {
+		return nil, errors.New("it holds strings in Fortran order; save numpy.ascontiguousarray of it")
+	}
+	head, err := in.Stream.Head(in.Reader.Size())
+	if err != nil {
+		return nil, err
+	}
+	if err := format.CheckSize(h.shape, h.Element, int64(len(head))); err != nil && len(head) < in.Reader.Size() {
+		return nil, err
+	}
+	header := table.Header{Width: cols}
+	for len(head)/h.Size >= cols {
+		row := make([]string, cols)
+		for j := range row {
+			row[j], head = cell.Decode(h.appendText(nil, head[:h.Size])), head[h.Size:]
+		}
+		header.Sample = append(header.Sample, row)
+	}
+	selection, err := in.Select(header)
+	if err != nil {
+		return nil, err
+	}
+	return h.readCells(in, selection.Specs, in.Limits)
+}
+
+// readCells reads an array that has a column for each spec, and must be all that r holds.
+func (h *npyHeader) readCells(r io.Reader, specs []table.Spec, limits limit.Limits) (*table.Table, error) {
+	const perBatch = 1 << 14 // cells
+	b := format.NewRowBuilder(specs)
+	w, buffered, rows := b.NewWriter(), bufio.NewReader(r), int(h.shape[0])
+	element, consumed := make([]byte, h.Size), int64(0)
+	var p table.Batch
+	var text []byte
+	var number [1]float64
+	for b.Rows < rows {
+		for w.Start(&p, b.Rows+1); w.Line <= rows && p.Rows*len(specs) < perBatch; w.Line++ {
+			w.Begin()
+			for j, spec := range specs {
+				n, err := io.ReadFull(buffered, element)
+				if consumed += int64(n); errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+					return nil, format.CheckSize(h.shape, h.Element, consumed)
+				} else if err != nil {
+					return nil, err
+				}
+				if spec.Type == table.Number && !h.isText() {
+					h.Decode(number[:], element)
+					err = format.PutNumber(w, j, number[0])
+				} else {
+					text = h.appendText(text[:0], element)
+					err = w.Write(j, text)
+				}
+				if err != nil {
+					return nil, err
+				}
+			}
+		}
+		if err := b.Append(&p, 0, limits); err != nil {
+			return nil, err
+		}
+	}
+	// Reading on to the end also makes a decompressor verify its checksum.
+	if _, err := buffered.ReadByte(); err == nil {
+		return nil, format.CheckSize(h.shape, h.Element, math.MaxInt64)
+	} else if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return b.Finish(), nil
+}

@@ -1,0 +1,145 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	meta "github.com/parquet-go/parquet-go/format"
+
+	"github.com/asmop-go/asmop/data/internal/format"
+	"github.com/asmop-go/asmop/data/internal/table"
+)
+
+// A file is an input whose footer has been read.
+type file struct {
+	*format.Input
+	content *io.SectionReader
+	columns []*column
+	groups  []meta.RowGroup // those that have rows
+	rows    int
+
+	expanded atomic.Uint64 // the bytes of the pages so far
+	held     atomic.Int64  // the cells in all cursors
+}
+
+func open(in *format.Input) (f *file, err error) {
+	defer survive(&err)
+	f = &file{Input: in}
+	if f.content, err = in.Whole(); err != nil {
+		return nil, err
+	}
+	footer, err := f.readFooter()
+	if err != nil {
+		return nil, err
+	}
+	s := schema{elements: footer.Schema}
+	if err := s.parse(); err != nil {
+		return nil, err
+	}
+	index := pandasIndex(footer)
+	for _, c := range s.columns {
+		if c.index = slices.Contains(index, c.name); !strings.HasPrefix(c.name, "__index_level_") {
+			f.columns = append(f.columns, c)
+		}
+	}
+	for _, group := range footer.RowGroups {
+		if err := f.addGroup(group, s.leaves); err != nil {
+			return nil, err
+		}
+	}
+	if f.rows == 0 || f.columns == nil {
+		return nil, table.ErrNoRows
+	}
+	return f, nil
+}
+
+func (f *file) readFooter() (*meta.FileMetaData, error) {
+	var tail [4 + len(magic)]byte
+	end := f.content.Size() - int64(len(tail))
+	if _, err := f.content.ReadAt(tail[:], end); end > 0 && err != nil {
+		return nil, err
+	}
+	if string(tail[4:]) != magic {
+		return nil, errors.New("it is truncated: a Parquet file ends in a footer, and this has none")
+	}
+	size := int64(binary.LittleEndian.Uint32(tail[:]))
+	if size > min(end, math.MaxInt32) {
+		return nil, damaged("its footer claims %d bytes", size)
+	}
+	encoded, footer := make([]byte, size), &meta.FileMetaData{}
+	if _, err := f.content.ReadAt(encoded, end-size); err != nil {
+		return nil, err
+	}
+	if _, err := unmarshal(encoded, footer); err != nil {
+		return nil, damaged("its footer: %v", err)
+	}
+	if footer.EncryptionAlgorithm.Value != nil {
+		return nil, errors.New("it is an encrypted Parquet file; write it again without encryption")
+	}
+	return footer, nil
+}
+
+func (f *file) addGroup(group meta.RowGroup, leaves int) error {
+	if group.NumRows == 0 {
+		return nil
+	}
+	if group.NumRows < 0 || len(group.Columns) != leaves {
+		return damaged("a row group claims %d rows and %d of the %d columns", group.NumRows, len(group.Columns), leaves)
+	}
+	for _, c := range f.columns {
+		chunk := &group.Columns[c.leaf]
+		if chunk.FilePath != "" {
+			return errors.New("it only describes other Parquet files; name those instead")
+		}
+		if n := chunk.MetaData.NumValues; n < group.NumRows || n > group.NumRows && c.repetition == 0 {
+			return damaged("the column %q has %d values for %d rows", c.name, n, group.NumRows)
+		}
+	}
+	if err := f.Limits.CheckBytes(float64(f.rows) + float64(group.NumRows)); err != nil {
+		return err
+	}
+	f.groups, f.rows = append(f.groups, group), f.rows+int(group.NumRows)
+	return nil
+}
+
+// pandasIndex returns the names of the columns that hold a data frame's index.
+func pandasIndex(footer *meta.FileMetaData) []string {
+	var frame struct {
+		Index []string `json:"index_columns"`
+	}
+	for _, pair := range footer.KeyValueMetadata {
+		// A range is an object in that list, and no column.
+		if pair.Key == "pandas" && json.Unmarshal([]byte(pair.Value), &frame) == nil {
+			return frame.Index
+		}
+	}
+	return nil
+}
+
+// unmarshal decodes the structure at the start of some bytes, and returns its length.
+func unmarshal[T meta.FileMetaData | meta.PageHeader](encoded []byte, into *T) (int, error) {
+	r := &boundedReader{BytesReader: new(thrift.CompactProtocol).NewReaderFromBytes(encoded), size: len(encoded)}
+	err := thrift.NewDecoder(r).Decode(into)
+	return r.BytesRead(), err
+}
+
+// A boundedReader refuses a list that is longer than the bytes that are left.
+type boundedReader struct {
+	thrift.BytesReader
+	size int
+}
+
+func (r *boundedReader) ReadList() (thrift.List, error) {
+	list, err := r.BytesReader.ReadList()
+	if err == nil && (list.Size < 0 || int(list.Size) > r.size-r.BytesRead()) {
+		return thrift.List{}, io.ErrUnexpectedEOF
+	}
+	return list, err
+}

@@ -1,0 +1,139 @@
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
+)
+
+// largestWindow bounds the history that a decompressor keeps. The highest levels of zstd
+// and xz stay within it.
+const largestWindow = 128 << 20
+
+// decompressor returns a reader of what the stream holds compressed, or nil.
+func (s *Stream) decompressor() (inner io.Reader, format string, err error) {
+	head, err := s.Head(10)
+	switch {
+	case err != nil:
+		return nil, "", err
+	case bytes.HasPrefix(head, []byte{0x1f, 0x8b}):
+		members := &gzipMembers{from: s.Reader}
+		return members, "gzip", members.next()
+	case len(head) == 10 && string(head[:3]) == "BZh" && (string(head[4:]) == "1AY&SY" || head[4] == 0x17):
+		return bzip2.NewReader(s.Reader), "bzip2", nil
+	case bytes.HasPrefix(head, []byte{0x28, 0xb5, 0x2f, 0xfd}), len(head) > 4 && head[0]&0xf0 == 0x50 && string(head[1:4]) == "\x2a\x4d\x18":
+		decoder, err := zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestWindow))
+		if err == nil {
+			s.closers = append(s.closers, decoder.Close)
+		}
+		return decoder, "zstd", err
+	case bytes.HasPrefix(head, []byte("\xfd7zXZ\x00")):
+		inner, err = openXZ(s.Reader)
+		return inner, "xz", err
+	}
+	return nil, "", nil
+}
+
+// gzipMembers reads one member after another, and passes over the zeros that pad a file
+// to a whole block.
+type gzipMembers struct {
+	member gzip.Reader
+	from   *bufio.Reader
+}
+
+func (g *gzipMembers) next() error {
+	for {
+		b, err := g.from.ReadByte()
+		if err != nil {
+			return err
+		}
+		if b != 0 {
+			err = errors.Join(g.from.UnreadByte(), g.member.Reset(g.from))
+			if g.member.Multistream(false); errors.Is(err, io.EOF) {
+				return io.ErrUnexpectedEOF
+			}
+			return err
+		}
+	}
+}
+
+func (g *gzipMembers) Read(p []byte) (n int, err error) {
+	for n == 0 && err == nil && len(p) > 0 {
+		if n, err = g.member.Read(p); errors.Is(err, io.EOF) {
+			err = g.next()
+		}
+	}
+	return n, err
+}
+
+// An xzReader checks that the file ends in a footer, as the library takes a file cut
+// between two blocks for a whole one.
+type xzReader struct {
+	inner io.Reader
+	input *tailReader
+}
+
+func openXZ(r *bufio.Reader) (io.Reader, error) {
+	const streamHeader, longestBlockHeader = 12, 1024
+	if head, _ := r.Peek(streamHeader + longestBlockHeader); len(head) > streamHeader {
+		if window := xzWindow(head[streamHeader:]); window > largestWindow {
+			return nil, fmt.Errorf("its dictionary of %d bytes is over the limit of %d; decompress it with xz -d", window, largestWindow)
+		}
+	}
+	input := &tailReader{Reader: r}
+	inner, err := xz.NewReader(input)
+	return xzReader{inner, input}, err
+}
+
+// xzWindow returns the dictionary size in a block's header, or 0.
+func xzWindow(header []byte) int64 {
+	const sizeFlags, lzma2 = 0xc0, "\x21\x01"
+	if len(header) < 2 || header[0] == 0 {
+		return 0
+	}
+	rest := header[2:]
+	for flags := header[1] & sizeFlags; flags != 0; flags &= flags - 1 {
+		_, n := binary.Uvarint(rest)
+		rest = rest[max(0, n):]
+	}
+	if properties, ok := bytes.CutPrefix(rest, []byte(lzma2)); ok && len(properties) > 0 {
+		window, _ := lzma.DecodeDictCap(properties[0])
+		return window
+	}
+	return 0
+}
+
+func (x xzReader) Read(p []byte) (int, error) {
+	n, err := x.inner.Read(p)
+	if err != nil && x.input.ended && string(x.input.last[:]) != "YZ" {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
+}
+
+// A tailReader remembers the last two bytes that were not padding.
+type tailReader struct {
+	io.Reader
+	last  [2]byte
+	ended bool
+}
+
+func (t *tailReader) Read(p []byte) (int, error) {
+	n, err := t.Reader.Read(p)
+	for _, b := range p[:n] {
+		if b != 0 {
+			t.last = [2]byte{t.last[1], b}
+		}
+	}
+	t.ended = errors.Is(err, io.EOF)
+	return n, err
+}
