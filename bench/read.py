@@ -1,4 +1,4 @@
-"""Times asmop's text readers beside NumPy's and scikit-learn's, and measures their memory.
+"""Times asmop's readers beside NumPy's and scikit-learn's, and measures their memory.
 
 Usage: read.py BENCHMARK_BINARY
 
@@ -78,7 +78,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         print("| file | MB | MB/s | matrix, MB | peak, MB | peak / matrix |\n| --- | --- | --- | --- | --- | --- |")
-        for name in [*CSV, "csv-with-text", "libsvm", *JSON_LINES]:
+        for name in [*CSV, "csv-with-text", "libsvm", *JSON_LINES, "parquet-census", "parquet-embeddings"]:
             report(sys.argv[1], folder / name)
         for name in JSON_LINES:
             report(sys.argv[1], folder / name, FALLBACK)

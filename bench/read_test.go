@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"flag"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -17,28 +18,44 @@ import (
 
 var readFolder = flag.String("read-folder", "", "keep BenchmarkRead's files in this folder, and reuse those that are there")
 
-// A textFile is a recipe for a generated file.
-type textFile struct {
+// An inputFile is a recipe for a generated file.
+type inputFile struct {
 	name, label string
 	rows, cols  int
 	// stored is the bytes that a row takes in the smallest storage.
 	stored int
-	row    func(line []byte, rng *rand.Rand, cols int) []byte
+	write  writer
 }
 
-var textFiles = []textFile{
-	{"csv-short", "1", 100_000, 100, 800, csvRow(shortNumber)},
-	{"csv-17-digits", "1", 50_000, 100, 800, csvRow(longNumber)},
-	{"csv-bytes", "1", 40_000, 784, 784, csvRow(byteNumber)},
-	{"csv-with-text", "1", 200_000, 40, 8 * (40 + 5), csvWithTextRow},
-	{"csv-census", "1", 500_000, 6, 6*8 + 8*4, csvCensusRow},
-	{"libsvm", "", 100_000, 50, 50*12 + 8, libsvmRow},
-	{"jsonl-array", "y", 80_000, 100, 800, jsonArrayRow},
-	{"jsonl-named", "y", 200_000, 25, 200, jsonNamedRow},
+type writer func(out io.Writer, rng *rand.Rand, rows, cols int)
+
+func linesOf(row func(line []byte, rng *rand.Rand, cols int) []byte) writer {
+	return func(out io.Writer, rng *rand.Rand, rows, cols int) {
+		w := bufio.NewWriterSize(out, 1<<20)
+		for range rows {
+			check.Must(w.Write(append(row(w.AvailableBuffer(), rng, cols), '\n')))
+		}
+		check.Must(w, w.Flush())
+	}
 }
+
+var inputFiles = []inputFile{
+	{"csv-short", "1", 100_000, 100, 800, linesOf(csvRow(shortNumber))},
+	{"csv-17-digits", "1", 50_000, 100, 800, linesOf(csvRow(longNumber))},
+	{"csv-bytes", "1", 40_000, 784, 784, linesOf(csvRow(byteNumber))},
+	{"csv-with-text", "1", 200_000, 40, 8 * (40 + 5), linesOf(csvWithTextRow)},
+	{"csv-census", "1", 500_000, 6, 6*8 + 8*4, linesOf(csvCensusRow)},
+	{"libsvm", "", 100_000, 50, 50*12 + 8, linesOf(libsvmRow)},
+	{"jsonl-array", "y", 80_000, 100, 800, linesOf(jsonArrayRow)},
+	{"jsonl-named", "y", 200_000, 25, 200, linesOf(jsonNamedRow)},
+	{"parquet-census", "y", 500_000, 6, 6*8 + 8*4, parquetOf(newCensusRecord)},
+	{"parquet-embeddings", "y", 30_000, 768, 4 * 768, parquetOf(newEmbeddingRecord)},
+}
+
+func shortValue(rng *rand.Rand) float64 { return math.Round(1e4*rng.NormFloat64()) / 1e4 }
 
 func shortNumber(line []byte, rng *rand.Rand) []byte {
-	return strconv.AppendFloat(line, math.Round(1e4*rng.NormFloat64())/1e4, 'f', 4, 64)
+	return strconv.AppendFloat(line, shortValue(rng), 'f', 4, 64)
 }
 
 func longNumber(line []byte, rng *rand.Rand) []byte {
@@ -66,12 +83,16 @@ func csvWithTextRow(line []byte, rng *rand.Rand, cols int) []byte {
 
 // csvCensusRow has short numbers, and eight text columns whose levels differ in length.
 func csvCensusRow(line []byte, rng *rand.Rand, cols int) []byte {
-	const letters = "abcdefghijklmnopqrstuv"
 	line = csvRow(shortNumber)(line, rng, cols)
 	for range 8 {
-		line = append(append(line, ','), letters[:4+rng.IntN(1+rng.IntN(len(letters)-3))]...)
+		line = append(append(line, ','), censusLevel(rng)...)
 	}
 	return line
+}
+
+func censusLevel(rng *rand.Rand) string {
+	const letters = "abcdefghijklmnopqrstuv"
+	return letters[:4+rng.IntN(1+rng.IntN(len(letters)-3))]
 }
 
 func libsvmRow(line []byte, rng *rand.Rand, nonZeros int) []byte {
@@ -101,7 +122,7 @@ func jsonNamedRow(line []byte, rng *rand.Rand, cols int) []byte {
 }
 
 // path writes the file, unless it is there.
-func (f textFile) path(b *testing.B) string {
+func (f inputFile) path(b *testing.B) string {
 	folder := *readFolder
 	if folder == "" {
 		folder = b.TempDir()
@@ -110,19 +131,15 @@ func (f textFile) path(b *testing.B) string {
 	if _, err := os.Stat(path); err == nil {
 		return path
 	}
-	file, rng := check.Must(os.Create(path)), check.Rand(6)
-	w := bufio.NewWriterSize(file, 1<<20)
-	for range f.rows {
-		check.Must(w.Write(append(f.row(w.AvailableBuffer(), rng, f.cols), '\n')))
-	}
-	check.Must(w, w.Flush())
+	file := check.Must(os.Create(path))
+	f.write(file, check.Rand(6), f.rows, f.cols)
 	return check.Must(path, file.Close())
 }
 
-// BenchmarkRead loads generated text files. GODEBUG=cpu.avx2=off makes JSON Lines
+// BenchmarkRead loads generated files. GODEBUG=cpu.avx2=off makes JSON Lines
 // take the parser for CPUs that simdjson does not support.
 func BenchmarkRead(b *testing.B) {
-	for _, f := range textFiles {
+	for _, f := range inputFiles {
 		b.Run("file="+f.name, func(b *testing.B) {
 			path := f.path(b)
 			b.SetBytes(check.Must(os.Stat(path)).Size())

@@ -2,20 +2,30 @@ package data
 
 import (
 	"github.com/asmop-go/asmop/data/internal/format"
+	"github.com/asmop-go/asmop/data/internal/format/archive"
+	"github.com/asmop-go/asmop/data/internal/format/arff"
 	"github.com/asmop-go/asmop/data/internal/format/cifar"
 	"github.com/asmop-go/asmop/data/internal/format/csv"
+	"github.com/asmop-go/asmop/data/internal/format/foreign"
 	"github.com/asmop-go/asmop/data/internal/format/idx"
 	"github.com/asmop-go/asmop/data/internal/format/jsonl"
 	"github.com/asmop-go/asmop/data/internal/format/libsvm"
+	"github.com/asmop-go/asmop/data/internal/format/mtx"
 	"github.com/asmop-go/asmop/data/internal/format/numpy"
+	"github.com/asmop-go/asmop/data/internal/format/parquet"
 )
 
 // formats are tried in this order: the binary ones, and then text.
 var formats = []format.Format{
 	numpy.NPZ,
 	numpy.NPY,
+	parquet.Format,
+	foreign.Format,
+	archive.Format,
 	cifar.Format,
 	idx.Format,
+	arff.Format,
+	mtx.Format,
 	jsonl.Format,
 	libsvm.Format,
 	csv.Format,

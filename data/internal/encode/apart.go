@@ -92,7 +92,7 @@ func (f *File) checkWeights(c *table.Column) error {
 	if i := slices.IndexFunc(c.Values, func(w float64) bool { return w < 0 }); i >= 0 {
 		where := fmt.Sprint("row ", i+1)
 		if f.FirstNegative > 0 {
-			where = fmt.Sprint("line ", f.FirstNegative)
+			where = f.Place(f.FirstNegative)
 		}
 		return fmt.Errorf("%s, column %q: the weight %v is negative", where, c.Name, c.Values[i])
 	}

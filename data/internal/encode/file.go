@@ -24,7 +24,7 @@ type File struct {
 	named   bool            // whether the names come from a header
 	width   int             // columns in the file, of every role
 	header  []string        // the names of a table's columns, of every role
-	vouched map[string]bool // the columns that the user made text
+	vouched map[string]bool // the columns that the user or the file made categories
 	codes   map[string]bool // the text columns whose digits are not numbers
 	chosen  map[string]bool // those, and the ones that the schema did
 	names   []string        // of an array's columns

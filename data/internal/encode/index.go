@@ -32,6 +32,11 @@ func isRowIndex(h table.Header, j int) bool {
 // leaveOutIndices takes row indices out of the features, unless they were asked for.
 func (f *File) leaveOutIndices(h table.Header, roles []role) {
 	for j, name := range f.header {
+		if h.Declaration(j) == table.RowNames && roles[j]&asFeature != 0 && f.picked == nil && f.schema == nil {
+			roles[j] &^= asFeature
+			f.warn("the column %q is the table's index, and no feature unless --features lists it", name)
+			continue
+		}
 		if !isUnnamed(h, j) || roles[j]&^(asFeature|asCarried) != 0 || f.picked != nil || f.vouched[name] {
 			continue
 		}
@@ -53,7 +58,7 @@ func (f *File) selectPastIndex(h table.Header) (table.Selection, error) {
 	f.warn("column 1, headed %q, is a row index, and is not counted", h.Names[0])
 	rest := h
 	rest.Names, rest.Width, rest.Sample = h.Names[1:], h.Width-1, nil
-	rest.Quoted = nil // columns known by position have their types
+	rest.Declared = h.Declared[min(1, len(h.Declared)):]
 	for _, row := range h.Sample {
 		rest.Sample = append(rest.Sample, row[min(1, len(row)):])
 	}

@@ -63,6 +63,22 @@ func findColumn(names []string, flag, wanted string) (int, error) {
 	return 0, fmt.Errorf("%s names the column %q, but the columns are %s", flag, wanted, cell.List(names))
 }
 
+// expandLists puts the columns x[1], x[2] and so on in the place of x, if no column has that name.
+func expandLists(names, wanted []string) (expanded []string) {
+	for _, name := range wanted {
+		list := strings.TrimSpace(name)
+		first := slices.Index(names, list+"[1]")
+		if first < 0 || slices.Contains(names, list) {
+			expanded = append(expanded, name)
+			continue
+		}
+		for k := 0; first+k < len(names) && names[first+k] == fmt.Sprintf("%s[%d]", list, k+1); k++ {
+			expanded = append(expanded, names[first+k])
+		}
+	}
+	return expanded
+}
+
 // splitNames takes apart flag values that list columns between commas. A run of pieces
 // that is exactly a column's name is that name, and a name may be quoted as in CSV.
 func splitNames(names []string, values ...string) (wanted []string) {

@@ -51,8 +51,12 @@ func (f *File) review() error {
 
 func (f *File) faultProblem(fault table.Fault) problem {
 	name := fault.Column
-	where := fmt.Sprintf("line %d, column %q: %.60q", fault.Line, name, fault.Text)
+	where := fmt.Sprintf("%s, column %q: %.60q", f.Place(fault.Line), name, fault.Text)
 	switch {
+	case fault.Kind == table.Unreadable && f.mayDrop(name):
+		return problem{what: fmt.Sprintf("the column %q %s", name, fault.Text), choices: f.flag("--drop", name) + " leaves it out", drop: []string{name}}
+	case fault.Kind == table.Unreadable:
+		return problem{what: fmt.Sprintf("the column %q %s", name, fault.Text)}
 	case fault.Kind == table.TooManyLevels:
 		return f.identifierProblem(name, fmt.Sprint("over ", table.MostLevels, " different values"))
 	case fault.Kind == table.NotFinite && f.mayDrop(name):
@@ -91,6 +95,8 @@ func (f *File) levelsProblem(name string, levels []string) (p problem, found boo
 	numbers := cell.CountKinds(levels)[cell.Numeric]
 	unit, measured := commonUnit(levels)
 	switch {
+	case numbers > fewValues && !f.codes[name] && !slices.ContainsFunc(levels, func(level string) bool { return cell.KindOf(level) == cell.Word }):
+		return f.columnProblem(name, fmt.Sprintf("the column %q holds %d different values that look like numbers, but is stored as text", name, numbers)), true
 	case numbers > fewValues && numbers > len(levels)/2 && !f.codes[name]:
 		words := slices.DeleteFunc(slices.Sorted(slices.Values(levels)), func(level string) bool { return cell.KindOf(level) != cell.Word })
 		return f.columnProblem(name, fmt.Sprintf("the column %q mixes %d different numbers with the words %s", name, numbers, cell.List(words))), true

@@ -51,16 +51,23 @@ type casting struct {
 
 // claim gives a role to the columns that a flag names, and returns their names.
 func (c *casting) claim(r role, wanted ...string) (names []string) {
+	if r&(asFeature|asDropped) != 0 {
+		wanted = expandLists(c.names, wanted)
+	}
 	for _, name := range wanted {
 		if name == "" {
 			continue
 		}
 		i, err := findColumn(c.names, roleFlags[r], name)
+		if s := c.side(name); err != nil && s != nil && r&(asFeature|asDropped) == 0 {
+			c.err, names = cmp.Or(c.err, c.readSide(s, r)), append(names, s.Name)
+			continue
+		}
 		if err != nil && r == asGroup && c.isOwnLabel(name) {
 			names = append(names, OwnLabel)
 			continue
 		}
-		if c.err = cmp.Or(c.err, err); err != nil || c.roles[i]&r != 0 {
+		if c.err = cmp.Or(c.err, c.withSides(err, roleFlags[r], name)); err != nil || c.roles[i]&r != 0 {
 			continue
 		}
 		for other, flag := range roleFlags {
@@ -87,7 +94,7 @@ func (f *File) assignRoles(names []string) ([]role, error) {
 	f.width = len(names)
 	c, s := casting{File: f, names: names, roles: make([]role, len(names))}, cmp.Or(f.schema, &Schema{})
 	present := func(name string) string {
-		if slices.Contains(names, name) {
+		if slices.Contains(names, name) || f.side(name) != nil {
 			return name
 		}
 		return ""

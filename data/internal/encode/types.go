@@ -33,15 +33,15 @@ func (f *File) Select(h table.Header) (table.Selection, error) {
 	if err != nil {
 		return table.Selection{}, err
 	}
-	if err := f.chooseText(names); err != nil {
+	if err := f.chooseText(h, names); err != nil {
 		return table.Selection{}, err
 	}
 	f.leaveOutIndices(h, roles)
 	specs := make([]table.Spec, len(names))
 	for j, name := range names {
 		sample := table.CellsOf(h.Sample, j)
-		specs[j] = f.specOf(name, roles[j], sample)
-		if h.Quoted != nil && h.Quoted[j] && roles[j]&asFeature != 0 && !specs[j].Fixed && specs[j].Type == table.Number {
+		specs[j] = f.specOf(name, roles[j], h.Declaration(j), sample)
+		if h.Declaration(j) == table.Quoted && roles[j]&asFeature != 0 && !specs[j].Fixed && specs[j].Type == table.Number {
 			specs[j].Type = f.quotedType(name, sample)
 		}
 	}
@@ -73,9 +73,10 @@ func (f *File) quotedType(name string, sample []string) table.Type {
 	return table.Number
 }
 
-func (f *File) specOf(name string, r role, sample []string) table.Spec {
+func (f *File) specOf(name string, r role, declared table.Declaration, sample []string) table.Spec {
 	spec := table.Spec{Name: name, Type: table.Number, Fixed: f.chosen[name], Apart: r&asFeature == 0}
-	if spec.Fixed || looksLikeText(sample) && (f.schema == nil || r&asLabel != 0) {
+	isText := declared == table.Strings || declared != table.Numbers && looksLikeText(sample)
+	if spec.Fixed || isText && (f.schema == nil || r&asLabel != 0) {
 		spec.Type = table.Text
 	}
 	switch {
@@ -100,8 +101,13 @@ func (f *File) specOf(name string, r role, sample []string) table.Spec {
 }
 
 // chooseText finds the columns that must be text.
-func (f *File) chooseText(names []string) error {
+func (f *File) chooseText(h table.Header, names []string) error {
 	f.vouched, f.codes = map[string]bool{}, map[string]bool{}
+	for j, name := range names {
+		if h.Declaration(j) == table.Categories {
+			f.vouched[name] = true
+		}
+	}
 	for _, wanted := range splitNames(names, f.Text...) {
 		j, err := findColumn(names, "--text", wanted)
 		if err != nil {

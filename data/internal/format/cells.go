@@ -11,7 +11,7 @@ import (
 // NewRowBuilder returns a builder for a binary file, whose messages count rows and not lines.
 func NewRowBuilder(specs []table.Spec) *table.Builder {
 	b := table.NewBuilder(specs, cell.Notation{Decimal: '.'})
-	b.Unit = "row"
+	b.Binary = true
 	return b
 }
 

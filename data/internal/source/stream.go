@@ -26,13 +26,13 @@ type Stream struct {
 	File *os.File // set if the content is that regular file's own bytes
 	Size int64    // of the content; −1 if unknown
 
-	limits  limit.Limits
-	raw     *countingReader
-	layers  int
-	whole   *io.SectionReader
-	archive *zip.Reader
+	limits     limit.Limits
+	raw        *countingReader
+	layers     int
+	whole      *io.SectionReader
+	archive    *zip.Reader
 	archiveErr error
-	closers []func()
+	closers    []func()
 }
 
 // Open strips every layer of compression from r.

@@ -19,6 +19,7 @@ const (
 	NotFinite
 	Ambiguous // a number under another decimal mark, or under none
 	TooManyLevels
+	Unreadable // the whole column is; Text says what it holds
 )
 
 // MostLevels bounds a text column that the user has not vouched for.

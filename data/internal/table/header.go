@@ -7,9 +7,8 @@ type Header struct {
 	Width int
 	// Sample holds the first cells of each column, by row. A row may be short.
 	Sample [][]string
-	// Quoted, if not nil, marks the columns whose sampled values are never numbers, in a format
-	// that tells those from strings.
-	Quoted []bool
+	// Declared is nil unless the format gives its columns types.
+	Declared []Declaration
 	// Open says that more columns may turn up further down.
 	Open bool
 	// Indexed says that the features are an indexed array, and that Names are the

@@ -36,12 +36,16 @@ type Table struct {
 
 	// Apart are the columns that were asked for on their own.
 	Apart []*Column
+	// Beside are the columns that an array has next to it.
+	Beside []Side
 	// Target holds the labels, if the format has a place for them. It is one of Apart.
 	Target *Column
 	// FirstMissing says where the first missing value is, if the format can tell.
 	FirstMissing string
 	// FirstNegative is the line of the first number that breaks [Spec.NonNegative], or 0.
 	FirstNegative int
+	// Binary says that what counts as its lines are its rows.
+	Binary bool
 	// Mark is the decimal mark of numbers in text columns. Zero means a point.
 	Mark byte
 	// Faults lists the columns that could not be read, whose values mean nothing.

@@ -101,7 +101,7 @@ func (w *Writer) Write(j int, raw []byte) error {
 
 func (w *Writer) missing(c *column) float64 {
 	if w.Batch.FirstMissing == "" && !c.Optional {
-		w.Batch.FirstMissing = fmt.Sprintf("on line %d in column %q", w.Line, c.Name)
+		w.Batch.FirstMissing = fmt.Sprintf("on %s in column %q", w.Place(w.Line), c.Name)
 	}
 	return Missing
 }

@@ -35,7 +35,7 @@ func read(in *format.Input) (*table.Table, error) {
 	}
 	h := table.Header{Width: len(attributes), Sample: sample(attributes, rows)}
 	for _, a := range attributes {
-		h.Names, h.Types = append(h.Names, a.name), append(h.Types, a.kind)
+		h.Names, h.Declared = append(h.Names, a.name), append(h.Declared, a.kind)
 	}
 	selection, err := in.Select(h)
 	if err != nil {
@@ -148,7 +148,7 @@ type parser struct {
 func newParser(w *table.Writer, attributes []attribute) *parser {
 	p := &parser{Writer: w, attributes: attributes, lanes: w.Lanes()}
 	for j, lane := range p.lanes {
-		if lane.Apart || lane.Type == table.Text || lane.Type == table.Number && attributes[j].kind != table.Number {
+		if lane.Apart || lane.Type == table.Text || lane.Type == table.Number && attributes[j].kind != table.Numbers {
 			p.always = append(p.always, j)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 type attribute struct {
 	name string
-	kind table.Type
+	kind table.Declaration
 	// zero is its value in a sparse row that leaves it out.
 	zero []byte
 	// nominal holds the values that it may take, if they are declared.
@@ -59,7 +59,7 @@ func readHeader(in *format.Input) (attributes []attribute, rows []byte, err erro
 
 func parseAttribute(s *scanner) (attribute, error) {
 	name, err := s.text(wordEnds)
-	a := attribute{name: cell.Decode(name), kind: table.Text}
+	a := attribute{name: cell.Decode(name), kind: table.Strings}
 	if err != nil {
 		return a, err
 	}
@@ -68,7 +68,7 @@ func parseAttribute(s *scanner) (attribute, error) {
 	}
 	switch kind := s.keyword(); kind {
 	case "numeric", "real", "integer":
-		a.kind, a.zero = table.Number, []byte("0")
+		a.kind, a.zero = table.Numbers, []byte("0")
 	case "string", "date":
 	case "relational":
 		return a, errors.New("it is relational; flatten the file with Weka's MultiInstanceToPropositional filter")
@@ -79,7 +79,7 @@ func parseAttribute(s *scanner) (attribute, error) {
 }
 
 func (a *attribute) parseNominal(s *scanner) error {
-	a.nominal = map[string]bool{missing: true}
+	a.kind, a.nominal = table.Categories, map[string]bool{missing: true}
 	for first := true; !s.accept('}'); first = false {
 		if s.done() || s.rest[0] == '{' {
 			return errors.New("its list of values does not close on this line")

@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/format"
@@ -73,14 +72,6 @@ var pickle = at(0, "\x80\x02", "\x80\x03", "\x80\x04", "\x80\x05")
 // safetensors recognises the length of a header in eight bytes, and then its JSON.
 var safetensors = at(4, "\x00\x00\x00\x00{\"")
 
-// arrayStart is an array that opens with an object or another array, unlike a header such as [id],[age].
-var arrayStart = regexp.MustCompile(`^(\x{feff})?\s*\[\s*(\{\s*"|\[\s*[-\d"\[])`)
-
-func jsonArray(in *format.Input) bool {
-	const near = 256
-	return in.Delimiter == 0 && arrayStart.Match(in.Head[:min(near, len(in.Head))])
-}
-
 func pandas(call string) string {
 	return "convert it in Python: pandas." + call + `.to_csv("data.csv", index=False)`
 }
@@ -135,7 +126,6 @@ var kinds = []kind{
 	{"a TIFF image", at(0, "II*\x00", "MM\x00*"), pixels},
 	{"a WebP image", binaryAt(8, "WEBPVP8"), pixels},
 	{"a BMP image", bitmap, pixels},
-	{"one JSON array", jsonArray, "make it JSON Lines, with one object a line: jq -c '.[]' FILE > data.jsonl"},
 }
 
 // arrowStream recognises the marker before a message, whose length is a multiple of 8.

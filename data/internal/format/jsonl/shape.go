@@ -94,7 +94,7 @@ func (s *sampler) value(key []byte, index int, v jsonValue) error {
 	s.Sample[i][j] = cell.Decode(v.cell())
 	s.counts[j]++
 	if v.isNumber {
-		s.Quoted[j] = false
+		s.Declared[j] = table.Undeclared
 	}
 	return nil
 }
@@ -106,7 +106,7 @@ func learnShape(text []byte, line int, limits limit.Limits) (*jsonShape, table.H
 	if err := walkJSON(text, line, shape); err != nil {
 		return nil, table.Header{}, err
 	}
-	header := table.Header{Names: shape.layOut(), Width: shape.width, Quoted: slices.Repeat([]bool{true}, shape.width), Open: true}
+	header := table.Header{Names: shape.layOut(), Width: shape.width, Declared: slices.Repeat([]table.Declaration{table.Quoted}, shape.width), Open: true}
 	s := sampler{Header: header, shape: shape, counts: make([]int32, shape.width)}
 	err := walkJSON(text, line, &s)
 	return shape, s.Header, err

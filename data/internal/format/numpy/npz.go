@@ -102,10 +102,13 @@ func (z npz) readColumn(member *zip.File, spec table.Spec, rows int, what string
 			spec.Type = table.Text
 		}
 		t, err := h.readCells(r, []table.Spec{spec}, z.Limits)
-		if err == nil {
-			c = t.Apart[0]
+		if err != nil {
+			return err
 		}
-		return err
+		if c = t.Apart[0]; t.Faults != nil {
+			return fmt.Errorf("row %d is %s; %s must be finite", t.Faults[0].Line, t.Faults[0].Text, what)
+		}
+		return nil
 	})
 	return c, err
 }

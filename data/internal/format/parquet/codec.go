@@ -54,7 +54,9 @@ func gunzip(dst, src []byte) (int, error) {
 	return drain(dst, r)
 }
 
-func unbrotli(dst, src []byte) (int, error) { return drain(dst, brotli.NewReader(bytes.NewReader(src))) }
+func unbrotli(dst, src []byte) (int, error) {
+	return drain(dst, brotli.NewReader(bytes.NewReader(src)))
+}
 
 // drain reads on to the end, where a checksum is verified.
 func drain(dst []byte, r io.Reader) (int, error) {

@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	meta "github.com/parquet-go/parquet-go/format"
+
+	"github.com/asmop-go/asmop/internal/cell"
 )
 
 // A cursor goes through the pages of one column's chunk, and holds the cells that have
@@ -176,8 +178,8 @@ func (c *cursor) take(rows, number int) error {
 		}
 		length, whole := c.listAt(c.used)
 		if !whole || length != c.width && !c.isAbsent(c.used, length) {
-			return fmt.Errorf("row %d: the list %q does not have the length, %d, that it has in the first rows; pad it, or write the file without it",
-				number+i, c.name, c.width)
+			return fmt.Errorf("row %d: the list %q does not have the length, %d, that it has in the first rows; pad it, or pass %s",
+				number+i, c.name, c.width, cell.Flag("--drop", c.name))
 		}
 		c.used += length
 		c.starts = append(c.starts, c.used)

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"math"
-	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -15,6 +14,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/cell"
 )
 
 // A file is an input whose footer has been read.
@@ -43,9 +43,9 @@ func open(in *format.Input) (f *file, err error) {
 	if err := s.parse(); err != nil {
 		return nil, err
 	}
-	index := pandasIndex(footer)
+	declared := pandasColumns(footer)
 	for _, c := range s.columns {
-		if c.index = slices.Contains(index, c.name); !strings.HasPrefix(c.name, "__index_level_") {
+		if c.declared = declared[c.name]; !strings.HasPrefix(c.name, "__index_level_") {
 			f.columns = append(f.columns, c)
 		}
 	}
@@ -109,18 +109,33 @@ func (f *file) addGroup(group meta.RowGroup, leaves int) error {
 	return nil
 }
 
-// pandasIndex returns the names of the columns that hold a data frame's index.
-func pandasIndex(footer *meta.FileMetaData) []string {
+// pandasColumns returns the columns that were a data frame's categories or its index.
+func pandasColumns(footer *meta.FileMetaData) map[string]table.Declaration {
 	var frame struct {
-		Index []string `json:"index_columns"`
+		Index   []json.RawMessage `json:"index_columns"`
+		Columns []struct {
+			Name string `json:"field_name"`
+			Type string `json:"pandas_type"`
+		} `json:"columns"`
 	}
 	for _, pair := range footer.KeyValueMetadata {
-		// A range is an object in that list, and no column.
-		if pair.Key == "pandas" && json.Unmarshal([]byte(pair.Value), &frame) == nil {
-			return frame.Index
+		if pair.Key == "pandas" && json.Unmarshal([]byte(pair.Value), &frame) != nil {
+			return nil
 		}
 	}
-	return nil
+	declared := map[string]table.Declaration{}
+	for _, c := range frame.Columns {
+		if c.Type == "categorical" {
+			declared[cell.Normalize(c.Name)] = table.Categories
+		}
+	}
+	for _, index := range frame.Index {
+		var name string
+		if json.Unmarshal(index, &name) == nil { // a range is an object, and no column
+			declared[cell.Normalize(name)] = table.RowNames
+		}
+	}
+	return declared
 }
 
 // unmarshal decodes the structure at the start of some bytes, and returns its length.

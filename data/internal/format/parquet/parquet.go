@@ -14,7 +14,6 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
 )
 
 // Format is Parquet.
@@ -42,11 +41,20 @@ func read(in *format.Input) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	cursors, err := f.cursors(selection)
+	cursors, unreadable := f.cursors(selection.Specs)
+	if cursors == nil && unreadable != nil {
+		return nil, fmt.Errorf("the column %q %s", unreadable[0].name, unreadable[0].unreadable)
+	} else if cursors == nil {
+		return nil, errors.New("none of its columns is left to read")
+	}
+	t, err := f.readRows(format.NewRowBuilder(selection.Specs), cursors, unreadable)
 	if err != nil {
 		return nil, err
 	}
-	return f.readRows(format.NewRowBuilder(selection.Specs), cursors)
+	for _, c := range unreadable {
+		t.Faults = append(t.Faults, table.Fault{Kind: table.Unreadable, Column: selection.Specs[c.first].Name, Text: c.unreadable})
+	}
+	return t, nil
 }
 
 // header names the columns of the table, with one for each place in a list.
@@ -62,16 +70,12 @@ func (f *file) header() (h table.Header, err error) {
 		}
 	}
 	for n, c := range f.columns {
-		kind := table.Text
-		if c.isNumber() {
-			kind = table.Number
-		}
 		for k := range c.width {
 			name := c.name
 			if c.isList() && c.unreadable == "" {
 				name = fmt.Sprintf("%s[%d]", name, k+1)
 			}
-			h.Names, h.Types, h.Aside = append(h.Names, name), append(h.Types, kind), append(h.Aside, c.index)
+			h.Names, h.Declared = append(h.Names, name), append(h.Declared, c.declaration())
 		}
 		for i, text := range samples[n] {
 			if i == len(h.Sample) {
@@ -83,30 +87,21 @@ func (f *file) header() (h table.Header, err error) {
 	return h, nil
 }
 
-// cursors returns one for each column that is selected.
-func (f *file) cursors(selection table.Selection) (cursors []*cursor, err error) {
-	var reasons, names []string
+// cursors returns one for each column that is selected and can be read. It makes the
+// others numbers, so that zeros can stand in for them while the rest is checked.
+func (f *file) cursors(all []table.Spec) (cursors []*cursor, unreadable []*column) {
 	for _, c := range f.columns {
-		specs := selection.Specs[c.first:][:c.width]
+		specs := all[c.first:][:c.width]
 		switch {
 		case !slices.ContainsFunc(specs, func(s table.Spec) bool { return s.Type != table.Skipped }):
-			if c.index && !selection.IgnoreOthers {
-				f.Warn("the column %q is pandas' index, and so no feature; write the file after reset_index() to make it one", c.name)
-			}
 		case c.unreadable != "":
-			reasons, names = append(reasons, fmt.Sprintf("the column %q %s", specs[0].Name, c.unreadable)), append(names, specs[0].Name)
+			specs[0].Type, unreadable = table.Number, append(unreadable, c)
 		default:
 			wanted := slices.ContainsFunc(specs, func(s table.Spec) bool { return s.Type == table.Text })
 			cursors = append(cursors, &cursor{file: f, column: c, asText: wanted || !c.isNumber() && c.meaning != boolean})
 		}
 	}
-	if names != nil {
-		return nil, fmt.Errorf("%s; pass %s", strings.Join(reasons, ", and "), cell.Flag("--drop", names...))
-	}
-	if cursors == nil {
-		return nil, errors.New("none of its columns is left to read")
-	}
-	return cursors, nil
+	return cursors, unreadable
 }
 
 // damaged describes a file that contradicts itself.

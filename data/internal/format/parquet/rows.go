@@ -29,19 +29,20 @@ func (f *file) each(parts int, do func(n int) error) error {
 // A window turns the cursors' cells into rows of the table.
 type window struct {
 	*file
-	builder   *table.Builder
-	cursors   []*cursor
-	batchRows int
-	trusted   bool // whether memory may be taken for the rows that the footer claims
-	writers   [windowBatches]*rowWriter
+	builder    *table.Builder
+	cursors    []*cursor
+	unreadable []*column
+	batchRows  int
+	trusted    bool // whether memory may be taken for the rows that the footer claims
+	writers    [windowBatches]*rowWriter
 }
 
-func (f *file) readRows(b *table.Builder, cursors []*cursor) (*table.Table, error) {
+func (f *file) readRows(b *table.Builder, cursors []*cursor, unreadable []*column) (*table.Table, error) {
 	width := 0
 	for _, c := range cursors {
 		width += c.width
 	}
-	w := &window{file: f, builder: b, cursors: cursors, batchRows: max(1, batchCells/width)}
+	w := &window{file: f, builder: b, cursors: cursors, unreadable: unreadable, batchRows: max(1, batchCells/width)}
 	w.trusted = f.Limits.CheckExpansion(f.Stored(), uint64(min(float64(f.rows)*float64(width), math.MaxInt64))) == nil
 	for g := range f.groups {
 		if err := w.readGroup(&f.groups[g]); err != nil {
@@ -106,7 +107,7 @@ func (w *window) store(rows int) error {
 	writers, before := w.writers[:(rows+w.batchRows-1)/w.batchRows], w.builder.Rows
 	err := w.each(len(writers), func(n int) error {
 		if writers[n] == nil {
-			writers[n] = newRowWriter(w.builder, w.cursors)
+			writers[n] = newRowWriter(w.builder, w.cursors, w.unreadable)
 		}
 		return writers[n].writeRows(n*w.batchRows, min(rows, (n+1)*w.batchRows), before)
 	})
@@ -132,16 +133,17 @@ func (w *window) store(rows int) error {
 // A rowWriter fills one batch of each window.
 type rowWriter struct {
 	*table.Writer
-	cursors []*cursor
-	lanes   []table.Lane
+	cursors    []*cursor
+	unreadable []*column
+	lanes      []table.Lane
 	// direct marks the cursors whose cells all go to neighbouring numbers of a row.
 	direct []bool
 	batch  table.Batch
 	tally  table.Tally
 }
 
-func newRowWriter(b *table.Builder, cursors []*cursor) *rowWriter {
-	w := &rowWriter{Writer: b.NewWriter(), cursors: cursors, direct: make([]bool, len(cursors))}
+func newRowWriter(b *table.Builder, cursors []*cursor, unreadable []*column) *rowWriter {
+	w := &rowWriter{Writer: b.NewWriter(), cursors: cursors, unreadable: unreadable, direct: make([]bool, len(cursors))}
 	w.lanes = w.Lanes()
 	for n, c := range cursors {
 		w.direct[n] = !c.asText
@@ -157,6 +159,9 @@ func (w *rowWriter) writeRows(from, to, before int) (err error) {
 	w.Start(&w.batch, before+from+1)
 	for i := from; i < to; i, w.Line = i+1, w.Line+1 {
 		w.Begin()
+		for _, c := range w.unreadable {
+			w.Put(c.first, 0)
+		}
 		numbers, _ := w.Row()
 		for n, c := range w.cursors {
 			if c.isList() {

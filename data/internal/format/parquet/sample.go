@@ -21,7 +21,7 @@ func (f *file) sample() ([][]string, error) {
 		case c.unreadable != "":
 		case c.isList():
 			return c.measure()
-		case c.meaning == text || c.meaning == plainNumber && c.Kind != 'f':
+		case c.meaning == text || c.meaning == opaque || c.meaning == plainNumber && c.Kind != 'f':
 			samples[n] = c.firstCells(rows)
 		}
 		return nil

@@ -6,6 +6,7 @@ import (
 	"github.com/parquet-go/parquet-go/deprecated"
 	meta "github.com/parquet-go/parquet-go/format"
 
+	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/cell"
 )
 
@@ -14,9 +15,9 @@ type column struct {
 	valueType
 	levels
 	name       string
-	leaf       int    // its place in a row group
-	index      bool   // whether it is pandas' index
-	unreadable string // why, if so
+	leaf       int               // its place in a row group
+	declared   table.Declaration // by pandas
+	unreadable string            // why, if so
 	// first and width give its columns in the table. Only a list has more than one.
 	first, width int
 }
@@ -25,6 +26,16 @@ type column struct {
 type levels struct{ definition, repetition byte }
 
 func (c *column) isList() bool { return c.repetition > 0 }
+
+func (c *column) declaration() table.Declaration {
+	switch {
+	case c.declared != table.Undeclared:
+		return c.declared
+	case c.isNumber():
+		return table.Numbers
+	}
+	return table.Strings
+}
 
 // deepest bounds the nesting of fields, so that levels fit a byte.
 const deepest = 100

@@ -1,12 +1,15 @@
 package parquet
 
 import (
+	"bytes"
 	"encoding/binary"
 	"encoding/hex"
 	"math"
 	"math/big"
 	"strconv"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/parquet-go/parquet-go/deprecated"
 	meta "github.com/parquet-go/parquet-go/format"
@@ -23,7 +26,7 @@ const (
 	decimal
 	boolean
 	text
-	opaque // bytes of a fixed length, such as a UUID
+	opaque // bytes, such as a UUID, or text from a writer that does not mark it
 	date
 	timeOfDay
 	timestamp
@@ -47,7 +50,7 @@ var physicalTypes = map[meta.Type]struct {
 	meaning meaning
 }{
 	meta.Boolean: {'u', 1, boolean}, meta.Int32: {'i', 4, plainNumber}, meta.Int64: {'i', 8, plainNumber}, meta.Int96: {0, 12, timestamp},
-	meta.Float: {'f', 4, plainNumber}, meta.Double: {'f', 8, plainNumber}, meta.ByteArray: {0, 0, text}, meta.FixedLenByteArray: {0, 0, opaque},
+	meta.Float: {'f', 4, plainNumber}, meta.Double: {'f', 8, plainNumber}, meta.ByteArray: {0, 0, opaque}, meta.FixedLenByteArray: {0, 0, opaque},
 }
 
 func typeOf(e *meta.SchemaElement) valueType {
@@ -70,6 +73,8 @@ func typeOf(e *meta.SchemaElement) valueType {
 // applyConverted reads the annotations of older writers.
 func (t *valueType) applyConverted(e *meta.SchemaElement) {
 	switch e.ConvertedType.V {
+	case deprecated.UTF8:
+		t.meaning = text
 	case deprecated.Decimal:
 		t.meaning, t.scale = decimal, int(e.Scale.V)
 	case deprecated.Date:
@@ -91,6 +96,8 @@ func (t *valueType) applyConverted(e *meta.SchemaElement) {
 
 func (t *valueType) applyLogical(logical meta.LogicalTypeValue) {
 	switch l := logical.(type) {
+	case *meta.StringType:
+		t.meaning = text
 	case *meta.DecimalType:
 		t.meaning, t.scale = decimal, int(l.Scale)
 	case *meta.DateType:
@@ -189,6 +196,9 @@ func (t *valueType) appendText(dst, value []byte) []byte {
 	case text:
 		return append(dst, value...)
 	case opaque:
+		if utf8.Valid(value) && !bytes.ContainsFunc(value, unicode.IsControl) {
+			return append(dst, value...)
+		}
 		return hex.AppendEncode(dst, value)
 	case boolean:
 		return strconv.AppendBool(dst, value[0] != 0)
