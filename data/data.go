@@ -1,9 +1,9 @@
 // Package data reads files into matrices and labels, and splits them into the
 // rows of each objective.
 //
-// It reads CSV and its relatives, LIBSVM, JSON Lines, NumPy's .npy and .npz, IDX and
-// CIFAR-10's binary files, plain or through gzip, zstd and bzip2, and tells them
-// apart by content. docs/data.md has the rules.
+// It reads CSV and its relatives, Parquet, ARFF, JSON Lines, LIBSVM, NumPy's and SciPy's
+// files, Matrix Market, IDX and CIFAR-10, plain or compressed, and tells them apart by
+// content. docs/formats.md and docs/data.md have the rules.
 //
 // Errors name the file, the line and the cause. Where an option would settle one,
 // the message gives it by its flag in the asmop command; each option names its flag.

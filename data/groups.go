@@ -125,7 +125,10 @@ func groupRows(sets []*Set, opts SplitOptions) (groups []group, err error) {
 	names, all, err := poolCensus(sets[0].peers, mine)
 	other, pooled := group{Other, make(selection, len(sets))}, false
 	for _, name := range names {
-		rows := append(byName[name], make(selection, len(sets)-len(byName[name]))...) // they may all be in other shards
+		rows := byName[name]
+		if rows == nil { // they are all in other shards
+			rows = make(selection, len(sets))
+		}
 		if all[name].Rows >= opts.MinRows && (opts.Pool == nil || !opts.Pool(name)) && (name != Other || opts.MinRows == 0 && opts.Pool == nil) {
 			groups = append(groups, group{name, rows})
 			continue

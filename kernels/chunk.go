@@ -174,7 +174,8 @@ func (c *chunk) block(first, n int) {
 		vec.Fill(z[n:], -bias) // padding lanes score 0
 		labels := c.gather(c.labels, &p.labels, first, n)
 		weights := c.gather(c.weights, &p.weights, first, n)
-		loss, link := 0.0, p.link
+		var loss float64
+		link := p.link
 		if n == len(z) { // no padding, whose weights are 0
 			link = p.unitLink
 		}

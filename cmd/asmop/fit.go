@@ -34,8 +34,8 @@ func fitCommand(j *job) *cobra.Command {
 		Short: "Fit one model that minimises the largest loss",
 		Long: "Fit one linear model that minimises the largest of several losses.\n" +
 			"Each FILE is one objective, unless --group or --pair splits the rows; - is standard\n" +
-			"input. Formats: CSV, TSV, LIBSVM, JSON Lines, .npy, .npz, IDX and CIFAR-10, plain or\n" +
-			"through gzip, zstd or bzip2.",
+			"input. Formats: CSV and other tables, Parquet, ARFF, JSON Lines, LIBSVM, .npy, .npz, Matrix\n" +
+			"Market, IDX and CIFAR-10; plain, or in gzip, zstd, bzip2, xz or a zip of one file.",
 		Example: fitExamples,
 		Args:    cobra.MinimumNArgs(1),
 		RunE:    func(cmd *cobra.Command, files []string) error { return f.run(cmd, files, f.check, f.fit) },

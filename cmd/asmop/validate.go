@@ -39,7 +39,7 @@ func (f *validateFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set,
 	}
 	start, opts := time.Now(), f.options(cmd)
 	opts.Schema, opts.LabelFiles = in.sets[0].Schema, f.validateLabels
-	opts.Label, opts.Group, opts.Weight, opts.Drop, opts.Text, opts.Features = "", "", "", nil, nil, nil // the schema knows them by name
+	opts.Label, opts.Group, opts.Weight, opts.Drop, opts.Features = "", "", "", nil, nil // the schema knows them by name
 	sets, err := data.Load(f.validate, opts)
 	in.loading += time.Since(start)
 	return sets, err

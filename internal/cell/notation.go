@@ -26,6 +26,9 @@ var (
 // Parse reads a cell that is not a plain number but may still be one: with a
 // typographic minus, or with its thousands grouped in a way that cannot be misread.
 func (n Notation) Parse(cell string) (float64, bool) {
+	if len(cell) > longestNumber {
+		return 0, false
+	}
 	cell = strings.Replace(cell, "−", "-", 1)
 	grouped, other := GroupedWithCommas, ","
 	if n.Decimal == ',' {
@@ -57,6 +60,9 @@ const (
 	Word
 )
 
+// longestNumber is more bytes than any notation needs, and keeps patterns off huge cells.
+const longestNumber = 1000
+
 // KindOf returns what a cell looks like.
 func KindOf(cell string) Kind {
 	if _, plain := ParseNumber([]byte(cell), '.'); plain {
@@ -65,7 +71,7 @@ func KindOf(cell string) Kind {
 	switch {
 	case IsMissing(cell):
 		return Blank
-	case numberLike.MatchString(strings.Replace(cell, "−", "-", 1)):
+	case len(cell) <= longestNumber && numberLike.MatchString(strings.Replace(cell, "−", "-", 1)):
 		return Numeric
 	}
 	return Word

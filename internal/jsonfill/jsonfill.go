@@ -59,7 +59,7 @@ func Write[T any](w io.Writer, outline T, indent string, arrays ...Array) error 
 		if !found {
 			return fmt.Errorf("the JSON outline has no array %q", a.Key)
 		}
-		out.Write(rest[:len(before)+len(opening)]) // out keeps its first error for Flush
+		_, _ = out.Write(rest[:len(before)+len(opening)]) // out keeps its first error for Flush
 		margin := ""
 		if indent != "" {
 			margin = string(before[bytes.LastIndexByte(before, '\n'):])
@@ -67,7 +67,7 @@ func Write[T any](w io.Writer, outline T, indent string, arrays ...Array) error 
 		a.write(out, margin, indent)
 		rest = after[bytes.IndexByte(after, ']'):]
 	}
-	out.Write(rest)
+	_, _ = out.Write(rest)
 	return out.Flush()
 }
 

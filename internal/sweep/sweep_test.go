@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"slices"
 	"testing"
 
 	_ "github.com/asmop-go/asmop" // for the kernels
@@ -27,7 +28,7 @@ func TestSweepsMatchPlainLoopsOnAnyThreads(t *testing.T) {
 				check.AllClose(t, "results", append(c, dot), want, 1e-9)
 				check.AllClose(t, "an empty sum", zero, make([]float64, n), 0)
 				if first == nil {
-					first = append(c, dot)
+					first = append(slices.Clone(c), dot)
 				}
 				check.AllClose(t, "on more threads", append(c, dot), first, 0)
 			}

@@ -122,7 +122,7 @@ func (v *Prover) plainSizes() []float64 {
 // Unresolved returns the variables that keep the latest bound from the block from being
 // tight, the worst first. rounding is the error of a score that would be harmless.
 func (v *Prover) Unresolved(rounding float64) (variables []int) {
-	const comparable = 1e-3 // a variable is named if its part is this share of the largest
+	const notable = 1e-3 // a variable is named if its part is this share of the largest
 	p, parts := v.problem, v.other
 	// Either a near dependence is at fault, or terms so large that their rounding matters.
 	if slot := v.unsound; slot >= 0 {
@@ -146,7 +146,7 @@ func (v *Prover) Unresolved(rounding float64) (variables []int) {
 		largest = weigh()
 	}
 	for j, part := range parts {
-		if part > comparable*largest {
+		if part > notable*largest {
 			variables = append(variables, j)
 		}
 	}

@@ -24,10 +24,10 @@ func (h *npyHeader) isText() bool { return h.Kind == 'S' || h.Kind == 'U' }
 
 // appendText appends an element as a table would have it.
 func (h *npyHeader) appendText(text, element []byte) []byte {
-	switch {
-	case h.Kind == 'S':
+	switch h.Kind {
+	case 'S':
 		return append(text, bytes.TrimRight(element, "\x00")...)
-	case h.Kind == 'U':
+	case 'U':
 		for ; len(element) > 0 && binary.NativeEndian.Uint32(element) != 0; element = element[4:] {
 			text = utf8.AppendRune(text, rune(h.Order.Uint32(element)))
 		}

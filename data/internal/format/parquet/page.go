@@ -146,7 +146,7 @@ func (p *page) decodeCells(s *scratch, parts pageParts) error {
 		present = bytes.Count(definitions, []byte{c.definition})
 	}
 	cells := c.cells[p.from:][:p.count]
-	if parts.encoding == meta.RLEDictionary || parts.encoding == meta.PlainDictionary {
+	if parts.encoding == meta.RLEDictionary || parts.encoding == meta.PlainDictionary { //nolint:staticcheck // old files have it
 		if err := p.lookUp(s, cells[:present], parts.values); err != nil {
 			return err
 		}

@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
@@ -25,7 +24,7 @@ const magic = "PAR1"
 // footer follows them, and starts with a control character.
 func sniff(in *format.Input) bool {
 	rest, ok := bytes.CutPrefix(in.Head, []byte(magic))
-	return ok && len(rest) > 0 && rest[0] < ' ' && !strings.Contains("\t\r\n", string(rest[:1]))
+	return ok && len(rest) > 0 && rest[0] < ' ' && !bytes.ContainsAny(rest[:1], "\t\r\n")
 }
 
 func read(in *format.Input) (*table.Table, error) {

@@ -135,7 +135,7 @@ func TestTimesAndIdentifiersAreCarriedAsText(t *testing.T) {
 	file := write([]row{{1, 365, -500, math.MaxUint64, [2]byte{0xff, 1}, [12]byte{0: 0xff}}})
 	set := check.Must(read(file, data.Options{Features: []string{"a"}, Carry: []string{"day,stamp,id,key,wide"}}))
 	for n, want := range []string{"1971-01-01", "1969-12-31 23:59:59.5", "18446744073709551615", "ff01", "-309485009821345068724781.056"} { // −2⁸⁸
-		expect(t, set.Carried[n].Name, set.Carried[n].Column.Text(0), want)
+		expect(t, set.Carried[n].Name, set.Carried[n].Text(0), want)
 	}
 }
 

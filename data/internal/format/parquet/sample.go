@@ -59,12 +59,13 @@ func (c *cursor) measure() error {
 		if err := c.start(&c.file.groups[g]); err != nil {
 			return err
 		}
-		for length, whole := 0, true; seen < sampleRows; {
+		for length := 0; seen < sampleRows; {
 			if err := c.fill(length + 1); err != nil {
 				return err
 			} else if c.used == len(c.cells) {
 				break
 			}
+			var whole bool
 			if length, whole = c.listAt(c.used); !whole {
 				continue
 			}

@@ -157,11 +157,12 @@ func (t *valueType) integer(value []byte) (n int64, ok bool) {
 		return int64(binary.LittleEndian.Uint64(value)), true
 	}
 	for i, b := range value {
-		if i == 0 {
+		switch {
+		case i == 0:
 			n = int64(int8(b))
-		} else if n<<8>>8 == n {
+		case n<<8>>8 == n:
 			n = n<<8 | int64(b)
-		} else {
+		default:
 			return 0, false
 		}
 	}
