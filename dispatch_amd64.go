@@ -28,7 +28,7 @@ var (
 )
 
 var avx2Table = block.Table{
-	Name: string(AVX2),
+	Name: string(AVX2), Streams: true,
 	F64: block.Rows[float64]{
 		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Fused: fusedF64AVX2, Squares: squaresF64AVX2,
 		NarrowDot: narrowDotF64, NarrowAxpy: narrowAxpyF64,

@@ -14,7 +14,7 @@
 #include "fused_amd64.h"
 #include "narrow_amd64.h"
 #include "codes_amd64.h"
-#include "unit_amd64.h"
+#include "staged_amd64.h"
 
 // AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
 // mask register, no broadcast from a general register.
@@ -39,6 +39,7 @@
 #define SUM8(v, y, scratch)
 #define COMPARE(op, b, a, mask)   VCMPPD op, b, a, mask
 #define PICK(sign, neg, pos, out) VBLENDVPD sign, neg, pos, out
+#define GET_EXP(highest)          EXP_LEFT(highest)
 #define FETCH_SECOND_LINE NOTHING
 
 // The last columns go one at a time. LOAD_ONE(m) puts the element at m in the
@@ -66,7 +67,7 @@
 
 // func logisticAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
 TEXT ·logisticAVX2(SB), NOSPLIT, $0-120
-	LINK(LOGISTIC_STEP)
+	STAGED_LINK(FIRST_STAGE(bias+96(FP), NO_CAP), LOGISTIC_STEP)
 	VMOVSD X14, loss+104(FP)
 	VMOVSD X13, slope+112(FP)
 	RET
@@ -81,7 +82,7 @@ TEXT ·unitLogisticAVX2(SB), NOSPLIT, $0-104
 
 // func sigmoidSquaredAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
 TEXT ·sigmoidSquaredAVX2(SB), NOSPLIT, $0-120
-	LINK(SIGMOID_SQUARED_STEP)
+	STAGED_LINK(FIRST_STAGE(bias+96(FP), CAP), SIGMOID_SQUARED_STEP)
 	VMOVSD X14, loss+104(FP)
 	VMOVSD X13, slope+112(FP)
 	RET
@@ -282,6 +283,9 @@ TEXT ·squaresU8AVX2(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
 
+// Four bytes alone are no quicker by the exponent.
+#undef LOAD
+#define LOAD(m) VPMOVZXBD m, X12; VCVTDQ2PD X12, V12
 #define WIDEN_DX VMOVD DX, X12; LOAD(X12)
 #define LOAD_FEW1(m, next, third) MOVBLZX m, DX; VMOVD DX, X12; VCVTDQ2PD X12, X12
 #define LOAD_FEW2(m, next, third) MOVWLZX m, DX; WIDEN_DX
@@ -290,13 +294,11 @@ TEXT ·squaresU8AVX2(SB), NOSPLIT, $0-120
 
 // func narrowDotU8(z []float64, a []uint8, rows, ahead []int, x []float64)
 TEXT ·narrowDotU8(SB), NOSPLIT, $0-120
-	BYTE_CONSTANTS
 	NARROW_DOT
 	RET
 
 // func narrowAxpyU8(c []float64, a []uint8, rows, ahead []int, g []float64)
 TEXT ·narrowAxpyU8(SB), NOSPLIT, $0-120
-	BYTE_CONSTANTS
 	NARROW_AXPY
 	RET
 
@@ -390,6 +392,7 @@ TEXT ·codeAxpy16(SB), NOSPLIT, $0-112
 #undef SUM8
 #undef COMPARE
 #undef PICK
+#undef GET_EXP
 #undef FETCH_SECOND_LINE
 #undef DOT_TAIL
 #undef SUM_TAIL
@@ -431,6 +434,7 @@ TEXT ·codeAxpy16(SB), NOSPLIT, $0-112
 #define SUM8(v, y, scratch)       VEXTRACTF32X8 $1, v, scratch; VADDPS scratch, y, y
 #define COMPARE(op, b, a, mask)   VCMPPD op, b, a, K1; VPMOVM2Q K1, mask
 #define PICK(sign, neg, pos, out) VPMOVQ2M sign, K1; VBLENDMPD neg, pos, K1, out
+#define GET_EXP(highest)          EXP_HERE(highest)
 
 // The last columns go under the mask K1. LOAD_TAIL(m) puts the elements at m in
 // V12 and clears the lanes past them.

@@ -2,6 +2,7 @@
 // kernels_amd64.s supplies V0-V15, LANES, SUM4 and
 //
 //   COMPARE(op, b, a, mask)   mask = all ones where a op b
+//   GET_EXP(highest)          EXP_HERE, or what an earlier stage has left
 //   PICK(sign, neg, pos, out) out = neg where sign's top bit is set, else pos
 
 #define SCORES    DI
@@ -58,13 +59,17 @@
 	VFMADD213PD  CONST(constants_one), V7, E;     /* exp(r) = 1 + r(1 + r P(r)) */ \
 	VMULPD       V8, E, E
 
-// Loads the next scores and sets LABEL, WEIGHT, MARGIN, E, HIT and MISS.
+// Sets MARGIN and E for the next scores, in a link of one stage.
+#define EXP_HERE(highest) \
+	VADDPD  (SCORES)(ROW*8), BIAS, MARGIN; \
+	VMULPD  LABEL, MARGIN, MARGIN;         \
+	EXP(highest)
+
+// Sets LABEL, WEIGHT, MARGIN, E, HIT and MISS for the next scores.
 #define SIGMOIDS(highest) \
 	VMOVUPD (LABELS)(ROW*8), LABEL;        \
 	VMOVUPD (WEIGHTS)(ROW*8), WEIGHT;      \
-	VADDPD  (SCORES)(ROW*8), BIAS, MARGIN; \
-	VMULPD  LABEL, MARGIN, MARGIN;         \
-	EXP(highest);                          \
+	GET_EXP(highest);                      \
 	VMOVUPD CONST(constants_one), V6;      \
 	VADDPD  V6, E, V7;                     \
 	VDIVPD  V7, E, V8;                     /* e / (1 + e) */ \
@@ -156,11 +161,13 @@ more:                                  \
 	VADDSD       X6, x, x
 
 // LINK leaves the loss in X14 and the slope in X13.
-#define LINK(step) \
+#define LINK(step) STAGED_LINK(NOTHING, step)
+#define STAGED_LINK(stage, step) \
 	MOVQ ·linkConstants(SB), CONSTANTS; \
 	MOVQ y_base+24(FP), LABELS;         \
 	MOVQ w_base+48(FP), WEIGHTS;        \
 	MOVQ curv_base+72(FP), CURVATURE;   \
+	stage;                              \
 	SCAN(bias+96(FP), step);            \
 	TOTAL(LOSS, Y14, X14);              \
 	TOTAL(SLOPE, Y13, X13);             \

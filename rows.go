@@ -32,15 +32,21 @@ func group[T block.Element](a []T, rows []int, cols int) (a0, a1, a2, a3 []T) {
 	return a[rows[0]:][:cols], a[rows[1]:][:cols], a[rows[2]:][:cols], a[rows[3]:][:cols]
 }
 
+// dotGo takes two columns at a time, since one sum for each row would wait for its own additions.
 func dotGo[T float64 | float32](z []float64, a []T, rows, _ []int, x []float64) {
 	for r := 0; r < len(rows); r += block.Group {
 		a0, a1, a2, a3 := group(a, rows[r:], len(x))
 		var z0, z1, z2, z3 float64
-		for j, v := range x {
-			z0 += float64(a0[j]) * v
-			z1 += float64(a1[j]) * v
-			z2 += float64(a2[j]) * v
-			z3 += float64(a3[j]) * v
+		j := 1
+		for ; j < len(x); j += 2 {
+			u, v := x[j-1], x[j]
+			z0 += float64(a0[j-1])*u + float64(a0[j])*v
+			z1 += float64(a1[j-1])*u + float64(a1[j])*v
+			z2 += float64(a2[j-1])*u + float64(a2[j])*v
+			z3 += float64(a3[j-1])*u + float64(a3[j])*v
+		}
+		if j--; j < len(x) {
+			z0, z1, z2, z3 = z0+float64(a0[j])*x[j], z1+float64(a1[j])*x[j], z2+float64(a2[j])*x[j], z3+float64(a3[j])*x[j]
 		}
 		z[r], z[r+1], z[r+2], z[r+3] = z0, z1, z2, z3
 	}

@@ -16,7 +16,7 @@ type chunk struct {
 	exact        compensatedDot
 
 	// One block of rows. window goes on into the rows that follow it, and ramp is the
-	// window of rows that lie one after another.
+	// window of a pass that needs no list of positions.
 	rows                               rowBlock
 	window, ramp                       []int
 	scores, labels, weights, discarded []float64
@@ -51,11 +51,25 @@ func (c *chunk) provide() {
 		c.scores, c.labels, c.weights, c.discarded, c.factors = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
 		c.waiting.positions = make([]int, 0, n)
 	}
-	if m := p.matrix; m.index == nil && !m.store.sparse() && (len(c.ramp) != len(c.window) || c.ramp[1] != m.stride) {
+	if m := p.matrix; m.index == nil && !m.store.sparse() {
+		c.layRamp()
+	}
+}
+
+// layRamp makes ramp the positions of a block of all rows, less that of its first.
+func (c *chunk) layRamp() {
+	m := c.pass.matrix
+	within, between := m.stride, block.Group*m.stride // the steps in a group, and to the next
+	if c.pass.streaming {
+		within, between = m.rows/block.Group*m.stride, m.stride
+	}
+	if len(c.ramp) != len(c.window) {
 		c.ramp = make([]int, len(c.window))
-		for i := range c.ramp {
-			c.ramp[i] = i * m.stride
-		}
+	} else if c.ramp[1] == within && c.ramp[block.Group] == between {
+		return
+	}
+	for i := range c.ramp {
+		c.ramp[i] = i%block.Group*within + i/block.Group*between
 	}
 }
 
@@ -119,8 +133,8 @@ func (c *chunk) locate(first, n int) {
 		plan = &p.prefetch.all
 	}
 	window := c.window[:n+plan.distance]
-	if b.base = 0; whole && m.index == nil && !p.streaming && first+n <= p.rows && !m.store.sparse() {
-		b.base, window = m.position(first), c.ramp // a prefetch past the end does no harm
+	if b.base = 0; whole && m.index == nil && first+n <= p.rows && !m.store.sparse() {
+		b.base, window = p.positionOf(nil, first), c.ramp // a prefetch past the end does no harm
 	} else {
 		known := min(len(window), p.rows-first)
 		if p.work&subsampled != 0 {

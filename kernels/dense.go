@@ -96,13 +96,6 @@ func (d dense[T]) sketchRows(s *sketch, from, to int, _ []float64) {
 	}
 }
 
-func (d dense[T]) arrange(m *Matrix) func(int) int {
-	if !streams(m) {
-		return nil
-	}
-	return func(i int) int { return streamed(i, m.rows) }
-}
-
 // blockRows is few enough rows to be still in cache when they are summed, and
 // enough to hide the link's latency.
 func (d dense[T]) blockRows() int {

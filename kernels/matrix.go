@@ -41,8 +41,6 @@ type storage interface {
 	sparse() bool
 	// elementSize returns the bytes in a stored value.
 	elementSize() int
-	// arrange returns the order in which a pass visits all of m's rows, or nil for their own.
-	arrange(m *Matrix) (rowAt func(i int) int)
 	// blockRows returns how many rows are scored before they are summed.
 	blockRows() int
 	// footprint returns the elements and the bytes in an average row.

@@ -198,8 +198,7 @@ func (s *mixed[T]) footprint() (elements, bytes int) {
 	return len(s.places) + codeCost*len(s.firsts), s.stride * sizeOf[T]()
 }
 
-func (s *mixed[T]) arrange(m *Matrix) func(int) int { return s.numbers.arrange(m) }
-func (s *mixed[T]) blockRows() int                  { return dense[T]{cols: s.stride}.blockRows() }
+func (s *mixed[T]) blockRows() int { return dense[T]{cols: s.stride}.blockRows() }
 
 // stackable is a storage that Stack can keep.
 type stackable interface {

@@ -139,7 +139,7 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	if d.unitLink = d.link; loss == Logistic && d.weights.byRow == nil {
 		d.unitLink = d.tier.UnitLogistic
 	}
-	d.prefetch.all, d.prefetch.listed = planPrefetch(a, d.blockRows)
+	d.prefetch.all, d.prefetch.listed = planPrefetch(a, d.blockRows, d.streaming)
 	return d.instantiate(), nil
 }
 

@@ -4,8 +4,8 @@ import (
 	"github.com/asmop-go/asmop/internal/block"
 )
 
-// A pass over all rows may visit them in any fixed order, and each storage picks
-// the one that it reads fastest.
+// A pass over all rows may visit them in any fixed order, and takes the one
+// that is read fastest.
 
 // streamed returns the dense row that is visited i-th. The matrix is cut into as
 // many parts as the kernels have rows in flight, and the parts take turns. Each
@@ -19,14 +19,16 @@ func streamed(i, rows int) int {
 	return i%block.Group*part + i/block.Group
 }
 
-// narrowRow is the bytes in a row whose link and sum take as long as its read. Such rows
-// are read in their own order, a block ahead.
+// narrowRow is the bytes in a row whose link and sum take as long as its read. Unless
+// they are streamed, such rows are read in their own order, a block ahead.
 const narrowRow = 512
 
-// streams reports whether a pass over all of m is in the order of streamed.
-func streams(m *Matrix) bool {
+// streams reports whether a pass over all of m is in the order of streamed. Narrow rows gain from
+// it only where they come from memory, and on a tier whose own prefetches cannot keep up.
+func streams(m *Matrix, tier *block.Table) bool {
+	const cacheLine = 64
 	_, bytes := m.store.footprint()
-	return bytes > narrowRow && m.index == nil && !m.store.sparse()
+	return m.index == nil && !m.store.sparse() && (bytes > narrowRow || tier.Streams && bytes >= cacheLine && m.rows > cachedBytes/bytes)
 }
 
 // perRow is one number for each row, in both orders that passes use.
@@ -45,10 +47,15 @@ func (v *perRow) arrange(rowAt func(int) int) {
 // planOrder fixes the visiting order.
 func (d *definition) planOrder() {
 	m := d.matrix
-	rowAt := m.store.arrange(m)
+	var rowAt func(i int) int
+	if d.streaming = streams(m, d.tier); d.streaming {
+		rowAt = func(i int) int { return streamed(i, m.rows) }
+	} else if s, ok := m.store.(sparseStorage); ok {
+		rowAt = s.arrange(m)
+	}
 	d.labels.arrange(rowAt)
 	d.weights.arrange(rowAt)
-	if d.streaming = streams(m); rowAt != nil && !d.streaming {
+	if rowAt != nil && !d.streaming {
 		d.order = make([]int, m.rows)
 		for i := range d.order {
 			d.order[i] = m.position(rowAt(i))
@@ -112,7 +119,7 @@ type prefetchPlan struct {
 }
 
 // planPrefetch returns the plans for all rows and for a list of rows.
-func planPrefetch(m *Matrix, blockRows int) (all, listed prefetchPlan) {
+func planPrefetch(m *Matrix, blockRows int, streaming bool) (all, listed prefetchPlan) {
 	const distance = 4 << 10 // bytes
 	_, bytes := m.store.footprint()
 	listed = prefetchPlan{distance: (1 + distance/(max(bytes, 64)*block.Group+1)) * block.Group, scoring: true, summing: m.store.sparse() || bytes > 64 && bytes <= 8*block.Narrow}
@@ -121,7 +128,7 @@ func planPrefetch(m *Matrix, blockRows int) (all, listed prefetchPlan) {
 		return prefetchPlan{distance: sortWindow, scoring: true, summing: true, stored: true}, listed
 	case m.store.sparse() || m.index != nil:
 		return listed, listed
-	case bytes <= narrowRow: // keep memory busy with the next block
+	case !streaming: // keep memory busy with the next block
 		return prefetchPlan{distance: blockRows, scoring: true, summing: true}, listed
 	}
 	return prefetchPlan{}, listed

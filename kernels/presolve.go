@@ -26,6 +26,8 @@ func init() {
 
 // sparseStorage is a csr of any type.
 type sparseStorage interface {
+	// arrange returns the order in which a pass visits all of m's rows, or nil for their own.
+	arrange(m *Matrix) (rowAt func(i int) int)
 	count(m *Matrix, counts []int32)
 	// span returns a row's columns, and where its values start.
 	span(position int) (columns []int32, at int)

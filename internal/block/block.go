@@ -102,6 +102,9 @@ type Vectors struct {
 // Table holds every kernel of one tier.
 type Table struct {
 	Name string
+	// Streams says that narrow rows are read fastest as Group streams that the CPU prefetches
+	// by itself. On Zen 3, prefetch instructions reach only two thirds of that speed.
+	Streams bool
 
 	F64 Rows[float64]
 	F32 Rows[float32]

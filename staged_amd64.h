@@ -1,19 +1,24 @@
-// The body of the logistic link for unit weights, in AVX2. It uses the names of link_amd64.h.
+// The AVX2 links of two classes in two stages. They use the names of link_amd64.h.
 //
 // A whole link is one chain of some 150 cycles, too long for a CPU to overlap with the next.
-// So it goes over the scores twice, eight at a time: for the exponentials, which it keeps
+// So they go over the scores twice, eight at a time: for the exponentials, which they keep
 // in the curvature's place, and then for the sigmoids.
 
 #define TWO(op, c, x0, x1, p0, p1) VMOVUPD CONST(c), Y12; op Y12, x0, p0; op Y12, x1, p1
 
 // t = -|m| and keep = all ones, or both 0 where the margin m is saturated. m replaces the score.
-#define MARGIN_AT(at, t, keep) \
+// cap also drops margins above Y10, for a loss whose limit is lower there.
+#define MARGIN_AT(at, t, keep, cap) \
 	VADDPD  at(SCORES)(ROW*8), BIAS, t; \
 	VMULPD  at(LABELS)(ROW*8), t, t;    \
 	VMOVUPD t, at(SCORES)(ROW*8);       \
-	VORPD   Y14, t, t;                  \
-	VCMPPD  NOT_LESS, Y13, t, keep;     \
-	VANDPD  keep, t, t
+	VORPD   Y14, t, Y8;                 \
+	VCMPPD  NOT_LESS, Y13, Y8, keep;    \
+	cap(t, keep);                       \
+	VANDPD  keep, Y8, t
+
+#define NO_CAP(m, keep) NOP
+#define CAP(m, keep)    VCMPPD NOT_GREATER, Y10, m, Y9; VANDPD Y9, keep, keep
 
 // t becomes r = t - k ln 2, and keep becomes 2^k, or 0.
 #define REDUCE(t, keep) \
@@ -27,8 +32,8 @@
 
 #define TERM(c) TWO(VFMADD213PD, c, Y0, Y1, Y4, Y5)
 
-#define EXPONENTIALS \
-	MARGIN_AT(0, Y0, Y2);  MARGIN_AT(32, Y1, Y3); \
+#define EXPONENTIALS(cap) \
+	MARGIN_AT(0, Y0, Y2, cap); MARGIN_AT(32, Y1, Y3, cap); \
 	REDUCE(Y0, Y2);        REDUCE(Y1, Y3);        \
 	VMOVUPD CONST(constants_exp+576), Y4;         \
 	VMOVAPD Y4, Y5;                               \
@@ -68,6 +73,18 @@ more:                \
 	CMPQ ROW, COUNT; \
 	JLT  next
 
+#define FIRST_STAGE(scoreBias, cap) \
+	MOVQ         z_base+0(FP), SCORES;                \
+	MOVQ         z_len+8(FP), COUNT;                  \
+	VBROADCASTSD scoreBias, BIAS;                     \
+	VMOVUPD      CONST(constants_sign), Y14;          \
+	VMOVUPD      CONST(constants_lowest), Y13;        \
+	VMOVUPD      CONST(constants_shifter), Y11;       \
+	VMOVUPD      CONST(constants_highestSquared), Y10; \
+	EIGHTS(exponential, exponentials, EXPONENTIALS(cap))
+
+#define EXP_LEFT(highest) VMOVUPD (SCORES)(ROW*8), MARGIN; VMOVUPD (CURVATURE)(ROW*8), E
+
 #define BOTH_SIGMOIDS SIGMOIDS_AT(0, Y8); SIGMOIDS_AT(32, Y9)
 
 // q = (1 + q)(1 + other) - 1
@@ -76,15 +93,9 @@ more:                \
 // UNIT_LOGISTIC leaves the linear part in X14, q in X8 and the slope in X13.
 #define UNIT_LOGISTIC \
 	MOVQ         ·linkConstants(SB), CONSTANTS;  \
-	MOVQ         z_base+0(FP), SCORES;           \
-	MOVQ         z_len+8(FP), COUNT;             \
 	MOVQ         y_base+24(FP), LABELS;          \
 	MOVQ         curv_base+48(FP), CURVATURE;    \
-	VBROADCASTSD bias+72(FP), BIAS;              \
-	VMOVUPD      CONST(constants_sign), Y14;     \
-	VMOVUPD      CONST(constants_lowest), Y13;   \
-	VMOVUPD      CONST(constants_shifter), Y11;  \
-	EIGHTS(exponential, exponentials, EXPONENTIALS); \
+	FIRST_STAGE(bias+72(FP), NO_CAP);            \
 	VMOVUPD      CONST(constants_one), Y12;      \
 	VXORPD X8, X8, X8; VXORPD X9, X9, X9; VXORPD X11, X11, X11; VXORPD X13, X13, X13; VXORPD X14, X14, X14; \
 	EIGHTS(sigmoid, sigmoids, BOTH_SIGMOIDS);    \
