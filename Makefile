@@ -79,9 +79,11 @@ bench-peers:
 	done > out/peers.txt
 	@$(GO) run ./bench/cmd/table < out/peers.txt
 
+# WIDTHS is a pattern for the columns; '=..?\b' stops at 99.
+WIDTHS ?= .
 bench-widths:
 	$(GO) test -c -o out/bench.test ./bench
-	@set -e; for round in 1 2 3; do $(TIMED) -test.benchtime 5x -test.bench Width; done > out/widths.txt
+	@set -e; for round in 1 2 3; do $(TIMED) -test.benchtime 5x -test.bench 'Width//$(WIDTHS)'; done > out/widths.txt
 	@$(GO) run ./bench/cmd/table < out/widths.txt
 
 # Needs what bench/race/race.py lists. RACE keeps the files; WORKLOADS chooses some.

@@ -3,20 +3,41 @@
 package asmop
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
+
+	"github.com/asmop-go/asmop/internal/block"
 )
 
 // Go's compiler does not vectorise, and scalar loops reach half the speed of the SSE2 that
-// every amd64 CPU has. So here the Go tier hands wide rows of float64 to gonum's.
-func init() {
-	goTable.F64.Dot = func(z, a []float64, rows, _ []int, x []float64) {
-		for r, start := range rows {
-			z[r] = floats.Dot(a[start:][:len(x)], x)
+// every amd64 CPU has. So here the Go tier hands evenly spaced rows of float64 to gonum's.
+func init() { goTable.F64.Dot, goTable.F64.Axpy = dotSSE2, axpySSE2 }
+
+// spacing returns the distance between a group's rows, if they form a matrix, or else 0.
+func spacing(rows []int, cols int) int {
+	if step := rows[1] - rows[0]; step >= cols && rows[2]-rows[1] == step && rows[3]-rows[2] == step {
+		return step
+	}
+	return 0
+}
+
+func dotSSE2(z, a []float64, rows, _ []int, x []float64) {
+	clear(z[:len(rows)])
+	for r := 0; r < len(rows); r += block.Group {
+		if step := spacing(rows[r:], len(x)); step > 0 {
+			gonum.Implementation{}.Dgemv(blas.NoTrans, block.Group, len(x), 1, a[rows[r]:], step, x, 1, 1, z[r:r+block.Group], 1)
+		} else {
+			dotGo(z[r:], a, rows[r:r+block.Group], nil, x)
 		}
 	}
-	goTable.F64.Axpy = func(c, a []float64, rows, _ []int, g []float64) {
-		for r, start := range rows {
-			floats.AddScaled(g, c[r], a[start:][:len(g)])
+}
+
+func axpySSE2(c, a []float64, rows, _ []int, g []float64) {
+	for r := 0; r < len(rows); r += block.Group {
+		if step := spacing(rows[r:], len(g)); step > 0 {
+			gonum.Implementation{}.Dgemv(blas.Trans, block.Group, len(g), 1, a[rows[r]:], step, c[r:r+block.Group], 1, 1, g, 1)
+		} else {
+			axpyGo(c[r:], a, rows[r:r+block.Group], nil, g)
 		}
 	}
 }

@@ -21,6 +21,7 @@ func main() {
 		log.Fatal(err)
 	}
 	r.printRatios(os.Stdout)
+	r.printNarrow(os.Stdout)
 	r.printWidths(os.Stdout)
 }
 
@@ -126,13 +127,36 @@ func (r *results) printRatios(w io.Writer) {
 	}
 }
 
+// printNarrow shows the time of a row at each width up to 64, sixteen to a line.
+func (r *results) printNarrow(w io.Writer) {
+	const widest, inLine = 64, 16
+	if len(r.widths) == 0 {
+		return
+	}
+	fmt.Fprint(w, "| ns a row | columns |")
+	for k := range inLine {
+		fmt.Fprintf(w, " +%d |", k)
+	}
+	fmt.Fprintf(w, "\n%s|\n", strings.Repeat("| --- ", inLine+2))
+	for _, store := range []string{"f64", "f32", "u8"} {
+		for first := 1; first <= widest; first += inLine {
+			fmt.Fprintf(w, "| %s | %d |", store, first)
+			for cols := first; cols < first+inLine; cols++ {
+				fmt.Fprintf(w, " %s |", cell("%.1f", median(r.widths[store][cols])*float64(cols)))
+			}
+			fmt.Fprintln(w)
+		}
+	}
+	fmt.Fprintln(w)
+}
+
 // printWidths shows some widths, and the one that stands out most: the slowest
 // against the median of the eight widths on either side.
 func (r *results) printWidths(w io.Writer) {
 	if len(r.widths) == 0 {
 		return
 	}
-	shown := []int{1, 2, 4, 8, 13, 32, 107, 512, 785, 1024, 2048, 4096, 4100}
+	shown := []int{107, 512, 785, 1024, 2048, 4096, 4100}
 	fmt.Fprint(w, "| ns per element |")
 	for _, cols := range shown {
 		fmt.Fprintf(w, " %d |", cols)

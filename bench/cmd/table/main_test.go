@@ -19,3 +19,9 @@ func TestRatiosUseMediansAndTheRightPeer(t *testing.T) {
 	}, "\n")))).printRatios(&out)
 	check.Contains(t, out.String(), "| asmop | 2.0 | 4.5 | 50% | 3.00 |", "| avx2 | 4.0 | 2.2 | 25% | 2.00 |")
 }
+
+func TestNarrowWidthsAreShownByTheRow(t *testing.T) {
+	var out strings.Builder
+	check.Must(parse(strings.NewReader("BenchmarkWidth/store=u8/cols=18 5 1 ns/op 0.5 ns/element"))).printNarrow(&out)
+	check.Contains(t, out.String(), "| u8 | 17 |  | 9.0 |")
+}
