@@ -7,24 +7,25 @@ import "github.com/asmop-go/asmop/internal/block"
 // assemblyTables needs no test: Go requires NEON of every arm64 CPU.
 func assemblyTables() []*block.Table { return []*block.Table{&neonTable} }
 
-// The kernels on sparse rows and on codes are scalar on every tier, and here they are the
-// Go twins.
+// The kernels on sparse rows are scalar on every tier, and here they are the Go twins.
 var neonTable = block.Table{
 	Name: string(NEON),
 	F64: block.Rows[float64]{
-		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON, NarrowDot: dotF64NEON, NarrowAxpy: axpyF64NEON,
+		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON, NarrowDot: narrowDotF64NEON, NarrowAxpy: narrowAxpyF64NEON,
 		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64],
 	},
 	F32: block.Rows[float32]{
-		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON, NarrowDot: dotF32NEON, NarrowAxpy: axpyF32NEON,
+		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON, NarrowDot: narrowDotF32NEON, NarrowAxpy: narrowAxpyF32NEON,
 		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32],
 	},
 	U8: block.Rows[uint8]{
-		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON, NarrowDot: dotU8NEON, NarrowAxpy: axpyU8NEON,
+		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON, NarrowDot: narrowDotU8NEON, NarrowAxpy: narrowAxpyU8NEON,
 		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8],
 	},
-	Codes16: codes16Go, Codes32: codes32Go, Vectors: vectorsGo,
-	UnitLogistic:   logisticNEON,
+	Codes16:        block.Codes{Dot: codeDot16NEON, Axpy: codeAxpy16NEON},
+	Codes32:        block.Codes{Dot: codeDot32NEON, Axpy: codeAxpy32NEON},
+	Vectors:        block.Vectors{Combine: combineNEON, Multiply: multiplyNEON, Inner: innerNEON},
+	UnitLogistic:   unitKernel(unitLogisticNEON).link,
 	Logistic:       logisticNEON,
 	SigmoidSquared: sigmoidSquaredNEON,
 	LeastSquares:   leastSquaresNEON,
@@ -39,6 +40,12 @@ func dotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
 func axpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
+func narrowDotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
+
+//go:noescape
 func squaresF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
@@ -46,6 +53,12 @@ func dotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
 
 //go:noescape
 func axpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
+
+//go:noescape
+func narrowDotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
 
 //go:noescape
 func squaresF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
@@ -57,10 +70,19 @@ func dotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
 func axpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
+func narrowDotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
 func squaresU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
 func logisticNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
+
+//go:noescape
+func unitLogisticNEON(z, y, curv []float64, bias float64) (linear, q, slope float64)
 
 //go:noescape
 func sigmoidSquaredNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
@@ -73,3 +95,24 @@ func bendNEON(z, curv []float64, bias float64) (sum float64)
 
 //go:noescape
 func gramNEON(c, a, b []float32, cStride, stride, rows, depth int)
+
+//go:noescape
+func codeDot16NEON(z []float64, a []byte, rows []int, size, count int, x []float64)
+
+//go:noescape
+func codeAxpy16NEON(c []float64, a []byte, rows []int, size, count int, g []float64)
+
+//go:noescape
+func codeDot32NEON(z []float64, a []byte, rows []int, size, count int, x []float64)
+
+//go:noescape
+func codeAxpy32NEON(c []float64, a []byte, rows []int, size, count int, g []float64)
+
+//go:noescape
+func combineNEON(dst, weights []float64, sources [][]float64, from int)
+
+//go:noescape
+func multiplyNEON(dst, a, b []float64)
+
+//go:noescape
+func innerNEON(a, b []float64) (sum float64)

@@ -8,6 +8,7 @@
 #include "textflag.h"
 #include "words_arm64.h"
 #include "rows_arm64.h"
+#include "narrow_arm64.h"
 #include "link_arm64.h"
 #include "gram_arm64.h"
 
@@ -21,6 +22,14 @@ TEXT ·logisticNEON(SB), NOSPLIT, $0-120
 	LINK(LOGISTIC_STEP)
 	FMOVD F29, loss+104(FP)
 	FMOVD F30, slope+112(FP)
+	RET
+
+// func unitLogisticNEON(z, y, curv []float64, bias float64) (linear, q, slope float64)
+TEXT ·unitLogisticNEON(SB), NOSPLIT, $0-104
+	UNIT_LOGISTIC
+	FMOVD F29, linear+80(FP)
+	FMOVD F31, q+88(FP)
+	FMOVD F30, slope+96(FP)
 	RET
 
 // func sigmoidSquaredNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
@@ -58,6 +67,16 @@ TEXT ·axpyF64NEON(SB), NOSPLIT, $0-120
 	AXPY
 	RET
 
+// func narrowDotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
+TEXT ·narrowDotF64NEON(SB), NOSPLIT, $0-120
+	NARROW_DOT
+	RET
+
+// func narrowAxpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF64NEON(SB), NOSPLIT, $0-120
+	NARROW_AXPY
+	RET
+
 // func squaresF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
 TEXT ·squaresF64NEON(SB), NOSPLIT, $0-120
 	SQUARES
@@ -80,6 +99,16 @@ TEXT ·dotF32NEON(SB), NOSPLIT, $0-120
 // func axpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
 TEXT ·axpyF32NEON(SB), NOSPLIT, $0-120
 	AXPY
+	RET
+
+// func narrowDotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
+TEXT ·narrowDotF32NEON(SB), NOSPLIT, $0-120
+	NARROW_DOT
+	RET
+
+// func narrowAxpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF32NEON(SB), NOSPLIT, $0-120
+	NARROW_AXPY
 	RET
 
 // func squaresF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
@@ -122,6 +151,18 @@ TEXT ·dotU8NEON(SB), NOSPLIT, $0-120
 TEXT ·axpyU8NEON(SB), NOSPLIT, $0-120
 	BYTE_CONSTANTS
 	AXPY
+	RET
+
+// func narrowDotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
+TEXT ·narrowDotU8NEON(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
+	NARROW_DOT
+	RET
+
+// func narrowAxpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyU8NEON(SB), NOSPLIT, $0-120
+	BYTE_CONSTANTS
+	NARROW_AXPY
 	RET
 
 // func squaresU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)

@@ -25,9 +25,10 @@
 #define QD_REGS     [V20.D2, V21.D2, V22.D2, V23.D2]
 #define QK_REGS     [V24.D2, V25.D2, V26.D2, V27.D2]
 
-#define BIAS  28
-#define LOSS  29 // running sums, by lane
-#define SLOPE 30
+#define BIAS   28
+#define LOSS   29 // running sums, by lane
+#define SLOPE  30
+#define EXCESS 31 // of a unitKernel: q, the product of every 1 + e, less 1
 
 #define CONST(name, regs) ADD $(name), CONSTANTS, ADDRESS; VLD1 (ADDRESS), regs
 #define K(name)           CONST(name, QK_REGS)
@@ -67,12 +68,16 @@
 	HORNER2(constants_one, constants_one, QA);           /* exp(r) = 1 + r(1 + r P(r)) */ \
 	QUAD(F_MUL, EXPO, QB, QD)
 
-// Loads the next scores and sets MARGIN, EXPO, hit in QA and miss in QD.
-#define SIGMOIDS(highest) \
+// Loads the next scores and sets MARGIN.
+#define MARGINS \
 	VLD1 (SCORES), MARGIN_REGS;              \
 	QUAD_WITH(F_ADD, MARGIN, MARGIN, BIAS);  \
 	VLD1 (LABELS), QK_REGS;                  \
-	QUAD(F_MUL, MARGIN, MARGIN, QK);         \
+	QUAD(F_MUL, MARGIN, MARGIN, QK)
+
+// Loads the next scores and sets MARGIN, EXPO, hit in QA and miss in QD.
+#define SIGMOIDS(highest) \
+	MARGINS;                                 \
 	EXP(highest);                            \
 	K(constants_one);                        \
 	QUAD(F_ADD, QA, EXPO, QK);               \
@@ -117,6 +122,30 @@
 	VLD1.P 64(WEIGHTS), QK_REGS;   \
 	QUAD(F_MUL, EXPO, EXPO, QK);   \
 	ACCUMULATE(LOSS, EXPO)
+
+// q = (1 + q)(1 + other) - 1 = q + other (1 + q), given 1 in QK. The register t is lost.
+#define JOIN(q, other, t) F_ADD(t, q, QK); F_MLA(q, other, t)
+
+#define UNIT_LOGISTIC_STEP \
+	MARGINS;                       \
+	EXP(constants_highest);        \
+	K(constants_one);              \
+	QUAD(F_ADD, QA, EXPO, QK);     \
+	QUAD(F_DIV, QB, EXPO, QA);     /* e / (1 + e)                        */ \
+	QUAD(F_SUB, QC, QK, QB);       /* 1 / (1 + e), which is at least 1/2 */ \
+	F_MLA(EXPO, EXPO+1, QA);       /* JOIN, with 1 + e at hand           */ \
+	F_MLA(EXPO+2, EXPO+3, QA+2);   \
+	JOIN(EXPO, EXPO+2, QA);        \
+	JOIN(EXCESS, EXPO, QA);        \
+	QUAD(F_MUL, QA, QB, QC);       \
+	STORE(QA_REGS, CURVATURE);     /* l'' = hit miss                     */ \
+	B_XOR(QK, QK, QK);             \
+	QUAD_WITH(F_MIN, QA, MARGIN, QK); \
+	FOLD(QA);                      \
+	F_SUB(LOSS, LOSS, QA);         /* linear -= min(m, 0)                */ \
+	QUAD_WITH(F_BELOW, QD, MARGIN, QK); \
+	QUAD(B_PICK, QD, QC, QB);      \
+	DESCEND                        /* l' = -y miss                       */
 
 #define SIGMOID_SQUARED_STEP \
 	SIGMOIDS(constants_highestSquared); \
@@ -177,5 +206,16 @@ done:                             \
 	MOVD w_base+48(FP), WEIGHTS;        \
 	MOVD curv_base+72(FP), CURVATURE;   \
 	SCAN(bias+96(FP), step)
+
+// UNIT_LOGISTIC leaves the linear part in F29, the slope in F30 and q in F31.
+#define UNIT_LOGISTIC \
+	MOVD ·linkConstants(SB), CONSTANTS;    \
+	MOVD y_base+24(FP), LABELS;            \
+	MOVD curv_base+48(FP), CURVATURE;      \
+	B_XOR(EXCESS, EXCESS, EXCESS);         \
+	SCAN(bias+72(FP), UNIT_LOGISTIC_STEP); \
+	K(constants_one);                      \
+	VDUP V31.D[1], V4.D2;                  \
+	JOIN(EXCESS, EXPO, QA)
 
 #define BEND MOVD curv_base+24(FP), CURVATURE; SCAN(bias+48(FP), BEND_STEP)

@@ -112,9 +112,6 @@ done:
 #define DOT_TWO VLD1.P 16(VECTOR), [V16.D2]; DOT_FEW(LOAD2)
 #define DOT_ONE FMOVD (VECTOR), F16; DOT_FEW(LOAD1)
 
-// Register q = the sum of quad q.
-#define FOLD(q) F_ADD(q, q, q+1); F_ADD(q+2, q+2, q+3); F_ADD(q, q, q+2)
-
 #define DOT_END \
 	FOLD(0); FOLD(4); FOLD(8); FOLD(12); \
 	F_PAIRS(0, 0, 4);                    \

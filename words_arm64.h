@@ -27,8 +27,13 @@
 #define F_OF_UINT(d, n)  WORD $(0x6e61d800 | (n)<<5 | (d))           // ucvtf d.2d, n.2d
 #define B_SHIFT52(d, n)  WORD $(0x4f745400 | (n)<<5 | (d))           // shl d.2d, n.2d, #52
 
+#define F_BELOW(d, n, m) F_ABOVE(d, m, n)
+
 // A quad is four consecutive registers, known by the first one's number. These
 // apply an instruction to quads; in the last, m is a single register.
 #define QUAD2(op, d, n)        op(d, n); op(d+1, n+1); op(d+2, n+2); op(d+3, n+3)
 #define QUAD(op, d, n, m)      op(d, n, m); op(d+1, n+1, m+1); op(d+2, n+2, m+2); op(d+3, n+3, m+3)
 #define QUAD_WITH(op, d, n, m) op(d, n, m); op(d+1, n+1, m); op(d+2, n+2, m); op(d+3, n+3, m)
+
+// Register q = the sum of quad q.
+#define FOLD(q) F_ADD(q, q, q+1); F_ADD(q+2, q+2, q+3); F_ADD(q, q, q+2)

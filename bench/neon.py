@@ -4,6 +4,7 @@ Usage: neon.py ARM64_TEST_BINARY LLVM_MCA. Nothing is timed: llvm-mca simulates 
 loop body on a model of a core, with every load a cache hit.
 """
 
+import functools
 import re
 import subprocess
 import sys
@@ -24,18 +25,60 @@ LOOPS: list[tuple[str, str | None, int, int]] = [
     ("squaresU8", "squaresGo[uint8]", 32, 1),
     ("gram", "gramGo", 64, 4),
     ("logistic", None, 8, 1),
+    ("unitLogistic", None, 8, 1),
     ("sigmoidSquared", None, 8, 1),
     ("leastSquares", "leastSquaresGo", 8, 1),
     ("bend", "bendGo", 8, 1),
+    ("combine", "combineGo", 8, 4),
+    ("multiply", "multiplyGo", 8, 1),
+    ("inner", "innerGo", 8, 1),
+    ("codeDot16", "codeDotGo[uint16]", 4, 1),
+    ("codeAxpy16", "codeAxpyGo[uint16]", 4, 1),
 ]
 
+# The widths at which the narrow kernels are set beside the general ones.
+WIDTHS: list[int] = [2, 5, 8, 13, 16, 24, 32]
+GROUP: int = 4
+ELEMENT_BYTES: dict[str, int] = {"F64": 8, "F32": 4, "U8": 1}
 
-def inner_loop(binary: str, function: str) -> list[str]:
-    """Returns the innermost loop with the most arithmetic, without prefetching."""
+
+@functools.cache
+def disassemble(binary: str, function: str) -> tuple[dict[int, str], dict[int, int]]:
+    """Returns the instructions and the targets of the jumps, by address."""
     command = ["aarch64-linux-gnu-objdump", "--no-show-raw-insn", f"--disassemble=github.com/asmop-go/asmop.{function}", binary]
     listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     code = {int(at, 16): text.strip() for at, text in re.findall(r"^\s+([0-9a-f]+):\t([^/\n]*)", listing, re.M)}
     jumps = {at: int(m[1], 16) for at, text in code.items() if (m := re.match(r"(?:b|b\.\w+|[ct]bn?z)\s.*?([0-9a-f]+) <", text))}
+    return code, jumps
+
+
+def row_instructions(binary: str, function: str, width: int) -> float:
+    """Follows a row kernel through one group, prefetching, and returns its instructions per row."""
+    code, jumps = disassemble(binary, function)
+    start, end = max(((to, at) for at, to in jumps.items() if to < at), key=lambda loop: loop[1] - loop[0])
+    # COLS and RUNS of the headers. LEFT and the flags follow from them.
+    known = {"x6": width, "x7": width | 24 if width == 32 else width}
+    at, count, result = start, 1, 0
+    while at != end:
+        op, *args = re.split(r"[\s,]+", code[at])
+        number = next((int(arg[1:], 0) for arg in args if re.fullmatch(r"#\w+", arg)), 0)
+        if op in ("lsr", "ands", "subs") and args[0] == "x19":
+            value = known[args[1]]
+            result = known["x19"] = {"lsr": value >> number, "ands": value & number, "subs": value - number}[op]
+        elif op == "cmp":
+            result = known[args[0]] - number
+        tested = known.get(args[0], -1) if args else -1
+        taken = {"b.eq": result == 0, "b.ne": result != 0, "b.le": result <= 0, "cbz": tested == 0}
+        if op == "cbz" and args[0] == "x4" and "narrowAxpy" in function:
+            taken[op] = width * ELEMENT_BYTES[re.findall(r"[FU]\d+", function)[0]] <= 32
+        jump = not tested >> number & 1 if op == "tbz" else taken.get(op, False)
+        at, count = jumps[at] if jump else at + 4, count + 1
+    return count / GROUP
+
+
+def inner_loop(binary: str, function: str) -> list[str]:
+    """Returns the innermost loop with the most arithmetic, without prefetching."""
+    code, jumps = disassemble(binary, function)
     loops = [(start, end) for end, start in jumps.items() if start < end]
     innermost = [(s, e) for s, e in loops if not any(s <= a and b < e and a > s for a, b in loops)]
     start, end = max(innermost, key=lambda loop: sum(code[at].startswith("f") for at in range(loop[0], loop[1], 4)))
@@ -64,6 +107,13 @@ def main(binary: str, mca: str) -> None:
         neon = cells(binary, mca, f"{kernel}NEON.abi0", elements)
         go = cells(binary, mca, twin, twin_elements) if twin else ["–"] * len(neon)
         print(f"| {kernel} | " + " | ".join(f"{a} / {b}" for a, b in zip(neon, go)) + " |")
+    print("\n| instructions per row, narrow / general | " + " | ".join(f"{width} columns" for width in WIDTHS) + " |")
+    print("| --- " * (len(WIDTHS) + 1) + "|")
+    for storage in ELEMENT_BYTES:
+        for op in ("Dot", "Axpy"):
+            pair = [f"{name}{storage}NEON.abi0" for name in (f"narrow{op}", op.lower())]
+            counts = [" / ".join(f"{row_instructions(binary, kernel, width):.1f}" for kernel in pair) for width in WIDTHS]
+            print(f"| {op.lower()}{storage} | " + " | ".join(counts) + " |")
 
 
 if __name__ == "__main__":
