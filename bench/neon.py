@@ -1,7 +1,8 @@
 """Estimates the cost of the NEON inner loops beside their Go twins with llvm-mca.
 
 Usage: neon.py ARM64_TEST_BINARY LLVM_MCA. Nothing is timed: llvm-mca simulates one
-loop body on a model of a core, with every load a cache hit.
+loop body on a model of a core, with every load a cache hit. A second table counts
+the instructions of the narrow row kernels beside those of the general ones.
 """
 
 import functools
@@ -14,9 +15,9 @@ CORES: list[str] = ["neoverse-n2", "apple-m1"]
 # The kernel, its twin, and the elements in one iteration of each. The twins of the
 # links call the math package, so they have no single loop to simulate.
 LOOPS: list[tuple[str, str | None, int, int]] = [
-    ("dotF64", "dotGo[go.shape.float64]", 32, 4),
+    ("dotF64", "dotGo[go.shape.float64]", 32, 8),
     ("axpyF64", "axpyGo[go.shape.float64]", 32, 4),
-    ("dotF32", "dotGo[go.shape.float32]", 32, 4),
+    ("dotF32", "dotGo[go.shape.float32]", 32, 8),
     ("axpyF32", "axpyGo[go.shape.float32]", 32, 4),
     ("dotU8", "dotU8Go", 32, 4),
     ("axpyU8", "axpyU8Go", 32, 4),
@@ -67,7 +68,7 @@ def row_instructions(binary: str, function: str, width: int) -> float:
             result = known["x19"] = {"lsr": value >> number, "ands": value & number, "subs": value - number}[op]
         elif op == "cmp":
             result = known[args[0]] - number
-        tested = known.get(args[0], -1) if args else -1
+        tested = known.get(args[0].replace("w", "x"), -1) if args else -1
         taken = {"b.eq": result == 0, "b.ne": result != 0, "b.le": result <= 0, "cbz": tested == 0}
         if op == "cbz" and args[0] == "x4" and "narrowAxpy" in function:
             taken[op] = width * ELEMENT_BYTES[re.findall(r"[FU]\d+", function)[0]] <= 32
@@ -77,11 +78,11 @@ def row_instructions(binary: str, function: str, width: int) -> float:
 
 
 def inner_loop(binary: str, function: str) -> list[str]:
-    """Returns the innermost loop with the most arithmetic, without prefetching."""
+    """Returns the shortest of the innermost loops with the most arithmetic, without prefetching."""
     code, jumps = disassemble(binary, function)
     loops = [(start, end) for end, start in jumps.items() if start < end]
     innermost = [(s, e) for s, e in loops if not any(s <= a and b < e and a > s for a, b in loops)]
-    start, end = max(innermost, key=lambda loop: sum(code[at].startswith("f") for at in range(loop[0], loop[1], 4)))
+    start, end = max(innermost, key=lambda loop: (sum(code[at].startswith("f") for at in range(*loop, 4)), loop[0] - loop[1]))
     body: list[str] = []
     at = start
     while at <= end:
