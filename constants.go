@@ -35,6 +35,7 @@ type constants struct {
 	lowest, highest, highestSquared splat // margins that are not saturated
 	log2e, ln2Hi, ln2Lo             splat
 	shifter                         splat // adding it leaves round(v) + 1023 in the low bits
+	exponent, unshifted             splat // the bits of an exponent; shifter without its 1023
 	tiny                            splat // floor under s, so that s² stays normal
 	exp, log                        [10]splat
 }
@@ -48,8 +49,9 @@ func newConstants() *constants {
 		sign: all(math.Copysign(0, -1)), one: all(1), two: all(2), half: all(0.5),
 		lowest: all(-marginLimit), highest: all(marginLimit), highestSquared: all(squaredLimit),
 		log2e: all(math.Log2E), ln2Hi: all(ln2Hi), ln2Lo: all(math.Ln2 - ln2Hi),
-		shifter: all(0x1.8p52 + 1023),
-		tiny:    all(1e-20),
+		shifter:  all(0x1.8p52 + 1023),
+		exponent: all(math.Inf(1)), unshifted: all(0x1.8p52),
+		tiny: all(1e-20),
 	}
 	for i := range c.exp {
 		c.exp[i], c.log[i] = all(expPolynomial[i]), all(logPolynomial[i])

@@ -30,18 +30,18 @@ var (
 var avx2Table = block.Table{
 	Name: string(AVX2), Streams: true,
 	F64: block.Rows[float64]{
-		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Fused: fusedF64AVX2, Squares: squaresF64AVX2,
+		Dot: dotF64AVX2, Axpy: axpyF64AVX2, Fused: fusedF64AVX2, Squares: squaresF64AVX2, Widen: widenF64,
 		NarrowDot: narrowDotF64, NarrowAxpy: narrowAxpyF64,
 		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
 	},
 	F32: block.Rows[float32]{
-		Dot: dotF32AVX2, Axpy: axpyF32AVX2, Fused: fusedF32AVX2, Squares: squaresF32AVX2,
+		Dot: dotF32AVX2, Axpy: axpyF32AVX2, Fused: fusedF32AVX2, Squares: squaresF32AVX2, Widen: widenF32,
 		NarrowDot: narrowDotF32, NarrowAxpy: narrowAxpyF32,
 		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
 		Single: block.Single[float32]{Dot: singleDotF32, Axpy: singleAxpyF32, Fused: singleFusedF32},
 	},
 	U8: block.Rows[uint8]{
-		Dot: dotU8AVX2, Axpy: axpyU8AVX2, Squares: squaresU8AVX2,
+		Dot: dotU8AVX2, Axpy: axpyU8AVX2, Squares: squaresU8AVX2, Widen: widenU8,
 		NarrowDot: narrowDotU8, NarrowAxpy: narrowAxpyU8,
 		SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8,
 		Single: block.Single[uint8]{Dot: singleDotAVX2, Axpy: singleAxpyAVX2},
@@ -53,24 +53,25 @@ var avx2Table = block.Table{
 	LeastSquares:   leastSquaresAVX2,
 	Bend:           bendAVX2,
 	Gram:           gramAVX2,
+	Tiles:          block.Tiles{Columns: 16, Dot: tileDotAVX2, Axpy: tileAxpyAVX2, Softmax: softmaxAVX2, Bend: softBendAVX2},
 }
 
 // The kernels without a width in their name are AVX2 or scalar, and serve both tiers.
 var avx512Table = block.Table{
 	Name: string(AVX512),
 	F64: block.Rows[float64]{
-		Dot: dotF64AVX512, Axpy: axpyF64AVX512, Squares: squaresF64AVX512,
+		Dot: dotF64AVX512, Axpy: axpyF64AVX512, Squares: squaresF64AVX512, Widen: widenF64,
 		NarrowDot: narrowDotF64, NarrowAxpy: narrowAxpyF64,
 		SparseDot: sparseDotF64, SparseAxpy: sparseAxpyF64,
 	},
 	F32: block.Rows[float32]{
-		Dot: dotF32AVX512, Axpy: axpyF32AVX512, Squares: squaresF32AVX512,
+		Dot: dotF32AVX512, Axpy: axpyF32AVX512, Squares: squaresF32AVX512, Widen: widenF32,
 		NarrowDot: narrowDotF32, NarrowAxpy: narrowAxpyF32,
 		SparseDot: sparseDotF32, SparseAxpy: sparseAxpyF32,
 		Single: block.Single[float32]{Dot: singleDotF32, Axpy: singleAxpyF32},
 	},
 	U8: block.Rows[uint8]{
-		Dot: dotU8AVX512, Axpy: axpyU8AVX512, Squares: squaresU8AVX512,
+		Dot: dotU8AVX512, Axpy: axpyU8AVX512, Squares: squaresU8AVX512, Widen: widenU8,
 		NarrowDot: narrowDotU8, NarrowAxpy: narrowAxpyU8,
 		SparseDot: sparseDotU8, SparseAxpy: sparseAxpyU8,
 		Single: block.Single[uint8]{Dot: singleDotAVX512, Axpy: singleAxpyAVX512},
@@ -82,180 +83,5 @@ var avx512Table = block.Table{
 	LeastSquares:   leastSquaresAVX512,
 	Bend:           bendAVX512,
 	Gram:           gramAVX512,
+	Tiles:          block.Tiles{Columns: 32, Dot: tileDotAVX512, Axpy: tileAxpyAVX512, Softmax: softmaxAVX512, Bend: softBendAVX512},
 }
-
-//go:noescape
-func dotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func dotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func dotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func logisticAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func sigmoidSquaredAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func leastSquaresAVX2(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func bendAVX2(z, curv []float64, bias float64) (sum float64)
-
-//go:noescape
-func singleDotAVX2(z []float64, a []uint8, rows, ahead []int, x []float32)
-
-//go:noescape
-func singleAxpyAVX2(c []float64, a []uint8, rows, ahead []int, g []float32)
-
-//go:noescape
-func gramAVX2(c, a, b []float32, cStride, stride, rows, depth int)
-
-//go:noescape
-func dotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func dotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func dotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func logisticAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func sigmoidSquaredAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func leastSquaresAVX512(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func bendAVX512(z, curv []float64, bias float64) (sum float64)
-
-//go:noescape
-func singleDotAVX512(z []float64, a []uint8, rows, ahead []int, x []float32)
-
-//go:noescape
-func singleAxpyAVX512(c []float64, a []uint8, rows, ahead []int, g []float32)
-
-//go:noescape
-func gramAVX512(c, a, b []float32, cStride, stride, rows, depth int)
-
-//go:noescape
-func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)
-
-//go:noescape
-func sparseAxpyF64(c []float64, a *block.CSR[float64], rows, ahead []int, g []float64) (ok bool)
-
-//go:noescape
-func sparseDotF32(z []float64, a *block.CSR[float32], rows, ahead []int, x []float64) (ok bool)
-
-//go:noescape
-func sparseAxpyF32(c []float64, a *block.CSR[float32], rows, ahead []int, g []float64) (ok bool)
-
-//go:noescape
-func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float64) (ok bool)
-
-//go:noescape
-func sparseAxpyU8(c []float64, a *block.CSR[uint8], rows, ahead []int, g []float64) (ok bool)
-
-//go:noescape
-func narrowDotF64(z []float64, a []float64, rows, ahead []int, x []float64)
-
-//go:noescape
-func narrowAxpyF64(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func narrowDotF32(z []float64, a []float32, rows, ahead []int, x []float64)
-
-//go:noescape
-func narrowAxpyF32(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func narrowDotU8(z []float64, a []uint8, rows, ahead []int, x []float64)
-
-//go:noescape
-func narrowAxpyU8(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func singleDotF32(z []float64, a []float32, rows, ahead []int, x []float32)
-
-//go:noescape
-func singleAxpyF32(c []float64, a []float32, rows, ahead []int, g []float32)
-
-//go:noescape
-func unitLogisticAVX2(z, y, curv []float64, bias float64) (linear, q, slope float64)
-
-//go:noescape
-func combineAVX2(dst, weights []float64, sources [][]float64, from int)
-
-//go:noescape
-func multiplyAVX2(dst, a, b []float64)
-
-//go:noescape
-func innerAVX2(a, b []float64) (sum float64)
-
-//go:noescape
-func codeDot16(z []float64, a []byte, rows []int, size, count int, x []float64)
-
-//go:noescape
-func codeAxpy16(c []float64, a []byte, rows []int, size, count int, g []float64)
-
-//go:noescape
-func codeDot32(z []float64, a []byte, rows []int, size, count int, x []float64)
-
-//go:noescape
-func codeAxpy32(c []float64, a []byte, rows []int, size, count int, g []float64)
-
-//go:noescape
-func fusedF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64, c []float64, b []float64, earlier []int, g []float64)
-
-//go:noescape
-func fusedF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64, c []float64, b []float32, earlier []int, g []float64)
-
-//go:noescape
-func singleFusedF32(z []float64, a []float32, rows, ahead []int, x []float32, c []float64, b []float32, earlier []int, g []float32)
-
-// csr and wide give the assembly the layout of block.CSR, through go_asm.h.
-type csr block.CSR[uint8] //nolint:unused // read by the assembly
-
-const wide = block.Wide //nolint:unused // read by the assembly

@@ -12,15 +12,15 @@ var neonTable = block.Table{
 	Name: string(NEON),
 	F64: block.Rows[float64]{
 		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON, NarrowDot: narrowDotF64NEON, NarrowAxpy: narrowAxpyF64NEON,
-		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64],
+		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64], Widen: widenGo[float64],
 	},
 	F32: block.Rows[float32]{
 		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON, NarrowDot: narrowDotF32NEON, NarrowAxpy: narrowAxpyF32NEON,
-		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32],
+		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32], Widen: widenGo[float32],
 	},
 	U8: block.Rows[uint8]{
 		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON, NarrowDot: narrowDotU8NEON, NarrowAxpy: narrowAxpyU8NEON,
-		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8],
+		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8], Widen: widenGo[uint8],
 	},
 	Codes16:        block.Codes{Dot: codeDot16NEON, Axpy: codeAxpy16NEON},
 	Codes32:        block.Codes{Dot: codeDot32NEON, Axpy: codeAxpy32NEON},
@@ -31,6 +31,7 @@ var neonTable = block.Table{
 	LeastSquares:   leastSquaresNEON,
 	Bend:           bendNEON,
 	Gram:           gramNEON,
+	Tiles:          tilesGo,
 }
 
 //go:noescape

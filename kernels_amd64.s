@@ -15,6 +15,8 @@
 #include "narrow_amd64.h"
 #include "codes_amd64.h"
 #include "staged_amd64.h"
+#include "tiles_amd64.h"
+#include "softmax_amd64.h"
 
 // AVX2 with FMA. Only VEX encodings may appear here: no register above 15, no
 // mask register, no broadcast from a general register.
@@ -30,6 +32,8 @@
 #define V7 Y7
 #define V8 Y8
 #define V9 Y9
+#define V10 Y10
+#define V11 Y11
 #define V12 Y12
 #define V13 Y13
 #define V14 Y14
@@ -100,6 +104,27 @@ TEXT ·bendAVX2(SB), NOSPLIT, $0-64
 	VMOVSD X13, sum+56(FP)
 	RET
 
+// func tileDotAVX2(z, a, w []float64, stride, cols, classes int)
+TEXT ·tileDotAVX2(SB), NOSPLIT, $0-96
+	TILE_DOT
+	RET
+
+// func tileAxpyAVX2(sums, a, c []float64, stride, cols, classes, rows, cStride int)
+TEXT ·tileAxpyAVX2(SB), NOSPLIT, $0-112
+	TILE_AXPY
+	RET
+
+// func softmaxAVX2(z, p, y, w []float64, classes int) (loss float64)
+TEXT ·softmaxAVX2(SB), NOSPLIT, $0-112
+	SOFTMAX
+	VMOVSD X14, loss+104(FP)
+	RET
+
+// func softBendAVX2(z, p, w []float64, classes int)
+TEXT ·softBendAVX2(SB), NOSPLIT, $0-80
+	SOFT_BEND
+	RET
+
 // func gramAVX2(c, a, b []float32, cStride, stride, rows, depth int)
 TEXT ·gramAVX2(SB), NOSPLIT, $0-104
 	GRAM
@@ -125,6 +150,11 @@ TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-120
 // func fusedF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64, c []float64, b []float64, earlier []int, g []float64)
 TEXT ·fusedF64AVX2(SB), NOSPLIT, $32-216
 	FUSED
+	RET
+
+// func widenF64(dst []float64, a []float64, rows []int, stride, cols int)
+TEXT ·widenF64(SB), NOSPLIT, $0-88
+	WIDEN
 	RET
 
 // func squaresF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
@@ -186,6 +216,11 @@ TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-120
 // func fusedF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64, c []float64, b []float32, earlier []int, g []float64)
 TEXT ·fusedF32AVX2(SB), NOSPLIT, $32-216
 	FUSED
+	RET
+
+// func widenF32(dst []float64, a []float32, rows []int, stride, cols int)
+TEXT ·widenF32(SB), NOSPLIT, $0-88
+	WIDEN
 	RET
 
 // func squaresF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
@@ -275,6 +310,12 @@ TEXT ·dotU8AVX2(SB), NOSPLIT, $0-120
 TEXT ·axpyU8AVX2(SB), NOSPLIT, $0-120
 	BYTE_CONSTANTS
 	AXPY
+	RET
+
+// func widenU8(dst []float64, a []uint8, rows []int, stride, cols int)
+TEXT ·widenU8(SB), NOSPLIT, $0-88
+	BYTE_CONSTANTS
+	WIDEN
 	RET
 
 // func squaresU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
@@ -406,6 +447,8 @@ TEXT ·codeAxpy16(SB), NOSPLIT, $0-112
 #undef V7
 #undef V8
 #undef V9
+#undef V10
+#undef V11
 #undef V12
 #undef V13
 #undef V14
@@ -424,6 +467,8 @@ TEXT ·codeAxpy16(SB), NOSPLIT, $0-112
 #define V7 Z7
 #define V8 Z8
 #define V9 Z9
+#define V10 Z10
+#define V11 Z11
 #define V12 Z12
 #define V13 Z13
 #define V14 Z14
@@ -480,6 +525,27 @@ TEXT ·leastSquaresAVX512(SB), NOSPLIT, $0-120
 TEXT ·bendAVX512(SB), NOSPLIT, $0-64
 	BEND
 	VMOVSD X13, sum+56(FP)
+	RET
+
+// func tileDotAVX512(z, a, w []float64, stride, cols, classes int)
+TEXT ·tileDotAVX512(SB), NOSPLIT, $0-96
+	TILE_DOT
+	RET
+
+// func tileAxpyAVX512(sums, a, c []float64, stride, cols, classes, rows, cStride int)
+TEXT ·tileAxpyAVX512(SB), NOSPLIT, $0-112
+	TILE_AXPY
+	RET
+
+// func softmaxAVX512(z, p, y, w []float64, classes int) (loss float64)
+TEXT ·softmaxAVX512(SB), NOSPLIT, $0-112
+	SOFTMAX
+	VMOVSD X14, loss+104(FP)
+	RET
+
+// func softBendAVX512(z, p, w []float64, classes int)
+TEXT ·softBendAVX512(SB), NOSPLIT, $0-80
+	SOFT_BEND
 	RET
 
 // func gramAVX512(c, a, b []float32, cStride, stride, rows, depth int)

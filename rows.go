@@ -7,18 +7,18 @@ import "github.com/asmop-go/asmop/internal/block"
 var goTable = block.Table{
 	Name: string(Go),
 	F64: block.Rows[float64]{
-		Dot: dotGo[float64], Axpy: axpyGo[float64], Squares: squaresGo[float64], NarrowDot: dotGo[float64], NarrowAxpy: axpyGo[float64],
+		Dot: dotGo[float64], Axpy: axpyGo[float64], Squares: squaresGo[float64], Widen: widenGo[float64], NarrowDot: dotGo[float64], NarrowAxpy: axpyGo[float64],
 		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64],
 	},
 	F32: block.Rows[float32]{
-		Dot: dotGo[float32], Axpy: axpyGo[float32], Squares: squaresGo[float32], NarrowDot: dotGo[float32], NarrowAxpy: axpyGo[float32],
+		Dot: dotGo[float32], Axpy: axpyGo[float32], Squares: squaresGo[float32], Widen: widenGo[float32], NarrowDot: dotGo[float32], NarrowAxpy: axpyGo[float32],
 		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32],
 	},
 	U8: block.Rows[uint8]{
-		Dot: dotU8Go, Axpy: axpyU8Go, Squares: squaresGo[uint8], NarrowDot: dotU8Go, NarrowAxpy: axpyU8Go,
+		Dot: dotU8Go, Axpy: axpyU8Go, Squares: squaresGo[uint8], Widen: widenGo[uint8], NarrowDot: dotU8Go, NarrowAxpy: axpyU8Go,
 		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8],
 	},
-	Codes16: codes16Go, Codes32: codes32Go, Vectors: vectorsGo,
+	Codes16: codes16Go, Codes32: codes32Go, Vectors: vectorsGo, Tiles: tilesGo,
 	UnitLogistic:   unitLogisticGo,
 	Logistic:       logisticGo,
 	SigmoidSquared: sigmoidSquaredGo,

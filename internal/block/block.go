@@ -44,6 +44,7 @@ type Rows[T Element] struct {
 	NarrowDot, NarrowAxpy Dense[T]
 	// Squares is Axpy on the squares of the elements.
 	Squares Dense[T]
+	Widen   Widen[T]
 	// SparseDot and SparseAxpy are Dot and Axpy for sparse rows.
 	SparseDot, SparseAxpy Sparse[T]
 	Single                Single[T]
@@ -113,6 +114,7 @@ type Table struct {
 	// Codes16 and Codes32 are for codes of two and of four bytes.
 	Codes16, Codes32 Codes
 	Vectors          Vectors
+	Tiles            Tiles
 
 	Logistic, SigmoidSquared, LeastSquares Link
 	// UnitLogistic is Logistic for weights that are all 1.
