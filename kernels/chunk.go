@@ -23,6 +23,7 @@ type chunk struct {
 	// A block whose sum waits to be fused with the next one's scores, and its rows' factors.
 	waiting rowBlock
 	factors []float64
+	tiles   tileScratch
 	_       [64]byte // keeps neighbours' sums off this cache line
 }
 
@@ -35,17 +36,22 @@ func newChunk(p *pass) *chunk {
 // provide makes the scratch that the pass under way needs, unless it is there.
 func (c *chunk) provide() {
 	p := c.pass
-	if p.work&summing != 0 && c.sum == nil {
-		c.sum = vec.Aligned(p.matrix.cols)
+	sums := p.matrix.cols
+	if p.loss == Softmax {
+		sums = p.outputs * p.stride
+		c.provideTiles()
 	}
-	if p.work&squaring != 0 && c.squares == nil {
-		c.squares = vec.Aligned(p.matrix.cols)
+	if p.work&summing != 0 {
+		sized(&c.sum, sums)
+	}
+	if p.work&squaring != 0 {
+		sized(&c.squares, sums)
 	}
 	if p.work&single != 0 && c.rows.head == nil {
 		c.rows.head, c.rows.scratch = vec.Aligned32(len(p.single.v)), vec.Aligned(maxDenseBlock)
 		c.waiting.head = c.rows.head
 	}
-	if n := p.blockRows; len(c.scores) < n {
+	if n := p.blockRows; len(c.scores) < n || len(c.window) < n+max(p.prefetch.all.distance, p.prefetch.listed.distance) {
 		c.window = make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance, sortWindow))
 		scratch := vec.Table(5, n)
 		c.scores, c.labels, c.weights, c.discarded, c.factors = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
@@ -89,7 +95,11 @@ func (c *chunk) run(first, end int) {
 	}
 	for ; first < end; first += p.blockRows * p.skip {
 		n := min(p.blockRows, end-first)
-		c.block(first, n)
+		if p.loss == Softmax {
+			c.softmaxBlock(first, n)
+		} else {
+			c.block(first, n)
+		}
 		c.read += n
 	}
 	c.flush()

@@ -1,6 +1,7 @@
 package kernels_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -101,18 +102,19 @@ func TestBadObjectivesAreRefused(t *testing.T) {
 func TestBadCallsPanicAndLeaveTheObjectiveUsable(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		f := k.fixture(check.Rand(1), 6, 3, kernels.Options{})
-		dst, short := make([]float64, 4), make([]float64, 3)
+		dst, short := make([]float64, len(f.x)), make([]float64, 3)
+		three := fmt.Sprint(" has length 3; want ", len(dst))
 		for phrase, call := range map[string]func(){
-			"x has length 3; want 4":    func() { f.Value(short, nil) },
-			"grad has length 3; want 4": func() { f.Gradient(short, f.x, nil) },
-			"dst has length 3; want 4":  func() { f.HessVec(short, f.v, f.x, nil) },
-			"v has length 3; want 4":    func() { f.HessVec(dst, short, f.x, nil) },
-			"batch[1] is 6, outside":    func() { f.Value(f.x, []int{0, 6}) },
-			"batch[0] is -1, outside":   func() { f.Gradient(dst, f.x, []int{-1}) },
-			"a matrix of 6 rows":        func() { f.HessVec(dst, f.v, f.x, []int{math.MinInt}) },
-			"the batch is empty":        func() { f.Value(f.x, []int{}) },
-			"row 6 is outside":          func() { f.matrix.Row(short, 6) },
-			"dst has length 4; want 3":  func() { f.matrix.Row(dst, 0) },
+			"x" + three:                func() { f.Value(short, nil) },
+			"grad" + three:             func() { f.Gradient(short, f.x, nil) },
+			"dst" + three:              func() { f.HessVec(short, f.v, f.x, nil) },
+			"v" + three:                func() { f.HessVec(dst, short, f.x, nil) },
+			"batch[1] is 6, outside":   func() { f.Value(f.x, []int{0, 6}) },
+			"batch[0] is -1, outside":  func() { f.Gradient(dst, f.x, []int{-1}) },
+			"a matrix of 6 rows":       func() { f.HessVec(dst, f.v, f.x, []int{math.MinInt}) },
+			"the batch is empty":       func() { f.Value(f.x, []int{}) },
+			"row 6 is outside":         func() { f.matrix.Row(short, 6) },
+			"dst has length 4; want 3": func() { f.matrix.Row(dst[:4], 0) },
 		} {
 			check.Panics(t, call, phrase)
 			f.verify(t, "after "+phrase, nil)

@@ -101,8 +101,9 @@ func (o *Objective) moveTo(x []float64, batch []int) {
 	if o.at == nil {
 		o.at = vec.Aligned(o.vars)
 	}
-	if rows := vec.Pad(max(o.matrix.rows, len(batch))); len(o.curvature) < rows {
-		o.curvature = vec.Aligned(rows)
+	rows := vec.Pad(max(o.matrix.rows, len(batch)))
+	if len(o.curvature) < rows*o.outputs {
+		o.curvature = vec.Aligned(rows * o.outputs)
 	}
 	copy(o.at, x)
 	o.pass.x.load(&o.definition, o.at)
@@ -110,7 +111,7 @@ func (o *Objective) moveTo(x []float64, batch []int) {
 		return
 	}
 	if len(o.spare) < len(batch) {
-		o.spare = make([]int, len(o.curvature))
+		o.spare = make([]int, rows)
 	}
 	o.batch = o.spare[:len(batch)]
 	const piece = 1 << 16 // a longer copy could not be preempted
@@ -119,17 +120,23 @@ func (o *Objective) moveTo(x []float64, batch []int) {
 	}
 }
 
-// recorded returns the curvature of the recorded batch.
-func (o *Objective) recorded() []float64 {
+// recordedRows returns the number of rows in the recorded batch.
+func (o *Objective) recordedRows() int {
 	if o.batch == nil {
-		return o.curvature[:o.matrix.rows]
+		return o.matrix.rows
 	}
-	return o.curvature[:len(o.batch)]
+	return len(o.batch)
 }
 
+// recorded returns their curvature, for a loss of one score.
+func (o *Objective) recorded() []float64 { return o.curvature[:o.recordedRows()] }
+
 func (o *Objective) penalty(x []float64) float64 {
-	w := x[:o.matrix.cols]
-	squares := o.pass.sweep.Inner(w, w)
+	squares := 0.0
+	for k := range o.outputs {
+		w := x[k*o.width:][:o.matrix.cols]
+		squares += o.pass.sweep.Inner(w, w)
+	}
 	if o.lambda == 0 && !math.IsNaN(squares) {
 		return 0 // even if the squares overflow
 	}
@@ -139,8 +146,10 @@ func (o *Objective) penalty(x []float64) float64 {
 // finish turns the pass's sums into the mean over the batch, and adds the
 // penalty's derivative along v, which dst may be.
 func (o *Objective) finish(dst, v []float64) {
-	cols, slope := o.matrix.cols, o.pass.addSums()
-	if o.pass.sweep.Add(o.lambda, v[:cols]).Store(dst[:cols]).Run(); o.vars > cols {
-		dst[cols] = slope
+	for k, cols := 0, o.matrix.cols; k < o.outputs; k++ {
+		out, slope := dst[k*o.width:], o.pass.addSums(k)
+		if o.pass.sweep.Add(o.lambda, v[k*o.width:][:cols]).Store(out[:cols]).Run(); o.width > cols {
+			out[cols] = slope
+		}
 	}
 }

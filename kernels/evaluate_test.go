@@ -118,9 +118,9 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(3)
 		f := k.fixture(rng, 50, 13, kernels.Options{Lambda: 0.2, Scale: 0.01, RowWeights: positive(rng, 50)})
-		x, v := check.Normal(rng, 14, 0.3), check.Normal(rng, 14, 0.3)
+		x, v := check.Normal(rng, len(f.x), 0.3), check.Normal(rng, len(f.x), 0.3)
 		for _, batch := range [][]int{nil, draw(rng, 21, 50)} {
-			grad, product := make([]float64, 14), make([]float64, 14)
+			grad, product := make([]float64, len(x)), make([]float64, len(x))
 			f.Gradient(grad, x, batch)
 			f.HessVec(product, v, x, batch)
 			for j := range x {
@@ -144,8 +144,8 @@ func TestHessVecDoesNotDependOnEarlierCalls(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(4)
 		f := k.fixture(rng, 90, 5, kernels.Options{Lambda: 0.1})
-		batch, other, got := draw(rng, 30, 90), draw(rng, 30, 90), make([]float64, 6)
-		want := f.results(batch)[6:12]
+		batch, other, got := draw(rng, 30, 90), draw(rng, 30, 90), make([]float64, len(f.x))
+		want := f.results(batch)[len(got):][:len(got)]
 		x, rows := slices.Clone(f.x), slices.Clone(batch)
 		for name, before := range map[string]func(){
 			"no call":           func() { f.Objective = f.Clone() },
@@ -185,7 +185,7 @@ func TestCallsDoNotAllocate(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(6)
 		f := k.fixture(rng, 6000, 40, kernels.Options{Threads: 2, Scale: 0.5})
-		dst, batches := make([]float64, 41), [][]int{nil, draw(rng, 2, 6000), draw(rng, 5000, 6000)}
+		dst, batches := make([]float64, len(f.x)), [][]int{nil, draw(rng, 2, 6000), draw(rng, 5000, 6000)}
 		if n := check.Allocations(func() {
 			for _, batch := range batches {
 				f.Value(f.x, batch)
@@ -231,7 +231,7 @@ func TestNaNInGivesNaNOut(t *testing.T) {
 			f := k.fixture(check.Rand(8), 5, 9, kernels.Options{})
 			f.x[j], f.v[j] = math.NaN(), math.NaN()
 			got := f.results(nil)
-			for _, i := range []int{j, 10 + j, 20, 21} {
+			for _, i := range []int{j, len(f.x) + j, len(got) - 2, len(got) - 1} {
 				if !math.IsNaN(got[i]) {
 					t.Fatalf("NaN in x[%d] gives %v", j, got)
 				}

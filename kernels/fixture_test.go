@@ -1,6 +1,7 @@
 package kernels_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -13,7 +14,7 @@ import (
 	"github.com/asmop-go/asmop/kernels"
 )
 
-var losses = []kernels.Loss{kernels.Logistic, kernels.SigmoidSquared, kernels.LeastSquares}
+var losses = []kernels.Loss{kernels.Logistic, kernels.SigmoidSquared, kernels.LeastSquares, kernels.Softmax}
 
 // A maker returns a random matrix and its elements, row after row.
 type maker func(rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64)
@@ -90,7 +91,7 @@ func eachKind(t *testing.T, test func(t *testing.T, k kind)) {
 		for store, matrix := range makers {
 			for _, loss := range losses {
 				// Storage and loss meet only in Go, so a short run need not cross them.
-				if testing.Short() && store != "f64" && loss != kernels.Logistic {
+				if testing.Short() && store != "f64" && loss != kernels.Logistic && loss != kernels.Softmax {
 					continue
 				}
 				t.Run(store+"/"+loss.String(), func(t *testing.T) {
@@ -130,7 +131,13 @@ func (k kind) fixtureOn(rng *rand.Rand, m *kernels.Matrix, a []float64, opts ker
 	if k.loss == kernels.LeastSquares {
 		f.labels = check.Normal(rng, rows, 1)
 	}
-	f.Objective = check.Must(kernels.NewObjective(m, f.labels, k.loss, opts))
+	if k.loss == kernels.Softmax {
+		f.opts.Classes = cmp.Or(opts.Classes, 4) // a tile, and one more
+		for i := range f.labels {
+			f.labels[i] = float64(rng.IntN(f.opts.Classes))
+		}
+	}
+	f.Objective = check.Must(kernels.NewObjective(m, f.labels, k.loss, f.opts))
 	_, vars := f.Dims()
 	size := 0.01 / math.Sqrt(float64(cols))
 	f.x, f.v = check.Normal(rng, vars, size), check.Normal(rng, vars, size)
@@ -153,22 +160,30 @@ func (f *fixture) expected(batch []int) []float64 {
 	if batch == nil {
 		batch = check.Rand(0).Perm(rows)
 	}
-	n := len(f.x)
-	out := make([]float64, 2*n+2)
+	n, outputs := len(f.x), max(1, f.opts.Classes)
+	out, width := make([]float64, 2*n+2), n/outputs
 	for _, i := range batch {
 		weight := 1 / float64(len(batch))
 		if f.opts.RowWeights != nil {
 			weight *= f.opts.RowWeights[i] * float64(rows) / floats.Sum(f.opts.RowWeights)
 		}
 		row := f.features(i)
-		l, slope, curvature := textbook(f.loss, floats.Dot(row, f.x), f.labels[i])
-		out[2*n] += weight * l
-		floats.AddScaled(out[:n], weight*slope, row)
-		floats.AddScaled(out[n:2*n], weight*curvature*floats.Dot(row, f.v), row)
+		z, dz := make([]float64, outputs), make([]float64, outputs)
+		for k := range z {
+			z[k], dz[k] = floats.Dot(row, f.x[k*width:][:width]), floats.Dot(row, f.v[k*width:][:width])
+		}
+		out[2*n] += weight * derive(f.loss, z, dz, f.labels[i])
+		for k := range z {
+			floats.AddScaled(out[k*width:][:width], weight*z[k], row)
+			floats.AddScaled(out[n+k*width:][:width], weight*dz[k], row)
+		}
 	}
-	out[2*n] += f.opts.Lambda / 2 * floats.Dot(f.x[:cols], f.x[:cols])
-	floats.AddScaled(out[:cols], f.opts.Lambda, f.x[:cols])
-	floats.AddScaled(out[n:n+cols], f.opts.Lambda, f.v[:cols])
+	for at := 0; at < n; at += width {
+		w := f.x[at:][:cols]
+		out[2*n] += f.opts.Lambda / 2 * floats.Dot(w, w)
+		floats.AddScaled(out[at:][:cols], f.opts.Lambda, w)
+		floats.AddScaled(out[n+at:][:cols], f.opts.Lambda, f.v[at:][:cols])
+	}
 	out[2*n+1] = out[2*n]
 	return out
 }
@@ -183,7 +198,26 @@ func (f *fixture) features(i int) []float64 {
 	if f.opts.ColumnScales != nil {
 		floats.Mul(row, f.opts.ColumnScales)
 	}
-	return append(row, 1)[:len(f.x)]
+	return append(row, 1)[:len(f.x)/max(1, f.opts.Classes)]
+}
+
+// derive returns a row's loss, and replaces its scores by the derivatives, and dz by its
+// product with the second ones.
+func derive(loss kernels.Loss, z, dz []float64, y float64) (value float64) {
+	if loss != kernels.Softmax {
+		value, slope, curvature := textbook(loss, z[0], y)
+		z[0], dz[0] = slope, curvature*dz[0]
+		return value
+	}
+	total := floats.LogSumExp(z)
+	value = total - z[int(y)]
+	for k := range z {
+		z[k] = math.Exp(z[k] - total)
+	}
+	floats.AddConst(-floats.Dot(z, dz), dz)
+	floats.Mul(dz, z)
+	z[int(y)]--
+	return value
 }
 
 func textbook(loss kernels.Loss, z, y float64) (value, slope, curvature float64) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // hints is an objective as a [hint.Source], which documents the methods.
@@ -25,36 +26,38 @@ func (o hints) Moments(diagonal, intercept, x []float64, batch []int, floor floa
 	p.floor = floor
 	o.runCurved(w, x, batch)
 
-	total := p.addSums()
-	if p.sweep.Store(intercept[:cols]).Run(); o.vars > cols {
-		intercept[cols] = total
-	} else {
-		clear(intercept)
-	}
-	if diagonal != nil {
-		o.finishDiagonal(diagonal, total)
+	for k := range o.outputs {
+		total, out := p.addSums(k), intercept[k*o.width:][:o.width]
+		if p.sweep.Store(out[:cols]).Run(); o.width > cols {
+			out[cols] = total
+		} else {
+			clear(out)
+		}
+		if diagonal != nil {
+			o.finishDiagonal(diagonal[k*o.width:][:o.width], k, total)
+		}
 	}
 	_, rowBytes = o.matrix.store.footprint()
 	return rowBytes
 }
 
-func (o hints) finishDiagonal(diagonal []float64, total float64) {
+func (o hints) finishDiagonal(diagonal []float64, k int, total float64) {
 	p, squares := o.pass, diagonal[:o.matrix.cols]
 	for _, c := range p.chunks[:p.active] {
-		p.sweep.Add(1/float64(p.read), c.squares)
+		p.sweep.Add(1/float64(p.read), c.squares[k*o.stride:][:len(squares)])
 	}
 	if p.sweep.Store(squares); o.scales != nil {
 		p.sweep.Multiply(squares, squares, o.scales).Multiply(squares, squares, o.scales)
 	}
-	if p.sweep.Run(); o.vars > len(squares) {
+	if p.sweep.Run(); o.width > len(squares) {
 		diagonal[len(squares)] = total
 	}
 }
 
 func (o hints) Traits() hint.Traits {
 	t := hint.Traits{
-		Lambda: o.lambda, Intercept: o.vars > o.matrix.cols, Quadratic: o.loss == LeastSquares,
-		Sparse: o.matrix.store.sparse(), Small: chunkCount(o.matrix, o.matrix.rows) == 1,
+		Lambda: o.lambda, Outputs: o.outputs, Intercept: o.width > o.matrix.cols, Quadratic: o.loss == LeastSquares,
+		Sparse: o.matrix.store.sparse(), Small: o.chunkCount(o.matrix.rows) == 1,
 	}
 	if t.Quadratic {
 		for i, y := range o.labels.byRow {
@@ -89,11 +92,18 @@ func (o hints) Floors() (floors hint.Floors) {
 		floors[hint.Separated] = 0.24 * lightest / float64(len(labels)) // a row that is not right costs at least ¼
 	}
 	switch {
-	case o.vars == o.matrix.cols:
+	case o.width == o.matrix.cols, o.loss == Softmax:
 	case !slices.Contains(labels, -1):
 		floors[hint.AllPositive] = 1e-20
 	case !slices.Contains(labels, 1):
 		floors[hint.AllNegative] = 1e-20
 	}
 	return floors
+}
+
+func (o hints) InterceptProduct(dst, v, x []float64) {
+	o.enter(x, nil)
+	defer o.leave()
+	o.runCurved(0, x, nil)
+	dst[0] = v[0] * vec.Sum(o.recorded()) / float64(o.matrix.rows)
 }

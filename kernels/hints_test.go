@@ -34,7 +34,7 @@ func unit(j int) []float64 {
 }
 
 func TestMomentsMatchTheDefinition(t *testing.T) {
-	eachKind(t, func(t *testing.T, k kind) {
+	eachScalarKind(t, func(t *testing.T, k kind) {
 		f := k.fixture(check.Rand(1), 75, 11, kernels.Options{Lambda: 0.3, Scale: 0.5})
 		diagonal, intercept := make([]float64, 12), make([]float64, 12)
 		hintsOf(f.Objective).Moments(diagonal, intercept, f.x, nil, 0)
@@ -47,7 +47,7 @@ func TestMomentsMatchTheDefinition(t *testing.T) {
 }
 
 func TestSketchesApproximateTheHessian(t *testing.T) {
-	eachKind(t, func(t *testing.T, k kind) {
+	eachScalarKind(t, func(t *testing.T, k kind) {
 		f := k.fixture(check.Rand(2), 3000, 4, kernels.Options{Scale: 2})
 		centre, scale := []float64{10, 0, -5, 3, 0}, []float64{0.01, 0, 0.02, -0.01, 0}
 		// The sum of a sketch row's three elements is this direction's product with the row.
@@ -58,7 +58,7 @@ func TestSketchesApproximateTheHessian(t *testing.T) {
 				n = min(n, 301)
 				rows += n
 				return buffer[rows-n:], n, 1, count
-			}, count, centre, scale, f.x, nil, 0)
+			}, count, 0, centre, scale, f.x, nil, 0)
 			got := 0.0
 			for r := range rows {
 				got += math.Pow(float64(buffer[r]+buffer[count+r]+buffer[2*count+r]), 2)
@@ -73,7 +73,7 @@ func TestSketchesApproximateTheHessian(t *testing.T) {
 
 func TestRoughProductsAreCloseAndReadFewerRows(t *testing.T) {
 	check.Procs(t, 3)
-	eachKind(t, func(t *testing.T, k kind) {
+	eachScalarKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(3)
 		f := k.fixture(rng, 4000, 275, kernels.Options{Lambda: 0.1, Threads: 3})
 		floats.Scale(10, f.x) // most rows saturate
@@ -92,6 +92,15 @@ func TestRoughProductsAreCloseAndReadFewerRows(t *testing.T) {
 			f.opts.Threads = 1
 			hintsOf(check.Must(kernels.NewObjective(f.matrix, f.labels, k.loss, f.opts))).RoughHessVec(again, f.v, f.x, batch)
 			check.AllClose(t, "on one thread", again, rough, 0)
+		}
+	})
+}
+
+// eachScalarKind leaves out the loss of many outputs, whose hints have a test of their own.
+func eachScalarKind(t *testing.T, test func(t *testing.T, k kind)) {
+	eachKind(t, func(t *testing.T, k kind) {
+		if k.loss != kernels.Softmax {
+			test(t, k)
 		}
 	})
 }

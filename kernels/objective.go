@@ -9,6 +9,7 @@ package kernels
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"sync/atomic"
 
@@ -25,6 +26,9 @@ import (
 type Options struct {
 	// Lambda is λ in the penalty (λ/2)‖w‖².
 	Lambda float64
+	// Classes is the number of classes of the Softmax loss, at least 2. A matrix need not
+	// have rows of them all. Other losses take 0.
+	Classes int
 	// NoIntercept leaves the intercept out of x.
 	NoIntercept bool
 	// RowWeights, one per row and none negative, make the loss a weighted
@@ -51,6 +55,10 @@ type Options struct {
 // of x = (w, b), where aⱼ are the N rows of a matrix. The intercept b is the
 // last element of x and is not penalised.
 //
+// Under [Softmax], x is such a (w, b) for each class, one after another, and every w is
+// penalised. Adding one number to all the intercepts changes nothing. Derivatives keep a
+// probability for each row and class in memory.
+//
 // An Objective remembers its latest point and serves one call at a time; overlapping
 // calls panic. Use [Objective.Clone] for each further goroutine. The zero value
 // is not usable.
@@ -69,7 +77,7 @@ type record struct {
 	at        []float64
 	batch     []int     // a copy; nil for all rows
 	spare     []int     // memory for batch
-	curvature []float64 // of each row of batch
+	curvature []float64 // of each row of batch; under Softmax its probabilities, interleaved
 	subsample subsample
 }
 
@@ -83,6 +91,8 @@ type definition struct {
 	loss    Loss
 	lambda  float64
 	vars    int
+	outputs int // scores of a row
+	width   int // variables of one output
 	threads int
 	tier    *block.Table
 
@@ -91,7 +101,8 @@ type definition struct {
 	fusing         bool // whether a block is summed while the next is scored
 	link, unitLink block.Link
 	blockRows      int
-	prefetch       struct{ all, listed prefetchPlan }
+	tiling
+	prefetch struct{ all, listed prefetchPlan }
 }
 
 // NewObjective returns the objective of a loss on the rows of a. It copies the
@@ -107,17 +118,20 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 		return nil, fmt.Errorf("kernels: Lambda is %v; it must be finite and not negative", opts.Lambda)
 	case opts.MeanWeight < 0 || !vec.Finite(opts.MeanWeight):
 		return nil, fmt.Errorf("kernels: MeanWeight is %v; it must be finite and not negative", opts.MeanWeight)
+	case loss == Softmax && (opts.Classes < 2 || opts.Classes > math.MaxInt/16/max(a.cols+64, a.rows)) || loss != Softmax && opts.Classes != 0:
+		return nil, fmt.Errorf("kernels: the %v loss cannot have %d Classes", loss, opts.Classes)
 	case opts.Threads < 0:
 		return nil, fmt.Errorf("kernels: Threads is %d; it must not be negative", opts.Threads)
 	}
 	d := definition{
 		matrix: a, labels: perRow{byRow: vec.Large[float64](a.rows)}, loss: loss,
-		lambda: opts.Lambda, vars: a.cols + 1, threads: opts.Threads,
+		lambda: opts.Lambda, outputs: max(1, opts.Classes), width: a.cols + 1, threads: opts.Threads,
 	}
 	if copy(d.labels.byRow, labels); opts.NoIntercept {
-		d.vars--
+		d.width--
 	}
-	err := loss.checkLabels(labels)
+	d.vars = d.outputs * d.width
+	err := loss.checkLabels(labels, opts.Classes)
 	if err != nil {
 		return nil, err
 	}
@@ -133,7 +147,9 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	d.scales = a.shared.intern(d.scales)
 	d.planOrder()
 	d.kernels, d.link, d.blockRows = a.store.bind(d.tier), loss.link(d.tier), min(a.store.blockRows(), vec.Pad(a.rows))
-	if _, bytes := a.store.footprint(); fusedOf(d.kernels) != nil && a.rows > cachedBytes/bytes {
+	if _, bytes := a.store.footprint(); loss == Softmax {
+		d.planTiles()
+	} else if fusedOf(d.kernels) != nil && a.rows > cachedBytes/bytes {
 		d.fusing, d.blockRows = true, min(d.blockRows, fusedBlockRows(bytes))
 	}
 	if d.unitLink = d.link; loss == Logistic && d.weights.byRow == nil {
@@ -151,7 +167,9 @@ func (o *Objective) Dims() (rows, vars int) { return o.matrix.rows, o.vars }
 
 func (d *definition) instantiate() *Objective {
 	o := &Objective{definition: *d}
-	o.carrier = hint.Carry(o, hints{o})
+	if o.carrier = hint.Carry(o, hints{o}); o.loss == Softmax {
+		o.carrier = hint.Carry(o, softmaxHints{hints{o}})
+	}
 	return o
 }
 

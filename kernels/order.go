@@ -48,9 +48,11 @@ func (v *perRow) arrange(rowAt func(int) int) {
 func (d *definition) planOrder() {
 	m := d.matrix
 	var rowAt func(i int) int
-	if d.streaming = streams(m, d.tier); d.streaming {
-		rowAt = func(i int) int { return streamed(i, m.rows) }
-	} else if s, ok := m.store.(sparseStorage); ok {
+	switch s, sparse := m.store.(sparseStorage); {
+	case d.loss == Softmax: // its hints look rows up in the record
+	case streams(m, d.tier):
+		d.streaming, rowAt = true, func(i int) int { return streamed(i, m.rows) }
+	case sparse:
 		rowAt = s.arrange(m)
 	}
 	d.labels.arrange(rowAt)

@@ -43,20 +43,29 @@ type coefficients struct {
 }
 
 func (c *coefficients) load(d *definition, x []float64) {
-	if c.w, c.bias = x[:d.matrix.cols], 0; d.scales != nil {
-		c.w = floats.MulTo(c.scratch(), c.w, d.scales)
+	cols := d.matrix.cols
+	if d.loss == Softmax {
+		c.loadTiles(d, x)
+		return
 	}
-	if d.vars > len(c.w) {
-		c.bias = x[len(c.w)]
+	if c.w, c.bias = x[:cols], 0; d.scales != nil {
+		c.w = floats.MulTo(c.scratch(cols), c.w, d.scales)
+	}
+	if d.vars > cols {
+		c.bias = x[cols]
 	}
 }
 
-// scratch returns memory as long as w that may be written to.
-func (c *coefficients) scratch() []float64 {
-	if c.own == nil {
-		c.own = vec.Aligned(len(c.w))
+// scratch returns memory that may be written to.
+func (c *coefficients) scratch(n int) []float64 { return sized(&c.own, n) }
+
+// sized makes a scratch vector n long, and returns it.
+func sized(v *[]float64, n int) []float64 {
+	if cap(*v) < n {
+		*v = vec.Aligned(n)
 	}
-	return c.own
+	*v = (*v)[:n]
+	return *v
 }
 
 // A pass reads each row of a batch once. It cuts the batch into chunks, which
@@ -127,8 +136,8 @@ func (p *pass) run(w work, batch []int) float64 {
 	if p.fused = nil; p.fusing {
 		p.fused = fusedOf(p.product)
 	}
-	p.active = chunkCount(p.matrix, min(p.rows, p.matrix.rows))
-	p.provide(chunkCount(p.matrix, p.matrix.rows)) // for all rows, so that a growing batch allocates nothing
+	p.active = p.chunkCount(min(p.rows, p.matrix.rows))
+	p.provide(p.chunkCount(p.matrix.rows)) // for all rows, so that a growing batch allocates nothing
 	if !p.matrix.guard(func() { p.job.Run(p.active, p.threads) }) {
 		p.spoil()
 	}
@@ -153,18 +162,20 @@ func (p *pass) spoil() {
 	c.read = p.rows
 }
 
-// addSums hands the sweep the mean of the rows by their weights, with the feature scales,
-// and returns the mean of those weights.
-func (p *pass) addSums() (slope float64) {
-	mean := 1 / float64(p.read)
+// addSums hands the sweep the mean of the rows by their weights for output k, with the feature
+// scales, and returns the mean of those weights.
+func (p *pass) addSums(k int) (slope float64) {
+	mean, cols := 1/float64(p.read), p.matrix.cols
 	if p.work&subsampled != 0 {
-		mean = 1 / float64(len(p.recorded()))
+		mean = 1 / float64(p.recordedRows())
 	}
 	for _, c := range p.chunks[:p.active] {
-		p.sweep.Add(mean, c.sum)
+		if p.sweep.Add(mean, c.sum[k*p.stride:][:cols]); p.loss == Softmax {
+			c.slope = c.sum[k*p.stride+cols]
+		}
 		slope += c.slope
 	}
-	if sum := p.chunks[0].sum; p.scales != nil {
+	if sum := p.chunks[0].sum[k*p.stride:][:cols]; p.scales != nil {
 		p.sweep.Store(sum).Multiply(sum, sum, p.scales).Add(1, sum)
 	}
 	return mean * slope
@@ -187,27 +198,32 @@ const maxChunks = 1024
 // chunkCount returns the number of chunks for a batch: a power of two that
 // grows with the square root of the work. More chunks balance better, but each
 // costs a vector to clear and add, which its rows must outweigh.
-func chunkCount(m *Matrix, rows int) int {
+func (d *definition) chunkCount(rows int) int {
 	const (
-		rowCost    = 32      // of a row's link, in dense elements
-		sparseCost = 8       // of a non-zero
-		handOff    = 1 << 18 // the least cost that is worth a second thread
-		unit       = 1 << 15 // the cost of c chunks is c² units
-		outweigh   = 32      // a chunk's least cost per column
-		halving    = 6       // and that for which two chunks still beat one
+		rowCost        = 32      // of a row's link, in dense elements
+		sparseCost     = 8       // of a non-zero
+		handOff        = 1 << 18 // the least cost that is worth a second thread
+		unit           = 1 << 15 // the cost of c chunks is c² units
+		outweigh       = 32      // a chunk's least cost per column
+		halving        = 6       // and that for which two chunks still beat one
+		tiledChunkRows = 1024    // the least rows that outweigh the sums of many classes
 	)
+	m := d.matrix
 	elements, _ := m.store.footprint()
 	if m.store.sparse() {
 		elements *= sparseCost
 	}
 	cost := uint64(rows) * uint64(elements+rowCost)
-	if cost < handOff {
+	if cost*uint64(d.outputs) < handOff {
 		return 1
 	}
 	byWork := (bits.Len64(cost/unit) - 1) / 2
 	byWidth := bits.Len64(cost/(outweigh*uint64(m.cols))) - 1
 	if cost >= halving*uint64(m.cols) {
 		byWidth = max(byWidth, 1)
+	}
+	if d.outputs > 1 { // the sums are so many that they leave the cache
+		byWork = max(1, min(byWork, bits.Len(uint(rows/tiledChunkRows))-1))
 	}
 	return min(1<<max(0, min(byWork, byWidth)), maxChunks)
 }

@@ -100,7 +100,7 @@ func (w *rowWriter) put(col int, value float64) {
 	}
 }
 
-func (o hints) Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int) {
+func (o hints) Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int, _ int) {
 	o.enter(x, batch)
 	defer o.leave()
 	w := &o.pass.writer
@@ -137,36 +137,55 @@ func (o hints) Inspect(v, x []float64, batch []int) hint.Effect {
 	p.v.load(&o.definition, v)
 	o.eachRow(x, batch, func(_ int, row scoredRow) {
 		change, size := p.chunks[0].exact.of(o.matrix, row.position, &p.v)
-		if size > 0 && row.curvature > negligibleCurvature {
-			e.Touched, e.LogSize = e.Touched+1, e.LogSize+math.Log(size)
-			if math.Abs(change) > lastBits*size {
-				e.Stirred++
-			}
-			if math.Abs(change) > tied*size {
-				e.Moved++
-			}
-		}
+		var margin rowEffect
 		if o.loss == LeastSquares {
 			change = -math.Abs(change)
 		} else {
 			change *= row.label
-			if e.Reach = min(e.Reach, reach(row.label*row.score, change)); row.curvature > 0 && math.Abs(change) > hint.TrustedMove {
-				e.Far++
-			}
+			e.Reach = min(e.Reach, reach(row.label*row.score, change))
 		}
-		if change > tied*size {
-			e.Helped++
-		} else if change < -tied*size {
-			e.Hurt++
-		}
+		margin.note(change, size, row.curvature)
+		margin.far = margin.far && o.loss != LeastSquares
+		margin.count(&e)
 	})
 	return e
 }
 
+// A rowEffect is what a step does to the margins of one row.
+type rowEffect struct {
+	size                              float64 // of the largest terms, among those with curvature
+	stirred, moved, far, helped, hurt bool
+}
+
+// note takes in one margin's change, and the size of its terms.
+func (r *rowEffect) note(change, size, curvature float64) {
+	if curvature > negligibleCurvature {
+		r.size, r.stirred, r.moved = max(r.size, size), r.stirred || math.Abs(change) > lastBits*size, r.moved || math.Abs(change) > tied*size
+	}
+	r.far = r.far || curvature > 0 && math.Abs(change) > hint.TrustedMove
+	r.helped, r.hurt = r.helped || change > tied*size, r.hurt || change < -tied*size
+}
+
+func (r *rowEffect) count(e *hint.Effect) {
+	one := func(is bool) int {
+		if is {
+			return 1
+		}
+		return 0
+	}
+	if r.size > 0 {
+		e.Touched, e.LogSize = e.Touched+1, e.LogSize+math.Log(r.size)
+	}
+	e.Stirred, e.Moved, e.Far = e.Stirred+one(r.stirred), e.Moved+one(r.moved), e.Far+one(r.far)
+	e.Helped, e.Hurt = e.Helped+one(r.helped && !r.hurt), e.Hurt+one(r.hurt)
+}
+
+// abyss is a margin that no sensible step reaches from above 0.
+const abyss = -1000
+
 // reach returns the share of a change that a margin may take.
 func reach(margin, change float64) float64 {
 	const (
-		abyss    = -1000 // no sensible step takes a margin from above 0 to below this
 		visible  = 25    // a margin whose loss is negligible, but whose curvature shows
 		stride   = 5     // how much closer a visible row may come
 		accuracy = 1e-10 // of a margin after a step, relative to the one before

@@ -95,7 +95,7 @@ func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
 	if k.v == nil {
 		k.v = vec.Aligned32(len(v.w) &^ (block.Depth - 1))
 	}
-	v.w = floats.ScaleTo(v.scratch(), 1/k.scale, v.w)
+	v.w = floats.ScaleTo(v.scratch(len(v.w)), 1/k.scale, v.w)
 	v.bias /= k.scale
 	for j := range k.v {
 		k.v[j] = float32(v.w[j])

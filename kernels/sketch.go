@@ -8,14 +8,14 @@ import (
 	"github.com/asmop-go/asmop/internal/team"
 )
 
-func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64) {
-	checkLength("centre", centre, o.vars)
-	checkLength("scale", scale, o.vars)
+func (o hints) Sketch(next hint.Destination, count, output int, centre, scale, x []float64, batch []int, floor float64) (share float64) {
+	checkLength("centre", centre, o.width)
+	checkLength("scale", scale, o.width)
 	o.enter(x, batch)
 	defer o.leave()
 	o.runCurved(0, x, batch)
 	const mostRows = 1 << 13
-	s, parts := &o.pass.sketch, chunkCount(o.matrix, o.matrix.rows)
+	s, parts := &o.pass.sketch, o.chunkCount(o.matrix.rows)
 	if s.columns == nil {
 		s.columns, s.rows = make([]sketchColumn, 0, o.matrix.cols), make([]sketchRow, 0, mostRows)
 	}
@@ -23,7 +23,7 @@ func (o hints) Sketch(next hint.Destination, count int, centre, scale, x []float
 	o.pass.provide(parts)
 	s.floor = max(floor, 1e-300) // the rows must have some curvature to share
 	s.chooseColumns(centre, scale)
-	share = s.chooseRows(min(count, o.matrix.rows, mostRows))
+	share = s.chooseRows(o.curvatureOf(output), min(count, o.matrix.rows, mostRows))
 	for left := s.rows; len(left) > 0; left = left[len(s.panel):] {
 		var rows int
 		if s.dst, rows, s.rowStride, s.columnStride = next(len(left)); rows < 1 || rows > len(left) {
@@ -41,6 +41,7 @@ type sketch struct {
 	*pass
 	job team.Job
 
+	ofOutput                []float64 // the rows' curvature, if the record holds other things
 	columns                 []sketchColumn
 	rows                    []sketchRow
 	panel                   []sketchRow // the rows that go to dst
@@ -70,13 +71,12 @@ func (s *sketch) chooseColumns(centre, scale []float64) {
 
 // chooseRows takes each row with a probability in proportion to its curvature,
 // capped at 1, and weighs it by the inverse.
-func (s *sketch) chooseRows(room int) (share float64) {
-	batch, curvature := s.batch, s.recorded()
+func (s *sketch) chooseRows(curvature []float64, room int) (share float64) {
 	rate, total := s.samplingRate(curvature, room)
 	s.rows = s.rows[:0]
 	for i, c := range curvature {
 		if c = math.Abs(c) + s.floor; uniform(i) < rate*c && len(s.rows) < room {
-			s.rows = append(s.rows, sketchRow{s.positionOf(batch, i), math.Sqrt(max(c, 1/rate) / float64(len(curvature)))})
+			s.rows = append(s.rows, sketchRow{s.positionOf(s.batch, i), math.Sqrt(max(c, 1/rate) / float64(len(curvature)))})
 			share += c / total
 		}
 	}
@@ -112,7 +112,7 @@ func (s *sketch) samplingRate(curvature []float64, room int) (rate, total float6
 // fill writes one part of the panel. Parts meet at multiples of a cache line.
 func (s *sketch) fill(part int) {
 	edge := func(part int) int { return min(len(s.panel), (len(s.panel)*part/s.job.Parts()+15)&^15) }
-	s.matrix.store.sketchRows(s, edge(part), edge(part+1), s.chunks[part].sum)
+	s.matrix.store.sketchRows(s, edge(part), edge(part+1), s.chunks[part].sum[:s.matrix.cols])
 }
 
 // sketchGroup writes the panel's rows from r on, four at a time so that each

@@ -11,10 +11,10 @@ func (o hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 	defer o.leave()
 	p, w := o.pass, multiply
 	o.runCurved(0, x, batch)
-	if p.skip = o.skipFor(len(o.recorded())); p.skip == 1 && o.subsample.provide(o.matrix) && o.subsample.choose(p) {
+	if p.skip = o.skipFor(o.recordedRows()); p.skip == 1 && o.outputs == 1 && o.subsample.provide(o.matrix) && o.subsample.choose(p) {
 		w |= subsampled
 	}
-	if p.single.load(o.kernels, &p.v) {
+	if o.outputs == 1 && p.single.load(o.kernels, &p.v) {
 		w |= single
 	}
 	p.run(w, o.batch)

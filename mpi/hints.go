@@ -40,6 +40,14 @@ func (h *hints) Precise(grad, x []float64, batch []int) float64 {
 	return h.sum(differentiating, p, grad, p.share*value)
 }
 
+func (h *hints) InterceptProduct(dst, v, x []float64) {
+	p := h.divide(x, nil)
+	if p.rows > 0 {
+		hintsOf(h.shard).InterceptProduct(dst, v, x)
+	}
+	h.sum(multiplying, p, dst, 0)
+}
+
 func (h *hints) Inspect(v, x []float64, batch []int) hint.Effect {
 	p, mine := h.divideProduct(v, v, x, batch), hint.Effect{Reach: 1}
 	if p.rows > 0 {
@@ -67,11 +75,11 @@ func (h *hints) Levels() []hint.Level {
 }
 
 // Rows gathers the shards' rows, which follow each other in an ascending batch.
-func (h *hints) Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int) {
+func (h *hints) Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int, part int) {
 	p, width := h.divide(x, batch), len(centre)
 	h.world.rows = slices.Grow(h.world.rows[:0], p.rows*width)[:p.rows*width]
 	if p.rows > 0 {
-		hintsOf(h.shard).Rows(dst, stride, slots, centre, x, p.batch)
+		hintsOf(h.shard).Rows(dst, stride, slots, centre, x, p.batch, part)
 	}
 	for at := range h.world.rows {
 		h.world.rows[at] = dst[at%width*stride+at/width]
@@ -121,9 +129,9 @@ func (h *hints) Moments(diagonal, intercept, x []float64, batch []int, floor flo
 	return int(bytes)
 }
 
-func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64) {
+func (h *hints) Sketch(next hint.Destination, count, output int, centre, scale, x []float64, batch []int, floor float64) (share float64) {
 	p := h.divide(x, batch)
-	share = h.sum(preconditioning, p, nil, p.share*h.draw(p, count, centre, scale, x, floor))
+	share = h.sum(preconditioning, p, nil, p.share*h.draw(p, count, output, centre, scale, x, floor))
 	if h.world.err != nil {
 		return 0
 	}
@@ -140,9 +148,9 @@ func (h *hints) Sketch(next hint.Destination, count int, centre, scale, x []floa
 }
 
 // draw sketches the shard with its share of count rows, weighted for the whole.
-func (h *hints) draw(p portion, count int, centre, scale, x []float64, floor float64) (share float64) {
+func (h *hints) draw(p portion, count, output int, centre, scale, x []float64, floor float64) (share float64) {
 	if h.room == nil {
-		h.scale = make([]float64, h.vars)
+		h.scale = make([]float64, len(scale))
 		h.room = func(n int) (dst []float32, rows, rowStride, columnStride int) {
 			h.world.drawn = slices.Grow(h.world.drawn, n*h.width)[:n*h.width]
 			return h.world.drawn, n, h.width, 1
@@ -154,5 +162,5 @@ func (h *hints) draw(p portion, count int, centre, scale, x []float64, floor flo
 		return 0
 	}
 	floats.ScaleTo(h.scale, math.Sqrt(p.share), scale)
-	return hintsOf(h.shard).Sketch(h.room, count, centre, h.scale, x, p.batch, floor)
+	return hintsOf(h.shard).Sketch(h.room, count, output, centre, h.scale, x, p.batch, floor)
 }

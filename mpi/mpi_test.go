@@ -99,7 +99,7 @@ func TestSketchesOfShardsStack(t *testing.T) {
 			source.Sketch(func(n int) ([]float32, int, int, int) {
 				drawn += min(n, 77)
 				return buffer[drawn-min(n, 77):], min(n, 77), 1, count
-			}, count, x, scale, x, nil, 0)
+			}, count, 0, x, scale, x, nil, 0)
 			for r := range drawn {
 				sum += math.Pow(float64(buffer[r]+buffer[count+r]), 2)
 			}

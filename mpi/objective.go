@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -65,7 +66,11 @@ func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
 	vec.Fill(o.floors[:], math.Inf(1))
 	for _, s := range all {
 		if share := float64(s.Rows) / float64(o.rows); s.Rows > 0 {
+			if unbounded := s.Traits.Unbounded; o.traits.Outputs > 0 { // only those that are so in every shard
+				s.Traits.Unbounded = slices.DeleteFunc(o.traits.Unbounded, func(j int) bool { return !slices.Contains(unbounded, j) })
+			}
 			o.traits = hint.Traits{
+				Outputs: s.Traits.Outputs, Unbounded: s.Traits.Unbounded,
 				Lambda: o.traits.Lambda + share*s.Traits.Lambda, Baseline: o.traits.Baseline + share*s.Traits.Baseline,
 				Intercept: s.Traits.Intercept, Quadratic: s.Traits.Quadratic, Sparse: o.traits.Sparse || s.Traits.Sparse,
 			}

@@ -5,6 +5,10 @@ package hint
 // A Source describes the curvature of a linear model's loss. For x and a batch of N
 // rows, let M = (1/N) Σ |cⱼ| aⱼaⱼᵀ, where cⱼ is the curvature of row j's loss and aⱼ
 // ends in a 1 for the intercept. The moments of shards add, and their sketches stack.
+//
+// A model may have several outputs. x is then one block of variables for each, and the loss
+// depends only on the differences between their scores. Moments and Sketch describe each
+// output's own block of the Hessian.
 type Source interface {
 	// Moments writes M's diagonal, and M's column for the intercept (zeros without
 	// one). It returns the mean number
@@ -15,8 +19,8 @@ type Source interface {
 	// Sketch draws up to count rows by their curvature, weighted so that their
 	// outer products sum to about M, and returns their share of all curvature.
 	// Each row holds (aⱼ − centre)·scale for the columns whose scale is not zero.
-	// floor is as for Moments.
-	Sketch(next Destination, count int, centre, scale, x []float64, batch []int, floor float64) (share float64)
+	// floor is as for Moments. centre and scale are the output's block.
+	Sketch(next Destination, count, output int, centre, scale, x []float64, batch []int, floor float64) (share float64)
 
 	// RoughHessVec is a Hessian product on the rows that carry the curvature, and
 	// returns how many it read. A sample stands in for the rows with little, or for
@@ -30,8 +34,13 @@ type Source interface {
 
 	// Rows writes √|cⱼ|·(aⱼ − centre) for every row of an ascending batch. Variable v of
 	// the batch's r-th row goes to dst[slots[v]·stride + r], unless that slot is
-	// negative. centre is by slot.
-	Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int)
+	// negative. centre is by slot. With several outputs a row has as many parts, whose outer
+	// products add up to its whole Hessian, and part chooses one.
+	Rows(dst []float64, stride int, slots []int32, centre, x []float64, batch []int, part int)
+
+	// InterceptProduct is the Hessian product on all rows for the intercepts alone. dst and v
+	// have an element for each output. It reads no features.
+	InterceptProduct(dst, v, x []float64)
 
 	// Inspect tells what a step v from x does to single rows.
 	Inspect(v, x []float64, batch []int) Effect
@@ -51,7 +60,8 @@ type Level struct{ Column, Parent int32 }
 // Traits are facts about an objective.
 type Traits struct {
 	Lambda    float64
-	Intercept bool // whether the last variable is one
+	Outputs   int
+	Intercept bool // whether the last variable of an output's block is one
 	Sparse    bool // whether most elements of the rows are zeros that are not stored
 	Quadratic bool // whether the curvature is the same everywhere
 	// Baseline is a quadratic loss's value at x = 0, which its rounding is relative to.
@@ -59,6 +69,8 @@ type Traits struct {
 	// Small says that a call stays on its caller's goroutine, so that others may
 	// evaluate other objectives meanwhile.
 	Small bool
+	// Unbounded lists the intercepts that lower the objective for as long as they fall.
+	Unbounded []int
 }
 
 // An Effect counts the rows that a step does something to. A score that changes by

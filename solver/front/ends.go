@@ -21,26 +21,19 @@ const (
 	openEnd = 1e-2
 )
 
-// floorsOf returns the floors of one of this module's own losses, or else zeros.
-func floorsOf(f solver.Objective) hint.Floors {
+// traitsOf returns the traits and floors of one of this module's own losses, or else zeros.
+func traitsOf(f solver.Objective) (hint.Traits, hint.Floors) {
 	if source, own := hint.Of(f); own {
-		return source.Floors()
+		return source.Traits(), source.Floors()
 	}
-	return hint.Floors{}
-}
-
-// penalised reports whether f is one of this module's own losses with λ > 0, whose
-// minimum is a single point.
-func penalised(f solver.Objective) bool {
-	source, own := hint.Of(f)
-	return own && source.Traits().Lambda > 0
+	return hint.Traits{}, hint.Floors{}
 }
 
 // infimum returns objective i's infimum, and the solve that attains it. That is nil
-// for a loss that only tends to 0: one of a single class, or of separable rows.
+// for a loss that only tends to it: one that lacks a class, or of separable rows.
 func (t *tracer) infimum(i int) (float64, *solver.Result, error) {
-	floors := floorsOf(t.objectives[i])
-	if floors[hint.AllPositive] > 0 || floors[hint.AllNegative] > 0 {
+	traits, floors := traitsOf(t.objectives[i])
+	if floors[hint.AllPositive] > 0 || floors[hint.AllNegative] > 0 || traits.Outputs > 1 && len(traits.Unbounded) == traits.Outputs-1 {
 		return 0, nil, nil
 	}
 	end, err := t.solve(t.objectives[i:i+1], t.Solver)
@@ -51,6 +44,8 @@ func (t *tracer) infimum(i int) (float64, *solver.Result, error) {
 		return 0, nil, nil
 	case end.Stop != solver.Converged:
 		return 0, nil, &NoMinimumError{i, end.Message}
+	case len(traits.Unbounded) > 0:
+		return end.Values[0], nil, nil
 	}
 	return end.Values[0], end, nil
 }
@@ -103,7 +98,7 @@ func (t *tracer) findEnds() (err error) {
 		if err := t.widen(i, t.ends[i]); err != nil {
 			return err
 		}
-		if q > 1 && !penalised(f) {
+		if traits, _ := traitsOf(f); q > 1 && traits.Lambda == 0 { // a penalty leaves one minimiser
 			tied = append(tied, i)
 		} else {
 			t.add(t.ends[i])

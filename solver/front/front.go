@@ -110,7 +110,7 @@ func Minima(ctx context.Context, objectives []solver.Objective, settings solver.
 	minima := make([]*solver.Result, len(objectives))
 	for i := range minima {
 		if _, minima[i], err = t.infimum(i); err == nil && minima[i] == nil {
-			err = &NoMinimumError{i, "its rows are separable or of one class, so it only tends to 0"}
+			err = &NoMinimumError{i, "its rows are separable or lack a class, so it only tends to 0 or to some other limit"}
 		}
 		if err == nil {
 			err = t.widen(i, minima[i])

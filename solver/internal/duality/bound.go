@@ -17,7 +17,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/precond"
 	"github.com/asmop-go/asmop/solver/internal/problem"
@@ -62,6 +61,7 @@ type Prover struct {
 	threads     int
 	interrupted func() bool
 	shares      []float64
+	intercepts  [][]float64 // vectors over them, if there are several
 
 	// The rest is made when the intercept alone first gives no bound.
 	block                 *precond.Block
@@ -91,31 +91,6 @@ func (v *Prover) Lambda(u []float64) (lambda float64) {
 		lambda += share * v.problem.Terms[i].Lambda
 	}
 	return lambda
-}
-
-// FromIntercept returns the bound whose block is the intercept alone. It takes one pass.
-func (v *Prover) FromIntercept(first *step.FirstOrder) Bound {
-	here := v.problem.Here
-	b, lambda, g := Bound{Gap: first.Gap() + here.Phi() - floats.Max(here.Working)}, v.Lambda(first.Weights), first.Gradient()
-	if lambda == 0 {
-		return Bound{Residual: math.Inf(1)}
-	}
-	if last := len(g) - 1; v.problem.Terms[0].Intercept {
-		v.MeasureCentre(v.shares)
-		centred := v.problem.Scratch[0]
-		v.Recentre(centred, g)
-		b.Newton, b.Far = g[last]*g[last]/(v.Total+1e-300), math.Abs(g[last]) > hint.TrustedMove*v.Total && !v.quadratic()
-		g = centred[:last]
-		// Offsets that cancel in the scores make the values themselves inexact.
-		const room = 50 // for them to be right to a further digit or two
-		offsets := 0.0
-		for j, c := range v.Centre {
-			offsets += math.Abs(c * here.X[j])
-		}
-		b.Rounding = room * 0x1p-53 * offsets * math.Sqrt(2*v.Total*math.Abs(floats.Dot(v.shares, here.Plain)))
-	}
-	b.Residual = v.problem.Sweep.Inner(g, g) / (2 * lambda)
-	return b
 }
 
 // quadratic reports whether all terms with a share are.

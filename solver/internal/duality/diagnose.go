@@ -62,7 +62,7 @@ func (v *Prover) isMasked(z []float64) bool {
 	const dwarfing = 1e3
 	size := 0.0
 	for _, j := range v.block.Columns {
-		size += math.Abs(z[j]) * math.Sqrt(v.Square[j]/cmp.Or(v.Total, 1))
+		size += math.Abs(z[j]) * math.Sqrt(v.Square[j]/cmp.Or(v.Totals[j/v.Width], 1))
 	}
 	e := v.inspect(z, v.built, 1)
 	return e.Moved > 0 || e.Stirred > 0 && size > dwarfing*math.Exp(e.LogSize/float64(e.Touched))
@@ -133,10 +133,9 @@ func (v *Prover) Unresolved(rounding float64) (variables []int) {
 	}
 	weigh := func() (largest float64) {
 		for j, part := range parts {
-			parts[j] = math.Abs(part) * v.plainSizes()[j]
-		}
-		if p.Terms[0].Intercept {
-			parts[len(parts)-1] = 0
+			if parts[j] = math.Abs(part) * v.plainSizes()[j]; v.IsIntercept(j) {
+				parts[j] = 0
+			}
 		}
 		return floats.Max(parts)
 	}

@@ -22,7 +22,7 @@ const (
 // the stiff columns, centred, as a float64 QR factor of their rows.
 type Block struct {
 	*Moments
-	// Columns are its variables, by slot. The intercept is the first.
+	// Columns are its variables, by slot. The intercepts come first.
 	Columns []int
 	// Dependent are the slots that are a combination of earlier ones, to rounding. The
 	// factor holds them in place by a ridge.
@@ -43,7 +43,7 @@ type Block struct {
 // NewBlock returns a block on the given moments, without columns.
 func NewBlock(m *Moments, threads int) *Block {
 	n := m.problem.Vars
-	t := vec.Table(5, min(n, mostStiff+1))
+	t := vec.Table(5, min(n, mostStiff+len(m.Totals)))
 	return &Block{
 		Moments: m, Columns: make([]int, 0, n), Dependent: make([]int, 0, len(t[0])), factor: qr.New(threads),
 		slots: make([]int32, n), batch: make([]int, 0, qr.BlockRows), centre: t[0], packed: t[1], centred: t[2], raw: t[3], noise: t[4],
@@ -54,14 +54,12 @@ func NewBlock(m *Moments, threads int) *Block {
 func (b *Block) Choose() {
 	p := b.problem
 	b.Columns = b.Columns[:0]
-	features := p.Vars
-	if p.Terms[0].Intercept {
-		features--
-		b.Columns = append(b.Columns, features)
+	for j := b.Width - 1; j < p.Vars && b.IsIntercept(j); j += b.Width {
+		b.Columns = append(b.Columns, j)
 	}
 	first := len(b.Columns)
-	for j, square := range b.Square[:features] {
-		if square > Stiff*b.Penalty(j) {
+	for j, square := range b.Square {
+		if square > Stiff*b.Penalty(j) && !b.IsIntercept(j) {
 			b.Columns = append(b.Columns, j)
 		}
 	}
@@ -90,13 +88,14 @@ func (b *Block) Build(shares []float64, stride int, interrupted func() bool) boo
 		f.Column(slot)[slot] = math.Sqrt(b.Penalty(j))
 	}
 	filled, blocks := 0, 1.0
-	for i, share := range shares {
-		t := &p.Terms[i]
+	for k := range len(shares) * len(b.Totals) {
+		i, part := k/len(b.Totals), k%len(b.Totals)
+		t, share := &p.Terms[i], shares[i]
 		for row := 0; share > 0 && n > 0 && row < t.Rows; {
 			for b.batch = b.batch[:0]; row < t.Rows && filled+len(b.batch) < qr.BlockRows; row += stride {
 				b.batch = append(b.batch, row)
 			}
-			b.sources[i].Rows(f.Block[filled:], qr.Stride, b.slots, b.centre, p.Here.X, b.batch)
+			b.sources[i].Rows(f.Block[filled:], qr.Stride, b.slots, b.centre, p.Here.X, b.batch, part)
 			for slot := range n {
 				floats.Scale(math.Sqrt(share/float64(t.Rows)), f.Block[slot*qr.Stride+filled:][:len(b.batch)])
 			}

@@ -13,6 +13,7 @@ import (
 // A root stands for the intercept, and has no penalty.
 type forest struct {
 	*Metric
+	output int
 	levels []hint.Level
 	// By column, and then by root: the curvature that is left of a node and those below it, the
 	// inverse of its pivot, the inverse of its column's scale, and scratch.
@@ -20,17 +21,17 @@ type forest struct {
 	roots                          int // the first
 }
 
-// newForest returns nil if there are no such columns.
-func newForest(m *Metric) *forest {
+// newForests returns nil if there are no such columns.
+func newForests(m *Metric) (forests []*forest) {
 	if !m.traits[0].Intercept {
 		return nil
 	}
 	levels := m.sources[0].Levels()
-	if len(levels) == 0 {
-		return nil
+	for k := 0; k < len(m.Totals) && len(levels) > 0; k++ {
+		t := vec.Table(4, int(levels[len(levels)-1].Parent)+1)
+		forests = append(forests, &forest{m, k, levels, t[0], t[1], t[2], t[3], m.Width - 1})
 	}
-	t := vec.Table(4, int(levels[len(levels)-1].Parent)+1)
-	return &forest{m, levels, t[0], t[1], t[2], t[3], m.problem.Vars - 1}
+	return forests
 }
 
 // build eliminates the levels, and takes their columns from the sketch.
@@ -40,24 +41,25 @@ func (f *forest) build() {
 	clear(f.curvature)
 	for _, l := range f.levels {
 		j, unit := int(l.Column), 1.0
-		if f.Square[j] > 1e-280 {
-			unit = f.Centre[j] * f.Total / f.Square[j]
+		at := f.output*f.Width + j
+		if f.Square[at] > 1e-280 {
+			unit = f.Centre[at] * f.Totals[f.output] / f.Square[at]
 		}
-		rows := f.Square[j] * unit * unit
+		rows := f.Square[at] * unit * unit
 		f.curvature[j] += max(0, rows-below[j])
 		if f.inverse[j] = 1 / (f.curvature[j] + f.Penalty(j)*unit*unit + ridge*rows); !(f.inverse[j] < 1e280) {
 			f.inverse[j] = 1 // a column of zeros
 		}
-		if f.exact && f.block.Has(j) {
+		if f.exact && f.block.Has(at) {
 			f.inverse[j] = 0
 		}
-		f.unit[j], f.variance[j] = unit, 0
+		f.unit[j], f.variance[at] = unit, 0
 		below[l.Parent] += rows
 		f.curvature[l.Parent] += f.curvature[j] * (1 - f.curvature[j]*f.inverse[j])
 	}
 }
 
-// solve overwrites dst on the levels' columns with their part of P⁻¹r.
+// solve overwrites the output's block of dst on the levels' columns with their part of P⁻¹r.
 func (f *forest) solve(dst, r []float64) {
 	sums := f.sums
 	clear(sums)

@@ -6,10 +6,15 @@
 // curvature then removes correlations, where that pays, and a forest those among nested
 // categories. On request, an exact factor takes over the stiff columns. Objectives that offer
 // no curvature get the Euclidean metric.
+//
+// With several outputs each has its own block of these layers, and P acts on their differences.
 package precond
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
@@ -39,13 +44,14 @@ type Metric struct {
 	*Moments // nil for the Euclidean metric
 	threads  int
 
-	u, shares []float64 // the weights in P of the slots, and of the plain objectives
-	variance  []float64 // the columns' curvature once centred, less what may be rounding
-	inverse   []float64 // of P's diagonal
-	sketch    *sketch   // nil if it would not pay
-	forest    *forest   // nil unless it has columns that the sketch has no room for
-	block     *Block    // nil until MakeExact
-	exact     bool      // whether the block is in use
+	u, shares     []float64 // the weights in P of the slots, and of the plain objectives
+	variance      []float64 // the columns' curvature once centred, less what may be rounding
+	inverse       []float64 // of P's diagonal
+	sketches                // none if they would not pay
+	forests       []*forest // one for each output, if it has columns that a sketch has no room for
+	shared, apart []float64 // with several outputs: the mean of their blocks, and a vector less that
+	block         *Block    // nil until MakeExact
+	exact         bool      // whether the block is in use
 
 	built bool
 	// spent counts the passes that a fresh metric might have saved.
@@ -57,6 +63,9 @@ func New(p *problem.Problem, threads int) *Metric {
 	m := &Metric{Moments: NewMoments(p), threads: threads}
 	if m.Curved() {
 		m.shares, m.variance, m.inverse = make([]float64, len(p.Terms)), vec.Aligned(p.Vars), vec.Aligned(p.Vars)
+		if len(m.Totals) > 1 {
+			m.shared, m.apart = vec.Aligned(m.Width), vec.Aligned(p.Vars)
+		}
 	}
 	return m
 }
@@ -86,7 +95,7 @@ func (m *Metric) rows() (rows float64) {
 // SkipDeferral makes the next Update build a sketch that was put off. After a warm start
 // there are no easy first steps to wait out.
 func (m *Metric) SkipDeferral() {
-	if m.sketch != nil && m.sketch.deferred {
+	if m.isDeferred() {
 		m.Invalidate()
 	}
 }
@@ -113,13 +122,13 @@ func (m *Metric) ExactCost() float64 {
 	if stiff > mostStiff+1 {
 		stiff = largestStiff
 	}
-	return rowByRow + cyclesPerProduct*stiff*stiff*m.rows()/m.passCycles()
+	return rowByRow + cyclesPerProduct*stiff*stiff*m.rows()*float64(len(m.Totals))/m.passCycles()
 }
 
 // MaxProducts returns how many products a step may take before the metric had
 // better be rebuilt.
 func (m *Metric) MaxProducts() int {
-	if m.sketch != nil && m.sketch.deferred {
+	if m.isDeferred() {
 		return unavoidable + max(2, int(m.buildCost()-min(m.spent, m.buildCost())))
 	}
 	return mostProducts
@@ -136,25 +145,21 @@ func (m *Metric) Update(u []float64, interrupted func() bool) bool {
 	if m.exact = m.block != nil; m.exact {
 		m.Measure(m.shares, 0)
 		m.block.Choose()
-		m.exact = (m.Total > saturationFloor*saturationFloor || !m.problem.Terms[0].Intercept) && m.block.Build(m.shares, 1, interrupted)
+		m.exact = (slices.Max(m.Totals) > saturationFloor*saturationFloor || !m.problem.Terms[0].Intercept) && m.block.Build(m.shares, 1, interrupted)
 	}
 	if !m.exact {
 		m.Measure(m.shares, saturationFloor)
 	}
-	if m.scaleColumns(); !m.built {
-		if m.sketch = newSketch(m, false); m.sketch == nil {
-			m.forest = newForest(m)
-		}
+	if m.scaleColumns(); !m.built && !m.choose(m, false) {
+		m.forests = newForests(m)
 	}
-	if m.forest != nil {
-		m.forest.build()
+	for _, f := range m.forests {
+		f.build()
 	}
-	if !m.built && m.sketch == nil {
-		m.sketch = newSketch(m, !m.traits[0].Sparse)
+	if !m.built && len(m.list) == 0 {
+		m.choose(m, !m.traits[0].Sparse)
 	}
-	if m.sketch != nil {
-		m.sketch.build(!m.built, interrupted)
-	}
+	m.sketches.build(!m.built, interrupted)
 	m.built, m.spent = true, 0
 	return true
 }
@@ -185,7 +190,7 @@ func (m *Metric) cheapOnSample() bool {
 	for _, i := range m.problem.Multiplied() {
 		rows += m.problem.Terms[i].Sample.Size()
 	}
-	return m.sketch != nil && !m.problem.Full() && rows >= rowsPerDrawn*m.sketch.room && m.sketch.cycles < m.passCycles()/2
+	return len(m.list) > 0 && !m.problem.Full() && rows >= rowsPerDrawn*m.list[0].room && m.sketchCycles() < m.passCycles()/2
 }
 
 // passCycles estimates the time of a pass. The clock would be more exact, but
@@ -195,7 +200,8 @@ func (m *Metric) passCycles() float64 {
 		link, call          = 20, 2e4 // cycles for a row, and for a pass
 		elements, bandwidth = 4, 10   // that are multiplied, and bytes that arrive, in a cycle
 	)
-	return (link+min(m.rowBytes/elements, max(m.rowBytes/bandwidth, float64(m.problem.Vars)/elements)))*m.rows() + call
+	outputs := float64(len(m.Totals))
+	return (outputs*link+min(outputs*m.rowBytes/elements, max(m.rowBytes/bandwidth, float64(m.problem.Vars)/elements)))*m.rows() + call
 }
 
 // buildCost returns the time of a build, in passes. A sketch counts half, since
@@ -205,10 +211,10 @@ func (m *Metric) buildCost() float64 {
 	switch {
 	case m.block != nil:
 		return m.ExactCost() / 2
-	case m.sketch == nil:
+	case len(m.list) == 0:
 		return diagonalOnly
 	}
-	return moments + m.sketch.cycles/m.passCycles()/2
+	return moments + m.sketchCycles()/m.passCycles()/2
 }
 
 // scaleColumns sets the diagonal layer.
@@ -217,16 +223,18 @@ func (m *Metric) scaleColumns() {
 	if m.traits[0].Sparse {
 		share = sparseShare
 	}
-	for j, square := range m.Square {
-		variance, rounding := square-m.Total*m.Centre[j]*m.Centre[j], varianceNoise*square
-		m.variance[j] = max(0, variance-rounding)
-		if m.inverse[j] = 1 / (share*max(variance, rounding) + m.Penalty(j)); !(m.inverse[j] < 1e280) {
-			m.inverse[j] = 1 // a column of zeros
+	for k, total := range m.Totals {
+		for j := k * m.Width; j < (k+1)*m.Width; j++ {
+			variance, rounding := m.Square[j]-total*m.Centre[j]*m.Centre[j], varianceNoise*m.Square[j]
+			m.variance[j] = max(0, variance-rounding)
+			if m.inverse[j] = 1 / (share*max(variance, rounding) + m.Penalty(j)); !(m.inverse[j] < 1e280) {
+				m.inverse[j] = 1 // a column of zeros
+			}
 		}
-	}
-	// The intercept and the block take no part in the sketch.
-	if last := len(m.variance) - 1; m.Total > 0 {
-		m.variance[last] = 0
+		// The intercept and the block take no part in the sketch.
+		if total > 0 {
+			m.variance[(k+1)*m.Width-1] = 0
+		}
 	}
 	for k := 0; m.exact && k < len(m.block.Columns); k++ {
 		m.variance[m.block.Columns[k]] = 0
@@ -235,24 +243,58 @@ func (m *Metric) scaleColumns() {
 
 // Solve sets dst to P⁻¹r.
 func (m *Metric) Solve(dst, r []float64) {
-	if !m.built {
+	switch {
+	case !m.built:
 		copy(dst, r)
-		return
+	case m.shared == nil:
+		m.solveBlocks(dst, r)
+	default:
+		m.solveDifferences(dst, r)
 	}
-	if !m.exact && m.forest == nil && (m.sketch == nil || !m.sketch.ready) {
+}
+
+// solveDifferences keeps the blocks from what all outputs share. That changes no loss, so it
+// has only the penalty's curvature, and without a penalty it stays as it is.
+func (m *Metric) solveDifferences(dst, r []float64) {
+	m.subtractMean(m.apart, r)
+	m.solveBlocks(dst, m.apart)
+	own := m.apart[:m.Width]
+	for j, mean := range m.shared {
+		if own[j] = 0; m.Penalty(j) > 0 {
+			own[j] = mean / max(m.Penalty(j), m.Square[j]/Stiff)
+		}
+	}
+	m.subtractMean(dst, dst)
+	for k := range m.Totals {
+		floats.Add(m.Of(k, dst), own)
+	}
+}
+
+// subtractMean sets shared to the mean of v's blocks, and dst to v less that.
+func (m *Metric) subtractMean(dst, v []float64) {
+	w := m.problem.Sweep
+	for k := range m.Totals {
+		w.Add(1/float64(len(m.Totals)), m.Of(k, v))
+	}
+	w.Store(m.shared)
+	for k := range m.Totals {
+		w.Add(1, m.Of(k, v)).Add(-1, m.shared).Store(m.Of(k, dst))
+	}
+	w.Run()
+}
+
+func (m *Metric) solveBlocks(dst, r []float64) {
+	if !m.exact && m.forests == nil && (len(m.list) == 0 || m.isDeferred()) {
 		m.recentre(dst, r).Multiply(dst, dst, m.inverse)
 		m.Uncentre(dst)
 		return
 	}
 	centred := m.problem.Scratch[0]
 	m.recentre(centred, r).Multiply(dst, centred, m.inverse).Run()
-	if m.forest != nil {
-		m.forest.solve(dst, centred)
+	for k, f := range m.forests {
+		f.solve(m.Of(k, dst), m.Of(k, centred))
 	}
-	if m.sketch != nil {
-		m.sketch.solve(dst, centred)
-	}
-	if m.exact {
+	if m.sketches.solve(dst, centred); m.exact {
 		m.block.Solve(dst, centred)
 	}
 	m.Uncentre(dst)

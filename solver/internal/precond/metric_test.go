@@ -58,7 +58,7 @@ func TestSketchesCutTheProducts(t *testing.T) {
 		m := New(problem.New([]problem.Objective{f}, make([]float64, c.cols+1), problem.Options{}), 0)
 		m.Update([]float64{1}, never)
 		m.Spent(1000, 1e9)
-		if !m.Update([]float64{1}, never) || m.Update([]float64{1}, never) || m.sketch.tall != c.tall {
+		if !m.Update([]float64{1}, never) || m.Update([]float64{1}, never) || m.list[0].tall != c.tall {
 			t.Fatalf("%s: not rebuilt exactly once, or of the wrong kind", name)
 		}
 		rng := check.Rand(2)
@@ -69,7 +69,7 @@ func TestSketchesCutTheProducts(t *testing.T) {
 		check.Close(t, name+": asymmetry", floats.Dot(pa, b), floats.Dot(pb, a), 1e-10*math.Sqrt(floats.Dot(pa, a)*floats.Dot(pb, b)))
 
 		with := conjugateGradients(f, m, pa)
-		m.sketch.ready = false
+		m.list[0].ready = false
 		if without := conjugateGradients(f, m, pa); 2*with > without || c.tall && with > 8 {
 			t.Errorf("%s: %d products with the sketch and %d without", name, with, without)
 		}
@@ -98,7 +98,7 @@ func TestForestSolvesNestedColumns(t *testing.T) {
 		m.Update([]float64{1}, never)
 		b := check.Normal(rng, cols+1, 1)
 		with := conjugateGradients(f, m, b)
-		m.forest = nil
+		m.forests = nil
 		if without := conjugateGradients(f, m, b); with > c.most || 3*with > without {
 			t.Errorf("%s: %d products with the forest and %d without", name, with, without)
 		}

@@ -41,12 +41,17 @@ const (
 // identity; it removes the strongest correlations only.
 type sketch struct {
 	*Metric
-	factor      *factor
-	tall        bool
-	cycles      float64 // estimated time of a build
-	interrupted func() bool
-	ready       bool
-	deferred    bool // whether the first build was put off
+	// It is drawn for the output first, and lends its correlations to the others up to end.
+	first, end   int
+	variance     []float64 // the first's
+	kept         float64   // the share of that in scale
+	factor       *factor
+	tall         bool
+	cycles       float64 // estimated time of a build
+	interrupted  func() bool
+	unfactorised bool // whether a tall sketch has been drawn, and waits for finish
+	ready        bool
+	deferred     bool // whether the first build was put off
 
 	room    int              // rows to draw
 	s       []float32        // all of a flat sketch, or one slab of a tall one
@@ -66,16 +71,10 @@ type sketch struct {
 }
 
 // newSketch chooses the kind of sketch from a model of their costs in cycles. It
-// returns nil if neither pays. flat says whether that kind may.
-func newSketch(m *Metric, flat bool) *sketch {
-	s := &sketch{Metric: m, damping: firstDamping}
-	n := 0
-	for j := range m.variance {
-		if s.carries(j, mayMatter) {
-			n++
-		}
-	}
-	pass, total := m.passCycles(), int(min(m.rows(), maxElements))
+// returns nil if neither pays. n columns may matter, and flat says whether that kind may.
+func newSketch(m *Metric, n, first, end int, flat bool) *sketch {
+	s := &sketch{Metric: m, first: first, end: end, variance: m.Of(first, m.variance), damping: firstDamping}
+	pass, total := m.passCycles()/float64(len(m.Totals)), int(min(m.rows(), maxElements))
 	cost := func(rows, size, depth int) float64 {
 		const copying, perCycle = 4, 48 // cycles to write an element; terms of size² × depth in a cycle
 		return copying*float64(rows)*float64(n) + float64(size)*float64(size)*(float64(depth+size)/perCycle+copying)
@@ -95,7 +94,7 @@ func newSketch(m *Metric, flat bool) *sketch {
 	}
 	s.factor = newFactor(capacity, m.threads)
 	s.buffer = s.next
-	s.columns, s.scale = make([]int, 0, n), make([]float64, len(m.variance))
+	s.columns, s.scale = make([]int, 0, n), make([]float64, m.Width)
 	s.shift, s.packed = make([]float64, roundUp(capacity, block.Group)), vec.Aligned(strideFor(n))
 	if s.tall {
 		s.s = vec.Aligned32(len(s.shift) * strideFor(slab))
@@ -106,19 +105,16 @@ func newSketch(m *Metric, flat bool) *sketch {
 	return s
 }
 
-// carries reports whether column j's curvature matters beside its penalty.
-func (s *sketch) carries(j int, share float64) bool { return s.variance[j] > share*s.Penalty(j) }
-
-// build draws and factorises the sketch. The first steps are easy, so the first
+// build draws the sketch, and factorises a flat one. The first steps are easy, so the first
 // build waits unless it is cheap.
 func (s *sketch) build(first bool, interrupted func() bool) {
-	s.ready, s.interrupted = false, interrupted
-	if s.deferred = first && s.cycles > promptPasses*s.passCycles(); s.deferred {
+	s.ready, s.unfactorised, s.interrupted = false, false, interrupted
+	if s.deferred = first && s.sketchCycles() > promptPasses*s.passCycles(); s.deferred {
 		return
 	}
 	s.columns = s.columns[:0]
 	for j := range s.variance {
-		if s.carries(j, matters) && len(s.columns) < cap(s.columns) {
+		if s.variance[j] > matters*s.Penalty(j) && len(s.columns) < cap(s.columns) {
 			s.columns = append(s.columns, j)
 		}
 	}
@@ -127,7 +123,7 @@ func (s *sketch) build(first bool, interrupted func() bool) {
 	switch {
 	case len(s.columns) < 2:
 	case s.tall:
-		s.ready = s.buildTall()
+		s.drawTall()
 	default:
 		s.ready = s.buildFlat()
 	}
@@ -136,7 +132,8 @@ func (s *sketch) build(first bool, interrupted func() bool) {
 // draw draws S, with each column scaled by the diagonal that keeps the given
 // share of its variance. It returns the share of all curvature that S holds.
 func (s *sketch) draw(kept float64) (share float64) {
-	p, scaled := s.problem, s.problem.Scratch[1]
+	p, scaled := s.problem, s.problem.Scratch[1][:s.Width]
+	s.kept = kept
 	clear(s.scale)
 	for _, j := range s.columns {
 		s.scale[j] = 1 / math.Sqrt(kept*s.variance[j]+s.Penalty(j))
@@ -157,7 +154,7 @@ func (s *sketch) draw(kept float64) (share float64) {
 			continue
 		}
 		floats.ScaleTo(scaled, math.Sqrt(weight), s.scale)
-		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.Centre, scaled, p.Here.X, t.Sample.Batch(), s.floor)
+		share += weight / total * s.sources[i].Sketch(s.buffer, room, s.first, s.Of(s.first, s.Centre), scaled, p.Here.X, t.Sample.Batch(), s.floor)
 		left, weight = left-weight, 0
 	}
 	return share
@@ -191,7 +188,7 @@ func (s *sketch) addSlab() {
 	s.rows = 0
 }
 
-func (s *sketch) buildTall() bool {
+func (s *sketch) drawTall() {
 	f := s.factor
 	f.reset(len(s.columns))
 	s.draw(1)
@@ -202,7 +199,14 @@ func (s *sketch) buildTall() bool {
 		unit := s.scale[j] * s.scale[j]
 		s.shift[k] = unit*s.Penalty(j) + max(0, leastDiagonal*unit*s.variance[j]-f.diagonal(k)) + ridge*max(1, f.diagonal(k))
 	}
-	return s.factorise()
+	s.unfactorised = !s.interrupted()
+}
+
+// finish factorises a tall sketch. It calls no objective, so several can run side by side.
+func (s *sketch) finish() {
+	if s.unfactorised {
+		s.ready = s.factorise()
+	}
 }
 
 // buildFlat factorises I + SSᵀ. Its last pivots, less 1, measure what a row holds
@@ -224,7 +228,7 @@ func (s *sketch) buildFlat() bool {
 			s.positions[r] = r * s.stride
 		}
 		vec.Fill(s.shift, 1+ridge/10*trace) // so that P stays positive definite
-		if !s.factorise() {
+		if s.interrupted() || !s.factorise() {
 			return false
 		}
 		missed, from := 0.0, s.rows*3/4
@@ -242,9 +246,6 @@ func (s *sketch) buildFlat() bool {
 // factorise reports whether the factor is usable.
 func (s *sketch) factorise() bool {
 	f := s.factor
-	if s.interrupted() {
-		return false
-	}
 	f.factorise(s.shift)
 	for i := range f.size {
 		if !vec.Finite(f.at(i, i)) {
@@ -254,11 +255,19 @@ func (s *sketch) factorise() bool {
 	return true
 }
 
-// solve overwrites dst on the sketch's columns with their part of P⁻¹r.
+// solve overwrites dst on the sketch's columns with their part of P⁻¹r, for each of its outputs.
 func (s *sketch) solve(dst, r []float64) {
-	if !s.ready {
-		return
+	for k := s.first; k < s.end && s.ready; k++ {
+		if s.end-s.first > 1 {
+			for _, j := range s.columns {
+				s.scale[j] = 1 / math.Sqrt(s.kept*s.Metric.variance[k*s.Width+j]+s.Penalty(j)+1e-280)
+			}
+		}
+		s.solveBlock(s.Of(k, dst), s.Of(k, r))
 	}
+}
+
+func (s *sketch) solveBlock(dst, r []float64) {
 	f := s.factor
 	clear(s.packed)
 	for k, j := range s.columns {

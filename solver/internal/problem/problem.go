@@ -138,6 +138,7 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 		}
 		t.Hessian, _ = f.(hessian)
 	}
+	p.sinkUnbounded()
 	p.initPool(opts.Pooled, opts.Sizes)
 	p.round.init(p, opts.Threads)
 	p.addSlots(cmp.Or(opts.Slots, q))
@@ -145,6 +146,17 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 		p.assign(slot, int(int64(slot)*int64(q)/int64(len(p.Working))))
 	}
 	return p
+}
+
+// sinkUnbounded starts the intercepts that every term wants ever lower where they have nothing
+// left to gain. Steps would get there one unit at a time.
+func (p *Problem) sinkUnbounded() {
+	const sunk = -1000 // whose exponential is 0
+	for _, j := range p.Terms[0].Unbounded {
+		if !slices.ContainsFunc(p.Terms, func(t Term) bool { return !slices.Contains(t.Unbounded, j) }) {
+			p.Here.X[j] = min(p.Here.X[j], sunk)
+		}
+	}
 }
 
 // TotalRows returns the number of rows in all objectives.
@@ -160,9 +172,11 @@ func (p *Problem) Full() bool {
 	return true
 }
 
-// Hinted reports whether every term has hints, and all agree on the intercept.
+// Hinted reports whether every term has hints, and all agree on the intercept and the outputs.
 func (p *Problem) Hinted() bool {
-	return !slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Hints == nil || t.Intercept != p.Terms[0].Intercept })
+	return !slices.ContainsFunc(p.Terms, func(t Term) bool {
+		return t.Hints == nil || t.Intercept != p.Terms[0].Intercept || t.Outputs != p.Terms[0].Outputs
+	})
 }
 
 // QuasiNewton reports whether some Hessian is a secant approximation.

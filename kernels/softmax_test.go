@@ -1,0 +1,95 @@
+package kernels_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/kernels"
+)
+
+func TestAnyNumberOfClasses(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		if k.loss != kernels.Softmax {
+			return
+		}
+		rng := check.Rand(1)
+		for _, c := range [][3]int{{2, 21, 5}, {3, 70, 15}, {5, 9, 16}, {10, 13, 600}, {1000, 11, 3}} {
+			f := k.fixture(rng, c[1], c[2], kernels.Options{Classes: c[0], Lambda: 0.1, RowWeights: positive(rng, c[1])})
+			f.verify(t, fmt.Sprint(c), nil)
+			f.verify(t, fmt.Sprint(c, " on a batch"), draw(rng, 5, c[1]))
+		}
+	})
+}
+
+// With the weights −w/2 and w/2, the penalty is half that of w.
+func TestTwoClassesAreTheLogisticLoss(t *testing.T) {
+	rng := check.Rand(2)
+	a, _ := makeDense[float64](rng, 50, 7)
+	signs, w := check.Signs(rng, 50), check.Normal(rng, 8, 0.01)
+	classes, x := make([]float64, 50), append(floats.ScaleTo(make([]float64, 8), -0.5, w), floats.ScaleTo(make([]float64, 8), 0.5, w)...)
+	for i, y := range signs {
+		classes[i] = max(y, 0)
+	}
+	want, got := make([]float64, 8), make([]float64, 16)
+	logistic := check.Must(kernels.NewObjective(a, signs, kernels.Logistic, kernels.Options{Lambda: 0.1})).Gradient(want, w, nil)
+	softmax := check.Must(kernels.NewObjective(a, classes, kernels.Softmax, kernels.Options{Lambda: 0.2, Classes: 2})).Gradient(got, x, nil)
+	check.AllClose(t, "the second class's gradient, and the value", append(got[8:], softmax), append(want, logistic), 1e-12)
+}
+
+func TestSoftmaxRefusesWrongClasses(t *testing.T) {
+	a := check.Must(kernels.NewDense(2, 1, []float64{1, 2}))
+	for phrase, c := range map[string]struct {
+		loss    kernels.Loss
+		classes int
+		label   float64
+	}{
+		"cannot have 0 Classes": {kernels.Softmax, 0, 0}, "logistic loss cannot have 2": {kernels.Logistic, 2, 1},
+		"row 1 is 3": {kernels.Softmax, 3, 3}, "row 1 is 0.5": {kernels.Softmax, 3, 0.5}, "row 1 is -1": {kernels.Softmax, 3, -1},
+		"cannot have": {kernels.Softmax, math.MaxInt, 0},
+	} {
+		_, err := kernels.NewObjective(a, []float64{1, c.label}, c.loss, kernels.Options{Classes: c.classes})
+		check.Error(t, err, phrase)
+	}
+}
+
+// The Hessian's columns come from products, which the other tests check.
+func TestSoftmaxHintsDescribeTheHessian(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		if k.loss != kernels.Softmax {
+			return
+		}
+		const rows, width, classes, n = 30, 6, 4, 24
+		rng := check.Rand(3)
+		f := k.fixture(rng, rows, width-1, kernels.Options{RowWeights: positive(rng, rows), Scale: 0.1})
+		h, diagonal, intercept, factor := hintsOf(f.Objective), make([]float64, n), make([]float64, n), make([]float64, n*rows*classes)
+		h.Moments(diagonal, intercept, f.x, nil, 0)
+		slots := make([]int32, n)
+		for j := range slots {
+			slots[j] = int32(j)
+		}
+		for part := range classes {
+			h.Rows(factor[part*rows:], rows*classes, slots, make([]float64, n), f.x, vec.Range(rows), part)
+		}
+		column, columns := make([]float64, n), slices.Collect(slices.Chunk(factor, rows*classes))
+		for j := range n {
+			unit := make([]float64, n)
+			unit[j] = 1
+			f.HessVec(column, unit, f.x, nil)
+			check.AllClose(t, "moments", []float64{diagonal[j], intercept[j]}, []float64{column[j], column[j/width*width+width-1]}, 1e-10)
+			for i := range n {
+				check.Close(t, "rows", floats.Dot(columns[i], columns[j])/rows, column[i], 1e-10)
+			}
+			if j == width-1 {
+				product := make([]float64, classes)
+				h.InterceptProduct(product, []float64{1, 0, 0, 0}, f.x)
+				check.AllClose(t, "intercepts", product, []float64{column[5], column[11], column[17], column[23]}, 1e-12)
+			}
+		}
+	})
+}
