@@ -19,16 +19,7 @@ import (
 // is then [Other], which stands for all the rest. If the labels hold a single
 // class, one side of the pair is empty.
 func Classes(parts []Part, positive string) (Pair, error) {
-	if len(parts) == 0 {
-		return Pair{}, errors.New("there is no data")
-	}
-	columns := make([]*Column, len(parts))
-	for i, part := range parts {
-		if columns[i] = part.Labels; part.Labels == nil {
-			return Pair{}, errNoLabels(part.Name)
-		}
-	}
-	classes, err := distinctClasses(columns, parts[0].peers)
+	classes, err := AllClasses(parts)
 	if err != nil {
 		return Pair{}, err
 	}
@@ -36,7 +27,7 @@ func Classes(parts []Part, positive string) (Pair, error) {
 	case len(classes) == 0:
 		return Pair{}, errors.New("there are no labels")
 	case len(classes) > 2 && positive == "":
-		return Pair{}, fmt.Errorf("a two-class loss needs two label values, but there are %d: %s; %s fits one against the rest, %s one against another, and --loss least-squares fits numbers",
+		return Pair{}, fmt.Errorf("a two-class loss needs two label values, but there are %d: %s; --loss softmax fits them all, %s one against the rest, %s one against another, and --loss least-squares fits numbers",
 			len(classes), cell.List(classes), cell.Flag("--positive", classes[0]), cell.Flag("--pair", classes[0]+":"+classes[1]))
 	case positive != "" && at < 0:
 		return Pair{}, fmt.Errorf("--positive is %q, but the labels are %s", positive, cell.List(classes))
@@ -54,6 +45,20 @@ func Classes(parts []Part, positive string) (Pair, error) {
 	return Pair{Positive: classes[0]}, nil
 }
 
+// AllClasses returns the classes of the parts' labels, sorted as numbers or else as text.
+func AllClasses(parts []Part) ([]string, error) {
+	if len(parts) == 0 {
+		return nil, errors.New("there is no data")
+	}
+	columns := make([]*Column, len(parts))
+	for i, part := range parts {
+		if columns[i] = part.Labels; part.Labels == nil {
+			return nil, errNoLabels(part.Name)
+		}
+	}
+	return distinctClasses(columns, parts[0].peers)
+}
+
 func errNoLabels(name string) error {
 	return fmt.Errorf("%s has no labels; name their column with --label, or their file with --labels", name)
 }
@@ -66,23 +71,47 @@ func (p Part) Signs(classes Pair) ([]float64, error) {
 	}
 	classes = cmp.Or(p.Pair, classes)
 	positive, negative := p.Labels.matcher(classes.Positive), p.Labels.matcher(classes.Negative)
-	signs := vec.Large[float64](len(p.Labels.Values))
+	return p.recode(func(v float64) (float64, error) {
+		switch {
+		case positive(v):
+			return 1, nil
+		case negative(v), classes.Negative == Other && !math.IsNaN(v):
+			return -1, nil
+		}
+		return 0, fmt.Errorf("%s: the label %q is neither %q nor %q", p.Name, p.Labels.text(v), classes.Positive, classes.Negative)
+	})
+}
+
+// Codes returns the place of each of the part's labels among some classes.
+func (p Part) Codes(classes []string) ([]float64, error) {
+	if p.Labels == nil {
+		return nil, errNoLabels(p.Name)
+	}
+	return p.recode(func(v float64) (float64, error) {
+		if k := slices.Index(classes, cell.ClassName(p.Labels.text(v))); k >= 0 {
+			return float64(k), nil
+		}
+		return 0, fmt.Errorf("%s: the label %q is none of %s", p.Name, p.Labels.text(v), cell.List(classes))
+	})
+}
+
+// recode translates each different label once.
+func (p Part) recode(translate func(v float64) (float64, error)) ([]float64, error) {
+	recoded := vec.Large[float64](len(p.Labels.Values))
 	var seen table.ValueIndex
 	var byCode []float64
 	for i, v := range p.Labels.Values {
 		code := seen.Code(v)
-		switch {
-		case code < len(byCode):
-		case positive(v):
-			byCode = append(byCode, 1)
-		case negative(v), classes.Negative == Other && !math.IsNaN(v):
-			byCode = append(byCode, -1)
-		default:
-			return nil, fmt.Errorf("%s: the label %q is neither %q nor %q", p.Name, p.Labels.text(v), classes.Positive, classes.Negative)
+		if code == len(byCode) {
+			translated, err := translate(v)
+			if err != nil {
+				return nil, err
+			}
+			byCode = append(byCode, translated)
 		}
-		signs[i] = byCode[code]
+		recoded[i] = byCode[code]
 	}
-	return signs, nil
+	return recoded, nil
 }
 
 // Numbers returns the part's labels, which must be numbers.

@@ -67,10 +67,8 @@ func variances(parts []data.Part, group data.Peers) ([]float64, error) {
 	mine := survey{Places: make([]int32, cols), Spreads: make([]spread, 1)}
 	for _, part := range parts {
 		rows, _ := part.X.Dims()
-		for i, weight := 0, 1.0; i < rows; i++ {
-			if part.Weights != nil {
-				weight = part.Weights.Values[i]
-			}
+		for i := range rows {
+			weight := weightOf(part, i)
 			mine.Total += weight
 			part.X.NonZeros(i, func(j int, v float64) { mine.add(j, spread{Count: weight, Mean: v}) })
 		}

@@ -81,11 +81,13 @@ func (p *problem) warnOfTinyGroups(m *model.Model) error {
 // besideAConstant returns the sum of all rows' losses under a model, and under a constant.
 func (p *problem) besideAConstant(m *model.Model) (loss, constant float64, err error) {
 	squares := 0.0
-	for j, w := range m.Coefficients {
-		if m.Deviations != nil {
-			w *= m.Deviations[j]
+	for _, output := range m.Outputs() {
+		for j, w := range output.Coefficients {
+			if m.Deviations != nil {
+				w *= m.Deviations[j]
+			}
+			squares += w * w
 		}
-		squares += w * w
 	}
 	for i, o := range m.Objectives {
 		loss += p.sizes[i].Weight * (o.Value - o.Lambda/2*squares)
@@ -97,6 +99,13 @@ func (p *problem) besideAConstant(m *model.Model) (loss, constant float64, err e
 // constantLoss returns the sum of all rows' losses under the best constant score for
 // each kind of loss.
 func (p *problem) constantLoss() (sum float64, err error) {
+	if p.classWeights != nil {
+		weights, err := p.pooledClassWeights()
+		for total, k := vec.Sum(weights), 0; k < len(weights); k++ {
+			sum -= weights[k] * math.Log(weights[k]/total)
+		}
+		return sum, err
+	}
 	all, err := peers.Gather(p.ranks.peers(), p.labels)
 	pooled := map[kernels.Loss]spread{}
 	for _, shard := range all {

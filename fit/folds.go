@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
@@ -24,11 +25,7 @@ type trialData struct {
 
 // crossValidation holds out each of so many folds in turn.
 func (p *problem) crossValidation(folds int) (trialData, error) {
-	rows := 0
-	for _, s := range p.sizes {
-		rows += s.Rows
-	}
-	if rows < folds {
+	if rows := rowsIn(p.sizes); rows < folds {
 		return trialData{}, fmt.Errorf("%d rows are too few for %d folds; lower --folds, or give --validate", rows, folds)
 	}
 	foldOf, err := p.assignFolds(folds)
@@ -85,7 +82,14 @@ func (p *problem) on(parts []data.Part) (*problem, error) {
 	if q.parts == nil {
 		return nil, errors.New("a fold holds all the rows; lower --folds")
 	}
-	return q, q.build()
+	if err := q.build(); err != nil || q.classWeights == nil {
+		return q, err
+	}
+	weights, err := q.pooledClassWeights()
+	if k := slices.Index(weights, 0); k >= 0 && err == nil {
+		return nil, fmt.Errorf("the class %q has too few rows to hold any out; remove it, or give --validate", q.template.PerClass[k].Name)
+	}
+	return q, err
 }
 
 // assignFolds returns the fold of every row of each part. A stratum is the rows of one group
@@ -98,7 +102,7 @@ func (p *problem) assignFolds(folds int) ([][]int32, error) {
 		strata[i], counts[i] = make([]string, rows), map[string]int{}
 		classes := map[float64]string{}
 		for row := range rows {
-			if v := part.Labels.Values[row]; p.template.Objectives[i].Signed {
+			if v := part.Labels.Values[row]; p.template.Objectives[i].Signed || p.template.PerClass != nil {
 				if classes[v] == "" {
 					classes[v] = p.classOf(part.Labels.Text(row))
 				}

@@ -164,6 +164,7 @@ func (p *problem) frontOf(traced *front.Front) *FrontResult {
 		r.Points = append(r.Points, Point{Result: at})
 		r.Model.Front = append(r.Model.Front, model.Point{
 			Knee: k == traced.Knee, Values: point.Values, Weights: point.Weights, Intercept: at.Model.Intercept, Coefficients: at.Model.Coefficients,
+			PerClass: at.Model.PerClass,
 		})
 	}
 	if r.minMax.Start = knee.X; p.settings.Balance == Excess {

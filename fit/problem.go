@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
@@ -23,8 +22,9 @@ type problem struct {
 	// template is the model to be fitted, with all its coefficients at 0.
 	template *model.Model
 
-	labels []spread // of each part, on this rank
-	sizes  []size   // of each part, on all ranks
+	labels       []spread  // of each part, on this rank
+	classWeights []float64 // of each class of a softmax model, on this rank
+	sizes        []size    // of each part, on all ranks
 
 	variables  variables
 	matrices   []*kernels.Matrix // of the parts, in the variables
@@ -75,39 +75,6 @@ func newProblem(parts []data.Part, schema *data.Schema, s Settings) (*problem, e
 	return p, p.build()
 }
 
-// A size is how much data an objective has. Weight is the sum of its rows' weights.
-type size struct {
-	Rows   int
-	Weight float64
-}
-
-// sizesOf adds up each part's shards.
-func sizesOf(parts []data.Part, r ranks) ([]size, error) {
-	mine := make([]size, len(parts))
-	for i, part := range parts {
-		mine[i].Rows, _ = part.X.Dims()
-		if mine[i].Weight = float64(mine[i].Rows); part.Weights != nil {
-			mine[i].Weight = vec.Sum(part.Weights.Values)
-		}
-	}
-	all, err := peers.Gather(r.peers(), mine)
-	sizes := make([]size, len(parts))
-	for _, shard := range all {
-		for i, s := range shard {
-			sizes[i] = size{sizes[i].Rows + s.Rows, sizes[i].Weight + s.Weight}
-		}
-	}
-	return sizes, err
-}
-
-// weightsOf returns nil if all rows count alike.
-func weightsOf(part data.Part) []float64 {
-	if part.Weights == nil {
-		return nil
-	}
-	return part.Weights.Values
-}
-
 // build does all that depends on the parts' rows.
 func (p *problem) build() (err error) {
 	if p.sizes, err = sizesOf(p.parts, p.ranks); err != nil {
@@ -133,6 +100,9 @@ func (p *problem) build() (err error) {
 // makeObjectives follows the template's losses and penalties.
 func (p *problem) makeObjectives() (err error) {
 	p.labels, p.objectives = make([]spread, len(p.parts)), make([]solver.Objective, len(p.parts))
+	if p.template.PerClass != nil {
+		p.classWeights = make([]float64, len(p.template.PerClass))
+	}
 	for i := range p.parts {
 		if p.objectives[i], err = p.newObjective(i); err != nil {
 			return partError{err}
@@ -141,53 +111,23 @@ func (p *problem) makeObjectives() (err error) {
 	return nil
 }
 
-// describe gives the template its objectives and classes.
-func (p *problem) describe() error {
-	s, m := p.settings, p.template
-	losses, lossErr := oneEach("loss", s.Losses, kernels.Logistic, p.parts)
-	lambdas, lambdaErr := oneEach("lambda", s.Lambdas, defaultLambda, p.parts)
-	preferences, preferenceErr := oneEach("preference", s.Preferences, 1, p.parts)
-	err := cmp.Or(lossErr, lambdaErr, preferenceErr)
-	if err != nil {
-		return err
-	}
-	if len(s.Preferences) > 0 {
-		p.solver.Preferences, m.Settings.Preferences = preferences, preferences
-	}
-	var unpaired []data.Part
-	for i, part := range p.parts {
-		signed := losses[i] != kernels.LeastSquares || s.Positive != "" || len(s.Pairs) > 0
-		m.Objectives = append(m.Objectives, model.Objective{Name: part.Name, Loss: losses[i], Lambda: lambdas[i], Pair: part.Pair, Signed: signed})
-		if signed && len(s.Pairs) == 0 {
-			unpaired = append(unpaired, part)
-		}
-	}
-	if len(unpaired) > 0 {
-		m.Classes, err = data.Classes(unpaired, s.Positive)
-	}
-	if m.Classes.Negative == data.Other {
-		s.warnf("the labels have more than two classes; %q is fitted against all the rest, called %q", m.Classes.Positive, data.Other)
-	}
-	return err
-}
-
 // newObjective returns the template's i-th loss on the rows of all ranks.
 func (p *problem) newObjective(i int) (solver.Objective, error) {
 	o, part := p.template.Objectives[i], p.parts[i]
 	if rows, _ := part.X.Dims(); rows == 0 {
 		return p.ranks.join(nil)
 	}
-	read := part.Numbers
-	if o.Signed {
-		read = func() ([]float64, error) { return part.Signs(p.template.Classes) }
-	}
-	labels, err := read()
+	labels, err := p.labelsOf(i)
 	if err != nil {
 		return nil, err
 	}
 	p.labels[i] = spreadOf(labels, weightsOf(part))
+	for row := 0; row < len(labels) && p.classWeights != nil; row++ {
+		p.classWeights[int(labels[row])] += weightOf(part, row)
+	}
 	shard, err := p.variables.objective(p.matrices[i], labels, o.Loss, kernels.Options{
-		Lambda: o.Lambda, Threads: p.settings.Threads, RowWeights: weightsOf(part), MeanWeight: p.sizes[i].Weight / float64(p.sizes[i].Rows),
+		Lambda: o.Lambda, Classes: len(p.template.PerClass), Threads: p.settings.Threads,
+		RowWeights: weightsOf(part), MeanWeight: p.sizes[i].Weight / float64(p.sizes[i].Rows),
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", part.Name, err)

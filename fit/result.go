@@ -32,7 +32,7 @@ type Result struct {
 func (p *problem) newModel(x []float64) *model.Model {
 	m := *p.template
 	m.Objectives = slices.Clone(m.Objectives)
-	m.Coefficients, m.Intercept = p.variables.toModel(x)
+	p.variables.fill(&m, x)
 	return &m
 }
 

@@ -123,12 +123,9 @@ func (g *search) firstStep() (int, error) {
 	}
 	spreads = slices.DeleteFunc(spreads, func(v float64) bool { return !(v > 0) })
 	slices.Sort(spreads)
-	sum, rows := 0.0, 0
+	sum, rows := 0.0, rowsIn(g.sizes)
 	for _, v := range spreads {
 		sum += min(v, mostOfMedian*spreads[len(spreads)/2])
-	}
-	for _, s := range g.sizes {
-		rows += s.Rows
 	}
 	return int(math.Round(2 * math.Log10(min(max(cmp.Or(sum, 1)/float64(rows), 1e-250), 1e250)))), nil
 }

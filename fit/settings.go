@@ -33,7 +33,7 @@ type Settings struct {
 	MinRows int
 
 	// Losses (--loss) and Lambdas (--lambda), the ridge penalties, hold one value for
-	// all objectives or one each. Nil means logistic, and 0.001.
+	// all objectives or one each. Nil means logistic, and 0.001. Softmax is for all or none.
 	Losses  []kernels.Loss
 	Lambdas []float64
 	// DivideBy divides every feature (--divide-by). Zero means 1.
@@ -147,6 +147,8 @@ func (s Settings) Check() error {
 		return settingsErrorf("the preset %d is neither solver.Fast nor solver.Paper", s.Preset)
 	case s.SMGStep != 0 && s.Method != SMG || s.SMOPTheta != 0 && s.Method != SMOP:
 		return settingsErrorf("--smg-step goes with --method smg, and --smop-theta with --method smop")
+	case slices.Contains(s.Losses, kernels.Softmax) && (s.Positive != "" || len(s.Pairs) > 0 || len(slices.Compact(slices.Clone(s.Losses))) > 1):
+		return settingsErrorf("--loss softmax is for all objectives and all classes, and goes with no other loss, --positive or --pair")
 	case s.Positive != "" && len(s.Pairs) > 0:
 		return settingsErrorf("--positive and --pair both say which class is +1; give one of them")
 	}

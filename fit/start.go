@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/fnv"
 
+	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/features"
 	"github.com/asmop-go/asmop/internal/peers"
 	"github.com/asmop-go/asmop/model"
@@ -26,17 +27,10 @@ func (p *problem) chooseStart(divided bool) error {
 		mine.Meaning = meaning(p.template, divided)
 	}
 	if initial := p.settings.Init; initial != nil && peers.Rank(p.ranks.peers()) == 0 {
-		if names := namesOf(initial).Len(); names != len(initial.Coefficients) {
-			return fmt.Errorf("the initial model has %d coefficients for %d features", len(initial.Coefficients), names)
+		var err error
+		if mine.Start, err = p.startFrom(initial); err != nil {
+			return err
 		}
-		coefficients, shared := transfer(p.template, initial)
-		switch {
-		case shared == 0:
-			return errors.New("--init: the model and the data have no feature in common")
-		case shared != len(coefficients) || shared != len(initial.Coefficients):
-			p.settings.warnf("--init: %d of its %d features are among the data's %d; any others start at 0", shared, len(initial.Coefficients), len(coefficients))
-		}
-		mine.Start = p.variables.fromModel(coefficients, initial.Intercept)
 	}
 	all, err := peers.Gather(p.ranks.peers(), mine)
 	if err != nil {
@@ -53,11 +47,44 @@ func (p *problem) chooseStart(divided bool) error {
 	return nil
 }
 
-func namesOf(m *model.Model) features.Names { return features.Of(m.Schema, len(m.Coefficients)) }
+// startFrom matches features and classes by name.
+func (p *problem) startFrom(initial *model.Model) (x []float64, err error) {
+	theirs, ours, classes := namesOf(initial).Len(), namesOf(p.template).Len(), map[string]model.Class{}
+	for _, class := range initial.Outputs() {
+		if classes[class.Name] = class; len(class.Coefficients) != theirs {
+			return nil, fmt.Errorf("the initial model has %d coefficients for %d features", len(class.Coefficients), theirs)
+		}
+	}
+	shared := 0
+	for _, output := range p.template.Outputs() {
+		class, ok := classes[output.Name]
+		if !ok {
+			return nil, fmt.Errorf("--init: the model's classes are %s, and the fit's %s", cell.List(initial.ClassNames()), cell.List(p.template.ClassNames()))
+		}
+		var coefficients []float64
+		coefficients, shared = transfer(p.template, initial, class.Coefficients)
+		if block := p.variables.fromModel(coefficients, class.Intercept); x == nil {
+			x = block
+		} else {
+			x = append(x, block...)
+		}
+	}
+	switch {
+	case shared == 0:
+		return nil, errors.New("--init: the model and the data have no feature in common")
+	case shared != ours || shared != theirs:
+		p.settings.warnf("--init: %d of its %d features are among the data's %d; any others start at 0", shared, theirs, ours)
+	}
+	return x, nil
+}
+
+func namesOf(m *model.Model) features.Names {
+	return features.Of(m.Schema, len(m.Outputs()[0].Coefficients))
+}
 
 func meaning(m *model.Model, divided bool) uint64 {
 	digest := fnv.New64()
-	fmt.Fprintf(digest, "%q", m.Classes)
+	fmt.Fprintf(digest, "%q%q", m.Classes, m.ClassNames())
 	if isNamed(m.Schema) {
 		fmt.Fprintf(digest, "%q", m.Features())
 	}
@@ -69,9 +96,9 @@ func meaning(m *model.Model, divided bool) uint64 {
 	return digest.Sum64()
 }
 
-// transfer returns the coefficients with which m has another model's scores, as far as
+// transfer returns the coefficients with which m has the scores of another model's, as far as
 // their features' names agree, and how many do. The rest are zero.
-func transfer(m, other *model.Model) (coefficients []float64, shared int) {
+func transfer(m, other *model.Model, theirs []float64) (coefficients []float64, shared int) {
 	names, find := namesOf(m), namesOf(other).Finder()
 	coefficients = make([]float64, names.Len())
 	for j := range coefficients {
@@ -79,8 +106,8 @@ func transfer(m, other *model.Model) (coefficients []float64, shared int) {
 		if !ok {
 			continue
 		}
-		if shared++; other.Coefficients[k] != 0 { // pages of zeros that are never written take no memory
-			coefficients[j] = other.Coefficients[k] * (cmp.Or(m.DivideBy, 1) / cmp.Or(other.DivideBy, 1))
+		if shared++; theirs[k] != 0 { // pages of zeros that are never written take no memory
+			coefficients[j] = theirs[k] * (cmp.Or(m.DivideBy, 1) / cmp.Or(other.DivideBy, 1))
 		}
 	}
 	return coefficients, shared

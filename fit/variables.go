@@ -11,12 +11,13 @@ import (
 	"github.com/asmop-go/asmop/internal/presolve"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
 
 // variables maps between a model's coefficients and the solver's x, which is the
-// coefficients times their deviations, renumbered, and then the intercept. Nothing else in
-// the package knows how x is laid out.
+// coefficients times their deviations, renumbered, and then the intercept; under softmax, that
+// for each class. Nothing else in the package knows how x is laid out.
 type variables struct {
 	divideBy   float64
 	deviations []float64     // by feature; nil means all 1
@@ -102,7 +103,24 @@ func (v variables) objective(a *kernels.Matrix, labels []float64, loss kernels.L
 	return kernels.NewObjective(a, labels, loss, opts)
 }
 
-// toModel returns the coefficients and the intercept at x.
+// fill gives a model the coefficients at x.
+func (v variables) fill(m *model.Model, x []float64) {
+	if m.PerClass == nil {
+		m.Coefficients, m.Intercept = v.toModel(x)
+		return
+	}
+	// What the classes share changes no probability, and can only add to the penalty.
+	blocks, mean := slices.Collect(slices.Chunk(x, len(x)/len(m.PerClass))), make([]float64, len(x)/len(m.PerClass))
+	for _, block := range blocks {
+		floats.AddScaled(mean, 1/float64(len(blocks)), block)
+	}
+	m.PerClass = slices.Clone(m.PerClass)
+	for k, block := range blocks {
+		m.PerClass[k].Coefficients, m.PerClass[k].Intercept = v.toModel(floats.SubTo(make([]float64, len(block)), block, mean))
+	}
+}
+
+// toModel returns the coefficients and the intercept at one output's part of x.
 func (v variables) toModel(x []float64) (coefficients []float64, intercept float64) {
 	last := len(x) - 1
 	if v.columns != nil {
@@ -118,7 +136,7 @@ func (v variables) toModel(x []float64) (coefficients []float64, intercept float
 	return coefficients, x[last]
 }
 
-// fromModel returns the x at which the training rows have a model's scores.
+// fromModel returns the part of x at which the training rows have a model's scores.
 func (v variables) fromModel(coefficients []float64, intercept float64) (x []float64) {
 	if x = slices.Clip(coefficients); v.deviations != nil {
 		x = floats.MulTo(make([]float64, len(x), len(x)+1), x, v.deviations)
@@ -132,7 +150,9 @@ func (v variables) fromModel(coefficients []float64, intercept float64) (x []flo
 // feature returns which of a model's n features x[i] belongs to, or false for the intercept.
 func (v variables) feature(i, n int) (int, bool) {
 	if v.columns != nil {
-		i = slices.Index(v.columns.Target, int32(i))
+		i = slices.Index(v.columns.Target, int32(i%(v.columns.Width+1)))
+	} else {
+		i %= n + 1
 	}
 	return i, i >= 0 && i < n
 }

@@ -35,7 +35,7 @@ func TestVariablesCarryTheDeviations(t *testing.T) {
 func TestStartMatchesNamesAndKeepsScores(t *testing.T) {
 	fields := func(a, b string) *data.Schema { return &data.Schema{Fields: []data.Field{{Name: a}, {Name: b}}} }
 	m := &model.Model{Schema: fields("b", "c"), DivideBy: 10, Deviations: []float64{2, 3}}
-	coefficients, shared := transfer(m, &model.Model{Schema: fields("a", "b"), DivideBy: 2, Coefficients: []float64{1, 3}, Intercept: 4})
+	coefficients, shared := transfer(m, &model.Model{Schema: fields("a", "b"), DivideBy: 2, Coefficients: []float64{1, 3}}, []float64{1, 3})
 	x := variables{deviations: m.Deviations}.fromModel(coefficients, 4)
 	check.AllClose(t, "variables, shared", append(x, float64(shared)), []float64{30, 0, 4, 1}, 0)
 }

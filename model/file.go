@@ -16,18 +16,20 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/jsonfill"
 	"github.com/asmop-go/asmop/internal/safefile"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Every version of the file stays readable. docs/model.md describes it.
 const (
 	formatName    = "asmop-model"
-	formatVersion = 2
+	formatVersion = 3
 )
 
 // version returns the oldest version that holds the model, which the most releases can read.
 func (m *Model) version() int {
 	s := cmp.Or(m.Schema, &data.Schema{})
+	if len(m.PerClass) > 0 {
+		return 3
+	}
 	if m.Settings.Pooled != 0 || m.Settings.MinRows != 0 || s.Groups != nil || s.Weight != "" || s.LIBSVM && s.Fields != nil ||
 		m.Classes.Negative == data.Other {
 		return 2
@@ -64,15 +66,24 @@ func (m *Model) Write(w io.Writer) error {
 		return err
 	}
 	outline, arrays := fields(*m), []jsonfill.Array(nil)
+	hollow := func(classes []Class) []Class {
+		classes = slices.Clone(classes)
+		for k, class := range classes {
+			classes[k].Coefficients, arrays = []float64{}, append(arrays, jsonfill.Numbers(coefficientsKey, class.Coefficients))
+		}
+		return classes
+	}
+	outline.PerClass = hollow(m.PerClass)
 	if m.Deviations != nil {
 		outline.Deviations, arrays = m.Deviations[:1], append(arrays, jsonfill.Numbers("deviations", m.Deviations))
 	}
 	outline.Front = slices.Clone(m.Front)
 	for i, p := range m.Front {
 		outline.Front[i].Coefficients, arrays = []float64{}, append(arrays, jsonfill.Numbers(coefficientsKey, p.Coefficients))
+		outline.Front[i].PerClass = hollow(p.PerClass)
 	}
 	names := m.names()
-	arrays = append(arrays, jsonfill.Array{Key: coefficientsKey, Len: names.Len(), Append: func(text []byte, j int) []byte {
+	arrays = append(arrays, jsonfill.Array{Key: coefficientsKey, Len: len(m.Coefficients), Append: func(text []byte, j int) []byte {
 		text = names.AppendJSON(append(text, "{\n   \"name\": "...), j)
 		text = jsonfill.AppendNumber(append(text, ",\n   \"value\": "...), m.Coefficients[j])
 		return append(text, "\n  }"...)
@@ -144,7 +155,7 @@ func decode(s *scan) (*Model, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	if !s.hasNames(m.names()) {
+	if m.PerClass == nil && !s.hasNames(m.names()) {
 		return nil, errors.New("the model is damaged: its coefficients' names are not those of its schema")
 	}
 	return m, nil
@@ -162,28 +173,4 @@ func Load(path string) (*Model, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return m, nil
-}
-
-func (m *Model) check() error {
-	n := len(m.Coefficients)
-	switch s := m.Schema; {
-	case n == 0:
-		return errors.New("the model has no coefficients")
-	case s != nil && (s.Fields == nil && s.Width > n+len(s.Drop)+len(s.Groups)+3 || m.names().Len() != n):
-		return fmt.Errorf("the model's %d coefficients do not fit its schema", n)
-	case m.Deviations != nil && (len(m.Deviations) != n || !(slices.Min(m.Deviations) > 0)):
-		return fmt.Errorf("the model needs %d positive deviations or none", n)
-	case vec.FirstNonFinite(m.Coefficients) >= 0 || !vec.Finite(m.Intercept):
-		return errors.New("the model's coefficients are not finite")
-	case !vec.Finite(m.DivideBy) || !vec.Finite(1/cmp.Or(m.DivideBy, 1)):
-		return fmt.Errorf("the model cannot divide its features by %v", m.DivideBy)
-	case slices.ContainsFunc(m.Objectives, func(o Objective) bool { return o.Lambda < 0 }):
-		return errors.New("the model has a negative lambda")
-	}
-	for i, p := range m.Front {
-		if len(p.Coefficients) != n || len(p.Values) != len(m.Objectives) || len(p.Weights) != len(m.Objectives) {
-			return fmt.Errorf("point %d of the model's front does not fit its features and objectives", i+1)
-		}
-	}
-	return nil
 }

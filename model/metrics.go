@@ -1,16 +1,13 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/vec"
-	"github.com/asmop-go/asmop/kernels"
 )
 
 // Metrics says how well a model does on one group's rows. A positive score predicts
@@ -32,6 +29,9 @@ type Metrics struct {
 	// positive row scores above a negative one, with ties counting half.
 	PredictedPositive *float64 `json:"predicted_positive,omitempty"`
 	AUC               *float64 `json:"auc,omitempty"`
+	// Recall is, for a softmax model, the accuracy on the rows of each class that has any. It
+	// takes the place of the figures for two classes.
+	Recall *map[string]float64 `json:"recall,omitempty"`
 }
 
 // Measure returns the metrics of a part under the loss o, which is usually one of the
@@ -72,98 +72,23 @@ func (m *Model) measureParts(parts []data.Part, objectives []Objective) ([]Metri
 // A gauge is a checked model, with what all its measurements share.
 type gauge struct {
 	*Model
-	stored []float64 // its weights
-	norm   float64   // of the coefficients as the penalty sees them
+	stored []Class // its outputs
+	norm   float64 // of the coefficients as the penalty sees them
 }
 
 func (m *Model) newGauge() (gauge, error) {
 	if err := m.check(); err != nil {
 		return gauge{}, err
 	}
-	penalised := m.Coefficients
-	if m.Deviations != nil {
-		penalised = floats.MulTo(make([]float64, len(penalised)), penalised, m.Deviations)
-	}
-	return gauge{m, m.weights(), floats.Norm(penalised, 2)}, nil
-}
-
-// An Outcome is how a model does on one row.
-type Outcome struct {
-	Loss float64
-	// Right is 1 if it predicts the row's class, 0 if not, and NaN if the labels are not classes.
-	Right float64
-}
-
-// Outcomes returns the outcome of every row of each part, under the objective of the same index.
-func (m *Model) Outcomes(parts []data.Part, objectives []Objective) ([][]Outcome, error) {
-	if len(parts) != len(objectives) {
-		return nil, fmt.Errorf("%d parts for %d objectives", len(parts), len(objectives))
-	}
-	g, err := m.newGauge()
-	all := make([][]Outcome, len(parts))
-	for i := 0; i < len(parts) && err == nil; i++ {
-		var j judged
-		j, err = g.judge(objectives[i], parts[i])
-		all[i] = j.outcomes
-	}
-	return all, err
-}
-
-// judged is a part's rows under a model.
-type judged struct {
-	scores, labels []float64
-	weights        []float64
-	outcomes       []Outcome
-}
-
-func (g gauge) judge(o Objective, part data.Part) (j judged, err error) {
-	if rows, _ := part.X.Dims(); rows == 0 {
-		return j, nil
-	}
-	if j.scores, err = g.scores(part.X, g.stored); err != nil {
-		return j, err
-	}
-	if j.labels, err = g.labels(o, part); err != nil {
-		return j, err
-	}
-	loss, err := rowLoss(o.Loss, j.labels, len(j.scores))
-	if err != nil {
-		return j, err
-	}
-	classes := !slices.ContainsFunc(j.labels, func(y float64) bool { return y*y != 1 })
-	j.outcomes, j.weights = make([]Outcome, len(j.scores)), slices.Repeat([]float64{1}, len(j.scores))
-	if part.Weights != nil {
-		if j.weights = part.Weights.Values; len(j.weights) != len(j.scores) {
-			return j, fmt.Errorf("%d weights for %d rows", len(j.weights), len(j.scores))
+	g := gauge{Model: m, stored: m.stored()}
+	for _, output := range m.Outputs() {
+		penalised := output.Coefficients
+		if m.Deviations != nil {
+			penalised = floats.MulTo(make([]float64, len(penalised)), penalised, m.Deviations)
 		}
+		g.norm = math.Hypot(g.norm, floats.Norm(penalised, 2))
 	}
-	for i, y := range j.labels {
-		switch j.outcomes[i].Loss = loss(j.scores[i], y); {
-		case !classes:
-			j.outcomes[i].Right = math.NaN()
-		case j.scores[i] > 0 == (y > 0):
-			j.outcomes[i].Right = 1
-		}
-	}
-	return j, nil
-}
-
-// rowLoss returns a loss as a function of a score and a label, once the labels suit it.
-func rowLoss(loss kernels.Loss, labels []float64, rows int) (func(z, y float64) float64, error) {
-	unfit := func(y float64) bool { return !vec.Finite(y) || loss != kernels.LeastSquares && y*y != 1 }
-	switch i := slices.IndexFunc(labels, unfit); {
-	case len(labels) != rows:
-		return nil, fmt.Errorf("%d labels for %d rows", len(labels), rows)
-	case i >= 0:
-		return nil, fmt.Errorf("the label of row %d is %v, which the %v loss cannot take", i+1, labels[i], loss)
-	case loss == kernels.Logistic:
-		return func(z, y float64) float64 { return math.Log1p(math.Exp(-math.Abs(z))) + max(-y*z, 0) }, nil
-	case loss == kernels.SigmoidSquared:
-		return func(z, y float64) float64 { return Probability(-y*z) * Probability(-y*z) }, nil
-	case loss == kernels.LeastSquares:
-		return func(z, y float64) float64 { return (z - y) * (z - y) / 2 }, nil
-	}
-	return nil, fmt.Errorf("unknown loss %d", int(loss))
+	return g, nil
 }
 
 // measure takes the rows of some parts together.
@@ -186,14 +111,11 @@ func (g gauge) measure(o Objective, parts ...data.Part) (Metrics, error) {
 	r.Loss /= total
 	if r.Value = r.Loss + o.Lambda/2*g.norm*g.norm; !math.IsNaN(right) {
 		r.Accuracy = rate(right, total)
-		r.countRates(all)
+		if len(g.PerClass) > 0 {
+			r.countRecall(all, g.PerClass)
+		} else {
+			r.countRates(all)
+		}
 	}
 	return r, nil
-}
-
-func (m *Model) labels(o Objective, part data.Part) ([]float64, error) {
-	if o.Signed {
-		return part.Signs(cmp.Or(o.Pair, m.Classes))
-	}
-	return part.Numbers()
 }

@@ -22,6 +22,8 @@ type Model struct {
 	// Coefficients has one for each of [Model.Features].
 	Coefficients []float64 `json:"-"`
 	Intercept    float64   `json:"intercept"`
+	// PerClass takes the place of those two in a softmax model, which has a score for each class.
+	PerClass []Class `json:"per_class,omitempty"`
 	// DivideBy divides every feature. Zero means 1.
 	DivideBy float64 `json:"divide_by,omitempty"`
 	// Deviations, if not nil, are what the features were further divided by while
@@ -43,6 +45,29 @@ type Model struct {
 	Front []Point `json:"front,omitempty"`
 	// Stop is why the solver ended: a solver.Stop.
 	Stop string `json:"stop,omitempty"`
+}
+
+// A Class is one score of a softmax model. Its coefficients follow [Model.Features].
+type Class struct {
+	Name         string    `json:"name"`
+	Intercept    float64   `json:"intercept"`
+	Coefficients []float64 `json:"coefficients"`
+}
+
+// Outputs returns PerClass, or for a model of one score that score, without a name.
+func (m *Model) Outputs() []Class {
+	if len(m.PerClass) > 0 {
+		return m.PerClass
+	}
+	return []Class{{Intercept: m.Intercept, Coefficients: m.Coefficients}}
+}
+
+// ClassNames returns the classes of a softmax model, and otherwise nil.
+func (m *Model) ClassNames() (names []string) {
+	for _, class := range m.PerClass {
+		names = append(names, class.Name)
+	}
+	return names
 }
 
 // An Objective is one of the losses that a model was fitted to.
@@ -70,6 +95,7 @@ type Point struct {
 	Weights      []float64 `json:"weights"`
 	Intercept    float64   `json:"intercept"`
 	Coefficients []float64 `json:"coefficients"`
+	PerClass     []Class   `json:"per_class,omitempty"`
 }
 
 // AtPoint returns the model at Front[i], without a front of its own.
@@ -81,7 +107,7 @@ func (m *Model) AtPoint(i int) (*Model, error) {
 		return nil, fmt.Errorf("the model has a front of %d points", len(m.Front))
 	}
 	at, p := *m, m.Front[i]
-	at.Front, at.Coefficients, at.Intercept, at.Objectives = nil, p.Coefficients, p.Intercept, slices.Clone(m.Objectives)
+	at.Front, at.Coefficients, at.Intercept, at.PerClass, at.Objectives = nil, p.Coefficients, p.Intercept, p.PerClass, slices.Clone(m.Objectives)
 	for k := range at.Objectives {
 		at.Objectives[k].Value, at.Objectives[k].Weight = p.Values[k], p.Weights[k]
 	}

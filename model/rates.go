@@ -30,6 +30,20 @@ func (r *Metrics) countRates(j judged) {
 	r.PredictedPositive, r.AUC = rate(truePositives+falsePositives, positives+negatives), rate(ordered, positives*negatives)
 }
 
+func (r *Metrics) countRecall(j judged, classes []Class) {
+	right, all := make([]float64, len(classes)), make([]float64, len(classes))
+	for i, y := range j.labels {
+		right[int(y)], all[int(y)] = right[int(y)]+j.weights[i]*j.outcomes[i].Right, all[int(y)]+j.weights[i]
+	}
+	recall := map[string]float64{}
+	for k, class := range classes {
+		if all[k] > 0 {
+			recall[class.Name] = right[k] / all[k]
+		}
+	}
+	r.Recall = &recall
+}
+
 func rate(count, of float64) *float64 {
 	if of == 0 {
 		return nil

@@ -27,7 +27,7 @@ func (m *Model) respell(labels *data.Column) (respelt *data.Column, changed []st
 	if labels == nil || labels.Levels == nil {
 		return labels, nil
 	}
-	var classes []string
+	classes := m.ClassNames()
 	for _, pair := range append(m.Pairs(), m.Classes) {
 		classes = append(classes, cell.ClassName(pair.Positive), cell.ClassName(pair.Negative))
 	}

@@ -18,6 +18,9 @@ const fitExamples = `  # One model that is as good as it can be for the worst of
   # Halfway between that and the ordinary fit
   asmop fit --label income --group sex,income --pooled 0.5 people.csv
 
+  # Many classes, and the model that is best for the worst of them
+  asmop fit --loss softmax --label y --group y embeddings.npz
+
   # Two digit tasks that share one weight vector
   asmop fit --labels labels.gz --pair 0:8 --pair 1:4 --divide-by 255 images.gz
 

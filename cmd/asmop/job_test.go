@@ -253,3 +253,14 @@ func TestTuningWeightedCellsIsTheSameOnShards(t *testing.T) {
 		}
 	}
 }
+
+// The first shard lacks classes that the others have.
+func TestSoftmaxIsTheSameOnShards(t *testing.T) {
+	shard(t, check.SurveyHeader, check.Survey(), 2, 120)
+	for _, extra := range []string{"--group g --balance excess --weight w", "--group kind --pooled 0.9 --lambda 0"} {
+		flags := strings.Fields("fit --json --loss softmax --label kind --features a,b " + extra)
+		alone := decode[classified](t, expect(t, exitOK, append(flags, "whole.csv")...).stdout)
+		ranks := decode[classified](t, onRanks(t, 3, exitOK, append(flags, "part-{rank}.csv")...).stdout)
+		check.AllClose(t, extra, ranks.flat(), alone.flat(), 1e-4)
+	}
+}

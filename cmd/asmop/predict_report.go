@@ -1,96 +1,15 @@
 package main
 
 import (
-	"encoding/csv"
+	"cmp"
 	"fmt"
 	"io"
-	"math"
+	"maps"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/model"
 )
-
-// writePredictions writes one line for each row. A model of several pairs gets a
-// label column for each.
-func writePredictions(w io.Writer, m *model.Model, sets []*data.Set) error {
-	var header []string
-	for _, c := range sets[0].Carried {
-		header = append(header, asText(c.Name))
-	}
-	header, pairs := append(header, "score"), m.Pairs()
-	probability := len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, func(o model.Objective) bool { return o.Loss != kernels.LeastSquares })
-	if probability {
-		header = append(header, "probability")
-	}
-	if pairs == nil && m.Classes != (data.Pair{}) {
-		pairs = []data.Pair{m.Classes}
-	}
-	for _, pair := range pairs {
-		if header = append(header, "label"); len(pairs) > 1 {
-			header[len(header)-1] += " " + pair.Positive + ":" + pair.Negative
-		}
-	}
-	dropped := slices.ContainsFunc(sets, func(s *data.Set) bool { return s.Kept != nil })
-	if dropped {
-		header = append(header, "row")
-	}
-	if len(sets) > 1 {
-		header = append(header, "file")
-	}
-	out := csv.NewWriter(w)
-	_ = out.Write(header) // Error reports every failure, below
-	var record []string
-	for _, set := range sets {
-		scores, err := m.Scores(set.X)
-		if err != nil {
-			return fmt.Errorf("%s: %w", set.Name, err)
-		}
-		for i, score := range scores {
-			record = record[:0]
-			for _, c := range set.Carried {
-				if record = append(record, ""); !math.IsNaN(c.Values[i]) {
-					record[len(record)-1] = asText(c.Text(i))
-				}
-			}
-			record = append(record, strconv.FormatFloat(score, 'g', -1, 64))
-			if probability {
-				record = append(record, strconv.FormatFloat(model.Probability(score), 'g', -1, 64))
-			}
-			for _, pair := range pairs {
-				if record = append(record, asText(pair.Negative)); score > 0 {
-					record[len(record)-1] = asText(pair.Positive)
-				}
-			}
-			if set.Kept != nil {
-				i = set.Kept[i]
-			}
-			if dropped {
-				record = append(record, strconv.Itoa(i+1))
-			}
-			if len(sets) > 1 {
-				record = append(record, asText(set.Name))
-			}
-			_ = out.Write(record)
-		}
-	}
-	out.Flush()
-	return out.Error()
-}
-
-// asText puts an apostrophe before text that a spreadsheet would run as a formula.
-func asText(cell string) string {
-	if cell == "" || !strings.ContainsAny(cell[:1], "=+-@\t\r\n") {
-		return cell
-	}
-	if _, err := strconv.ParseFloat(cell, 64); err == nil && strings.Trim(cell, "+-.e0123456789") == "" {
-		return cell
-	}
-	return "'" + cell
-}
 
 func percent(rate *float64) string {
 	if rate == nil {
@@ -107,12 +26,17 @@ type predictReport struct {
 }
 
 func printMetrics(w io.Writer, name string, r model.Metrics) {
+	if fmt.Fprintf(w, "%s\t%d\t%.7g\t%.7g\t%s\t", name, r.Rows, r.Loss, r.Value, percent(r.Accuracy)); r.Recall != nil {
+		classes := slices.Sorted(maps.Keys(*r.Recall))
+		worst := slices.MinFunc(classes, func(a, b string) int { return cmp.Compare((*r.Recall)[a], (*r.Recall)[b]) })
+		fmt.Fprintf(w, "%s of %s\n", percent(new((*r.Recall)[worst])), printable(worst))
+		return
+	}
 	area := "-"
 	if r.AUC != nil {
 		area = fmt.Sprintf("%.4f", *r.AUC)
 	}
-	fmt.Fprintf(w, "%s\t%d\t%.7g\t%.7g\t%s\t%s\t%s\t%s\t%s\n", name, r.Rows, r.Loss, r.Value,
-		percent(r.Accuracy), area, percent(r.PredictedPositive), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
+	fmt.Fprintf(w, "%s\t%s\t%s\t%s\n", area, percent(r.PredictedPositive), percent(r.TruePositiveRate), percent(r.FalsePositiveRate))
 }
 
 func (p predictReport) print(w io.Writer) error {
@@ -121,7 +45,11 @@ func (p predictReport) print(w io.Writer) error {
 		return nil
 	}
 	table := newTable(w)
-	fmt.Fprintln(table, "group\trows\tloss\twith penalty\taccuracy\tAUC\tpredicted positive\ttrue positive rate\tfalse positive rate")
+	if fmt.Fprint(table, "group\trows\tloss\twith penalty\taccuracy\t"); metrics[0].Recall != nil {
+		fmt.Fprintln(table, "lowest recall")
+	} else {
+		fmt.Fprintln(table, "AUC\tpredicted positive\ttrue positive rate\tfalse positive rate")
+	}
 	lines := make([]groupLine, len(metrics))
 	for i, r := range metrics {
 		lines[i] = groupLine{rows: r.Rows, loss: r.Loss, accuracy: r.Accuracy}
@@ -136,5 +64,24 @@ func (p predictReport) print(w io.Writer) error {
 	if sumUp(table, rest); p.Positive != "" {
 		fmt.Fprintf(table, "The positive class is %q.\n", p.Positive)
 	}
+	if all := cmp.Or(p.Overall, &metrics[0]); all.Recall != nil && (p.Overall != nil || len(metrics) == 1) {
+		printRecall(table, *all.Recall)
+	}
 	return table.Flush()
+}
+
+// printRecall lists every class, or of many the worst.
+func printRecall(w io.Writer, recall map[string]float64) {
+	classes := slices.Collect(maps.Keys(recall))
+	if cell.Sort(classes); len(classes) > mostListed {
+		slices.SortStableFunc(classes, func(a, b string) int { return cmp.Compare(recall[a], recall[b]) })
+		classes = classes[:worstListed]
+	}
+	fmt.Fprintln(w, "\nclass\trecall")
+	for _, class := range classes {
+		fmt.Fprintf(w, "%s\t%s\n", printable(class), percent(new(recall[class])))
+	}
+	if more := len(recall) - len(classes); more > 0 {
+		fmt.Fprintf(w, "and %d more classes; --json lists all\n", more)
+	}
 }

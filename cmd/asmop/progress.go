@@ -45,7 +45,7 @@ func newWatcher(stderr io.Writer, tracePath string, plot bool) *watcher {
 // begin writes the headings for the model that is about to be fitted.
 func (w *watcher) begin(m *model.Model) (err error) {
 	if w.begun = true; w.terminal != nil {
-		fmt.Fprintf(w.terminal, "%d objectives, %d features, tier %s\n", len(m.Objectives), len(m.Coefficients), asmop.ActiveTier())
+		fmt.Fprintf(w.terminal, "%d objectives, %d features, tier %s\n", len(m.Objectives), len(m.Outputs()[0].Coefficients), asmop.ActiveTier())
 	}
 	if w.run != nil {
 		w.run.Names = legendOf(m)

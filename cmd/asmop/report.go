@@ -1,17 +1,12 @@
 package main
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
-	"unicode"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -34,20 +29,34 @@ type report struct {
 	Objectives []objectiveReport `json:"objectives"`
 	Overall    float64           `json:"overall_loss"`
 	Positive   string            `json:"positive,omitempty"`
-	Intercept  float64           `json:"intercept"`
-	// Features and Coefficients stay empty. printJSON fills them from the fields below.
+	Intercept  *float64          `json:"intercept,omitempty"`
+	// The arrays over the features stay empty. printJSON fills them from the fields below.
 	Features     []string  `json:"features"`
-	Coefficients []float64 `json:"coefficients"`
+	Coefficients []float64 `json:"coefficients,omitzero"`
+	// A softmax model has these in place of Intercept and Coefficients.
+	Classes           []string    `json:"classes,omitempty"`
+	ClassIntercepts   []float64   `json:"class_intercepts,omitempty"`
+	ClassCoefficients [][]float64 `json:"class_coefficients,omitzero"`
 
-	names        features.Names
-	coefficients []float64
+	names   features.Names
+	outputs []model.Class
 }
 
 // A wideReport has arrays with an element for each feature, too long to encode at once.
 type wideReport interface{ arrays() []jsonfill.Array }
 
 func (r *report) arrays() []jsonfill.Array {
-	return []jsonfill.Array{{Key: "features", Len: r.names.Len(), Append: r.names.AppendJSON}, jsonfill.Numbers("coefficients", r.coefficients)}
+	names := jsonfill.Array{Key: "features", Len: r.names.Len(), Append: r.names.AppendJSON}
+	if r.Classes == nil {
+		return []jsonfill.Array{names, jsonfill.Numbers("coefficients", r.outputs[0].Coefficients)}
+	}
+	return []jsonfill.Array{names, {Key: "class_coefficients", Len: len(r.outputs), Append: func(text []byte, k int) []byte {
+		separator := byte('[')
+		for _, c := range r.outputs[k].Coefficients {
+			text, separator = jsonfill.AppendNumber(append(text, separator), c), ','
+		}
+		return append(text, ']')
+	}}}
 }
 
 // A costReport is what a fit or a front took.
@@ -82,8 +91,13 @@ func newReport(result *fit.Result, loading time.Duration) *report {
 		Stop: result.Stop, Message: result.Message, Omega: result.Omega, Gap: result.Gap,
 		Iterations: result.Iterations, costReport: newCostReport(result.Cost, loading),
 		Overall: floats.Dot(result.Shares(), valuesOf(m)), Positive: m.Classes.Positive,
-		Features: []string{}, Coefficients: []float64{},
-		names: features.Of(m.Schema, len(m.Coefficients)), coefficients: m.Coefficients, Intercept: m.Intercept,
+		Features: []string{}, Classes: m.ClassNames(), names: features.Of(m.Schema, len(m.Outputs()[0].Coefficients)), outputs: m.Outputs(),
+	}
+	if r.Classes == nil {
+		r.Intercept, r.Coefficients = &m.Intercept, []float64{}
+	}
+	for _, class := range m.PerClass {
+		r.ClassIntercepts, r.ClassCoefficients = append(r.ClassIntercepts, class.Intercept), [][]float64{}
 	}
 	for _, o := range m.Objectives {
 		r.Objectives = append(r.Objectives, objectiveReport{o.Name, o.Rows, o.Value, o.Weight})
@@ -116,28 +130,6 @@ func printJSON[T any](w io.Writer, v T) error {
 	return jsonfill.Write(w, v, "", arrays...)
 }
 
-// printable quotes a name that is empty or would upset a terminal.
-func printable(name string) string {
-	if name == "" || strings.ContainsFunc(name, unicode.IsControl) {
-		return strconv.Quote(name)
-	}
-	return name
-}
-
-// A table aligns columns. It is written in few pieces, so that mpirun cannot
-// interleave it with standard error.
-type table struct {
-	*tabwriter.Writer
-	out *bufio.Writer
-}
-
-func newTable(w io.Writer) table {
-	out := bufio.NewWriter(w)
-	return table{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), out}
-}
-
-func (t table) Flush() error { return errors.Join(t.Writer.Flush(), t.out.Flush()) }
-
 // print writes the report for people.
 func (r *report) print(w io.Writer, accuracies []*float64, shares []float64) error {
 	table := newTable(w)
@@ -169,18 +161,38 @@ func (r *report) print(w io.Writer, accuracies []*float64, shares []float64) err
 
 func (r *report) printCoefficients(w io.Writer) {
 	const mostShown = 8
-	order, heading := largest(r.coefficients, mostShown), "coefficients"
-	if len(r.coefficients) > mostShown {
-		heading = fmt.Sprintf("the largest of %d coefficients", len(r.coefficients))
+	if r.Classes != nil {
+		r.printClasses(w)
+		return
+	}
+	coefficients := r.outputs[0].Coefficients
+	order, heading := largest(coefficients, mostShown), "coefficients"
+	if len(coefficients) > mostShown {
+		heading = fmt.Sprintf("the largest of %d coefficients", len(coefficients))
 	}
 	if r.Positive != "" {
 		heading += fmt.Sprintf("; a positive one favours %q", r.Positive)
 	}
 	fmt.Fprintf(w, "\n%s\n", heading)
 	for _, j := range order {
-		fmt.Fprintf(w, "  %s\t% .4g\n", printable(r.names.At(j)), r.coefficients[j])
+		fmt.Fprintf(w, "  %s\t% .4g\n", printable(r.names.At(j)), coefficients[j])
 	}
-	fmt.Fprintf(w, "  intercept\t% .4g\n", r.Intercept)
+	fmt.Fprintf(w, "  intercept\t% .4g\n", *r.Intercept)
+}
+
+func (r *report) printClasses(w io.Writer) {
+	const mostShown = 3
+	fmt.Fprintf(w, "\nclass\tintercept\tthe largest of %d coefficients\n", r.names.Len())
+	for _, class := range r.outputs[:min(len(r.outputs), mostListed)] {
+		var shown []string
+		for _, j := range largest(class.Coefficients, mostShown) {
+			shown = append(shown, fmt.Sprintf("%s: %.3g", printable(r.names.At(j)), class.Coefficients[j]))
+		}
+		fmt.Fprintf(w, "%s\t% .4g\t%s\n", printable(class.Name), class.Intercept, strings.Join(shown, ", "))
+	}
+	if more := len(r.outputs) - mostListed; more > 0 {
+		fmt.Fprintf(w, "and %d more classes; --json lists all\n", more)
+	}
 }
 
 // largest returns the places of the k values of the largest size, in that order.

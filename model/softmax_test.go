@@ -1,0 +1,47 @@
+package model_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/model"
+)
+
+// The probabilities are exp(2w + b) of each class in the file, over their sum.
+func TestVersionThreeOpensWholeAndClassifies(t *testing.T) {
+	m, want := check.Must(model.Load("testdata/v3.json")), []float64{0.28296180012804106, 0.4340763997439179, 0.28296180012804106}
+	if names := strings.Join(check.Must(m.AtPoint(1)).ClassNames(), " "); names != "blue green red" {
+		t.Errorf("the classes are %s", names)
+	}
+	set, got := check.Must(data.Read(strings.NewReader("x\n2\n"), "new", data.Options{Schema: m.Schema})), make([]float64, 3)
+	check.Must(0, m.Probabilities(set.X, func(_ int, p []float64) { copy(got, p) }))
+	check.AllClose(t, "of a matrix", got, want, 1e-15)
+	p, row, record := check.Must(m.Predictor()), []float64{2}, map[string]string{"x": "2"}
+	for name, classify := range map[string]func() int{
+		"a row": func() int { return p.Classify(got, row) }, "a record": func() int { return check.Must(p.ClassifyRecord(got, record)) },
+	} {
+		if clear(got); classify() != 1 || testing.AllocsPerRun(10, func() { classify() }) > 0 {
+			t.Errorf("%s gets the wrong class, or allocates", name)
+		}
+		check.AllClose(t, name, got, want, 1e-15)
+	}
+	_, err := m.Scores(set.X)
+	check.Error(t, err, "no single score")
+	check.Panics(t, func() { p.Score(row) }, "no single score")
+	check.Panics(t, func() { p.Classify(got[:2], row) }, "room for 2")
+}
+
+func TestADamagedSoftmaxModelIsRefused(t *testing.T) {
+	for phrase, damage := range map[string]func(m *model.Model){
+		"name of its own":      func(m *model.Model) { m.PerClass[1].Name = "blue" },
+		"as many coefficients": func(m *model.Model) { m.PerClass[1].Coefficients = nil },
+		"and only then":        func(m *model.Model) { m.Objectives[0].Loss = 0 },
+		"point 1":              func(m *model.Model) { m.Front[0].PerClass = nil },
+	} {
+		m := check.Must(model.Load("testdata/v3.json"))
+		damage(m)
+		check.Error(t, m.Write(&strings.Builder{}), phrase)
+	}
+}
