@@ -35,3 +35,12 @@ func flag(transpose bool) C.enum_CBLAS_TRANSPOSE {
 	}
 	return C.CblasNoTrans
 }
+
+// Dgemm returns dgemm, set to use GOMAXPROCS threads.
+func Dgemm() peer.Gemm {
+	return func(transposeB bool, m, n, k int, a []float64, aStride int, b []float64, bStride int, c []float64, cStride int) {
+		C.openblas_set_num_threads(C.int(runtime.GOMAXPROCS(0)))
+		C.cblas_dgemm(C.CblasRowMajor, C.CblasNoTrans, flag(transposeB), C.blasint(m), C.blasint(n), C.blasint(k),
+			1, (*C.double)(&a[0]), C.blasint(aStride), (*C.double)(&b[0]), C.blasint(bStride), 0, (*C.double)(&c[0]), C.blasint(cStride))
+	}
+}

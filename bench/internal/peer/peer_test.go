@@ -2,7 +2,11 @@ package peer
 
 import (
 	"encoding/binary"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/check"
@@ -37,4 +41,16 @@ func TestTheReaderReadsEveryWord(t *testing.T) {
 			t.Errorf("got %#x; want %#x", got, want)
 		}
 	}
+}
+
+func TestTheSoftmaxPeerComputesWhatTheKernelsDo(t *testing.T) {
+	gemm := func(transposeB bool, m, n, k int, a []float64, aStride int, b []float64, bStride int, c []float64, cStride int) {
+		gonum.Implementation{}.Dgemm(blas.NoTrans, map[bool]blas.Transpose{false: blas.NoTrans, true: blas.Trans}[transposeB], m, n, k, 1, a, aStride, b, bStride, 0, c, cStride)
+	}
+	rng := check.Rand(1)
+	a, x, labels := check.Normal(rng, 16*7, 1), check.Normal(rng, 3*8, 1), slices.Repeat([]float64{0, 2, 1, 2}, 4)
+	f := check.Must(kernels.NewObjective(check.Must(kernels.NewDense(16, 7, a)), labels, kernels.Softmax, kernels.Options{Classes: 3}))
+	got, want := make([]float64, len(x)), make([]float64, len(x))
+	check.Close(t, "value", NewSoftmax(gemm, block.Active(), a, labels, 3).Gradient(got, x), f.Gradient(want, x, nil), 1e-13)
+	check.AllClose(t, "gradient", got, want, 1e-13)
 }
