@@ -12,15 +12,15 @@ var neonTable = block.Table{
 	Name: string(NEON),
 	F64: block.Rows[float64]{
 		Dot: dotF64NEON, Axpy: axpyF64NEON, Squares: squaresF64NEON, NarrowDot: narrowDotF64NEON, NarrowAxpy: narrowAxpyF64NEON,
-		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64], Widen: widenGo[float64],
+		SparseDot: sparseDotGo[float64], SparseAxpy: sparseAxpyGo[float64], Widen: widenF64NEON,
 	},
 	F32: block.Rows[float32]{
 		Dot: dotF32NEON, Axpy: axpyF32NEON, Squares: squaresF32NEON, NarrowDot: narrowDotF32NEON, NarrowAxpy: narrowAxpyF32NEON,
-		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32], Widen: widenGo[float32],
+		SparseDot: sparseDotGo[float32], SparseAxpy: sparseAxpyGo[float32], Widen: widenF32NEON,
 	},
 	U8: block.Rows[uint8]{
 		Dot: dotU8NEON, Axpy: axpyU8NEON, Squares: squaresU8NEON, NarrowDot: narrowDotU8NEON, NarrowAxpy: narrowAxpyU8NEON,
-		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8], Widen: widenGo[uint8],
+		SparseDot: sparseDotGo[uint8], SparseAxpy: sparseAxpyGo[uint8], Widen: widenU8NEON,
 	},
 	Codes16:        block.Codes{Dot: codeDot16NEON, Axpy: codeAxpy16NEON},
 	Codes32:        block.Codes{Dot: codeDot32NEON, Axpy: codeAxpy32NEON},
@@ -31,89 +31,5 @@ var neonTable = block.Table{
 	LeastSquares:   leastSquaresNEON,
 	Bend:           bendNEON,
 	Gram:           gramNEON,
-	Tiles:          tilesGo,
+	Tiles:          block.Tiles{Columns: 8, Dot: tileDotNEON, Axpy: tileAxpyNEON, Softmax: softmaxNEON, Bend: softBendNEON},
 }
-
-//go:noescape
-func dotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func narrowDotF64NEON(z []float64, a []float64, rows, ahead []int, x []float64)
-
-//go:noescape
-func narrowAxpyF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
-
-//go:noescape
-func dotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func narrowDotF32NEON(z []float64, a []float32, rows, ahead []int, x []float64)
-
-//go:noescape
-func narrowAxpyF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresF32NEON(c []float64, a []float32, rows, ahead []int, g []float64)
-
-//go:noescape
-func dotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
-
-//go:noescape
-func axpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func narrowDotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
-
-//go:noescape
-func narrowAxpyU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func squaresU8NEON(c []float64, a []uint8, rows, ahead []int, g []float64)
-
-//go:noescape
-func logisticNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func unitLogisticNEON(z, y, curv []float64, bias float64) (linear, q, slope float64)
-
-//go:noescape
-func sigmoidSquaredNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func leastSquaresNEON(z, y, w, curv []float64, bias float64) (loss, slope float64)
-
-//go:noescape
-func bendNEON(z, curv []float64, bias float64) (sum float64)
-
-//go:noescape
-func gramNEON(c, a, b []float32, cStride, stride, rows, depth int)
-
-//go:noescape
-func codeDot16NEON(z []float64, a []byte, rows []int, size, count int, x []float64)
-
-//go:noescape
-func codeAxpy16NEON(c []float64, a []byte, rows []int, size, count int, g []float64)
-
-//go:noescape
-func codeDot32NEON(z []float64, a []byte, rows []int, size, count int, x []float64)
-
-//go:noescape
-func codeAxpy32NEON(c []float64, a []byte, rows []int, size, count int, g []float64)
-
-//go:noescape
-func combineNEON(dst, weights []float64, sources [][]float64, from int)
-
-//go:noescape
-func multiplyNEON(dst, a, b []float64)
-
-//go:noescape
-func innerNEON(a, b []float64) (sum float64)

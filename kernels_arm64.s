@@ -11,6 +11,8 @@
 #include "narrow_arm64.h"
 #include "link_arm64.h"
 #include "gram_arm64.h"
+#include "tiles_arm64.h"
+#include "softmax_arm64.h"
 
 // func gramNEON(c, a, b []float32, cStride, stride, rows, depth int)
 TEXT ·gramNEON(SB), NOSPLIT, $0-104
@@ -52,6 +54,27 @@ TEXT ·bendNEON(SB), NOSPLIT, $0-64
 	FMOVD F30, sum+56(FP)
 	RET
 
+// func tileDotNEON(z, a, w []float64, stride, cols, classes int)
+TEXT ·tileDotNEON(SB), NOSPLIT, $0-96
+	TILE_DOT
+	RET
+
+// func tileAxpyNEON(sums, a, c []float64, stride, cols, classes, rows, cStride int)
+TEXT ·tileAxpyNEON(SB), NOSPLIT, $0-112
+	TILE_AXPY
+	RET
+
+// func softmaxNEON(z, p, y, w []float64, classes int) (loss float64)
+TEXT ·softmaxNEON(SB), NOSPLIT, $0-112
+	SOFTMAX
+	MOVD TOTAL_LOSS, loss+104(FP)
+	RET
+
+// func softBendNEON(z, p, w []float64, classes int)
+TEXT ·softBendNEON(SB), NOSPLIT, $0-80
+	SOFT_BEND
+	RET
+
 #define SHIFT 3
 #define LOAD8(p) VLD1.P 64(p), [V20.D2, V21.D2, V22.D2, V23.D2]
 #define LOAD2(p) VLD1.P 16(p), [V20.D2]
@@ -80,6 +103,11 @@ TEXT ·narrowAxpyF64NEON(SB), NOSPLIT, $0-120
 // func squaresF64NEON(c []float64, a []float64, rows, ahead []int, g []float64)
 TEXT ·squaresF64NEON(SB), NOSPLIT, $0-120
 	SQUARES
+	RET
+
+// func widenF64NEON(dst []float64, a []float64, rows []int, stride, cols int)
+TEXT ·widenF64NEON(SB), NOSPLIT, $0-88
+	WIDEN
 	RET
 
 #undef SHIFT
@@ -116,6 +144,11 @@ TEXT ·squaresF32NEON(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
 
+// func widenF32NEON(dst []float64, a []float32, rows []int, stride, cols int)
+TEXT ·widenF32NEON(SB), NOSPLIT, $0-88
+	WIDEN
+	RET
+
 #undef SHIFT
 #undef LOAD8
 #undef LOAD2
@@ -134,12 +167,12 @@ DATA spread<>+56(SB)/8, $0x7f7f7f7f7f7f7f07
 GLOBL spread<>(SB), RODATA|NOPTR, $64
 
 #define BYTE_CONSTANTS MOVD $spread<>(SB), TMP; VLD1 (TMP), [V28.B16, V29.B16, V30.B16, V31.B16]
-#define WIDEN(k)       B_TABLE(20+k, 24, 28+k); F_OF_UINT(20+k, 20+k)
+#define SPREAD(k)      B_TABLE(20+k, 24, 28+k); F_OF_UINT(20+k, 20+k)
 
 #define SHIFT 0
-#define LOAD8(p) FMOVD.P 8(p), F24; WIDEN(0); WIDEN(1); WIDEN(2); WIDEN(3)
-#define LOAD2(p) MOVHU.P 2(p), TMP; FMOVD TMP, F24; WIDEN(0)
-#define LOAD1(p) MOVBU (p), TMP; FMOVD TMP, F24; WIDEN(0)
+#define LOAD8(p) FMOVD.P 8(p), F24; SPREAD(0); SPREAD(1); SPREAD(2); SPREAD(3)
+#define LOAD2(p) MOVHU.P 2(p), TMP; FMOVD TMP, F24; SPREAD(0)
+#define LOAD1(p) MOVBU (p), TMP; FMOVD TMP, F24; SPREAD(0)
 
 // func dotU8NEON(z []float64, a []uint8, rows, ahead []int, x []float64)
 TEXT ·dotU8NEON(SB), NOSPLIT, $0-120
@@ -169,4 +202,10 @@ TEXT ·narrowAxpyU8NEON(SB), NOSPLIT, $0-120
 TEXT ·squaresU8NEON(SB), NOSPLIT, $0-120
 	BYTE_CONSTANTS
 	SQUARES
+	RET
+
+// func widenU8NEON(dst []float64, a []uint8, rows []int, stride, cols int)
+TEXT ·widenU8NEON(SB), NOSPLIT, $0-88
+	BYTE_CONSTANTS
+	WIDEN
 	RET

@@ -31,6 +31,7 @@
 #define PART       16 // quad: a piece of x or g
 #define PART_REGS  [V16.D2, V17.D2, V18.D2, V19.D2]
 #define DATA_QUAD  20 // quad: a piece of a row
+#define DATA_REGS  [V20.D2, V21.D2, V22.D2, V23.D2]
 
 // POINT sets four registers to the next four rows of a list.
 #define POINT(list, p0, p1, p2, p3) \
@@ -46,8 +47,33 @@
 
 #define FETCH(p) PRFM (p), PLDL1KEEP; ADD $(8<<SHIFT), p
 
-// ROWS is the loop nest of both kernels. For each group it runs begin, then
-// eight, two and one on that many columns at a time, then end.
+#define FETCH_AHEAD \
+	CBZ LATER, fetched; \
+	FETCH(AHEAD0); FETCH(AHEAD1); FETCH(AHEAD2); FETCH(AHEAD3); \
+fetched:
+
+// COLUMNS runs eight, two and one on that many columns at a time, and fetch before each eight.
+#define COLUMNS(fetch, eight, two, one) \
+	LSR  $3, COLS, LEFT; \
+	CBZ  LEFT, rest;     \
+eights:                  \
+	fetch;               \
+	eight;               \
+	SUBS $1, LEFT;       \
+	BNE  eights;         \
+rest:                    \
+	ANDS $6, COLS, LEFT; \
+	BEQ  odd;            \
+twos:                    \
+	two;                 \
+	SUBS $2, LEFT;       \
+	BNE  twos;           \
+odd:                     \
+	TBZ  $0, COLS, finish; \
+	one;                 \
+finish:
+
+// ROWS is the loop nest of both kernels. For each group it runs begin, COLUMNS and end.
 #define ROWS(perRow, vector, cols, begin, eight, two, one, end) \
 	MOVD perRow, PER_ROW;                         \
 	MOVD a_base+24(FP), BASE;                     \
@@ -67,26 +93,7 @@ group:                                            \
 aimed:                                            \
 	begin;                                        \
 	MOVD START, VECTOR;                           \
-	LSR  $3, COLS, LEFT;                          \
-	CBZ  LEFT, rest;                              \
-eights:                                           \
-	CBZ  LATER, fetched;                          \
-	FETCH(AHEAD0); FETCH(AHEAD1); FETCH(AHEAD2); FETCH(AHEAD3); \
-fetched:                                          \
-	eight;                                        \
-	SUBS $1, LEFT;                                \
-	BNE  eights;                                  \
-rest:                                             \
-	ANDS $6, COLS, LEFT;                          \
-	BEQ  odd;                                     \
-twos:                                             \
-	two;                                          \
-	SUBS $2, LEFT;                                \
-	BNE  twos;                                    \
-odd:                                              \
-	TBZ  $0, COLS, finish;                        \
-	one;                                          \
-finish:                                           \
+	COLUMNS(FETCH_AHEAD, eight, two, one);        \
 	end;                                          \
 	SUBS $4, COUNT;                               \
 	BNE  group;                                   \

@@ -35,7 +35,17 @@ LOOPS: list[tuple[str, str | None, int, int]] = [
     ("inner", "innerGo", 8, 1),
     ("codeDot16", "codeDotGo[uint16]", 4, 1),
     ("codeAxpy16", "codeAxpyGo[uint16]", 4, 1),
+    ("widenF64", "widenGo[float64]", 32, 1),
+    ("widenF32", "widenGo[float32]", 32, 1),
+    ("widenU8", "widenGo[uint8]", 32, 1),
+    ("tileDot", "tileDotGo", 96, 6),
+    ("tileAxpy", "axpyGo[go.shape.float64]", 192, 4),
+    ("softmax", None, 8, 1),
+    ("softBend", "softBendGo", 8, 1),
 ]
+
+# These pass over the classes several times, so the costs of all their inner loops are added.
+SEVERAL_PASSES: set[str] = {"softmax", "softBend"}
 
 # The widths at which the narrow kernels are set beside the general ones.
 WIDTHS: list[int] = [2, 5, 8, 13, 16, 24, 32]
@@ -77,27 +87,35 @@ def row_instructions(binary: str, function: str, width: int) -> float:
     return count / GROUP
 
 
-def inner_loop(binary: str, function: str) -> list[str]:
-    """Returns the shortest of the innermost loops with the most arithmetic, without prefetching."""
+def inner_loops(binary: str, function: str, every: bool) -> list[list[str]]:
+    """Returns every innermost loop, or the shortest of those with the most work, without prefetching."""
     code, jumps = disassemble(binary, function)
     loops = [(start, end) for end, start in jumps.items() if start < end]
     innermost = [(s, e) for s, e in loops if not any(s <= a and b < e and a > s for a, b in loops)]
-    start, end = max(innermost, key=lambda loop: (sum(code[at].startswith("f") for at in range(*loop, 4)), loop[0] - loop[1]))
-    body: list[str] = []
-    at = start
-    while at <= end:
-        body.append(re.sub(r"[0-9a-f]+ <.*", "0", code[at]))
-        at = jumps[at] if code[at].startswith("cbz") and code[at + 4].startswith("prfm") else at + 4
-    return body
+
+    def work(loop: tuple[int, int]) -> tuple[int, int, int]:
+        """Ranks by stores of four vectors, then by arithmetic, then by brevity."""
+        texts = [code[at] for at in range(*loop, 4)]
+        return sum(t.startswith("st1") and "-" in t for t in texts), sum(t.startswith("f") for t in texts), loop[0] - loop[1]
+
+    bodies: list[list[str]] = []
+    for at, end in innermost if every else [max(innermost, key=work)]:
+        bodies.append([])
+        while at <= end:
+            bodies[-1].append(re.sub(r"[0-9a-f]+ <.*", "0", code[at]))
+            at = jumps[at] if code[at].startswith("cbz") and code[at + 4].startswith("prfm") else at + 4
+    return bodies
 
 
-def cells(binary: str, mca: str, function: str, elements: int) -> list[str]:
-    body = inner_loop(binary, function)
-    figures = [float(len(body))]
-    for core in CORES:
-        command = [mca, "-mtriple=aarch64", f"-mcpu={core}", "-iterations=1000"]
-        report = subprocess.run(command, input="\n".join(body), capture_output=True, text=True, check=True).stdout
-        figures.append(int(re.findall(r"Total Cycles:\s+(\d+)", report)[0]) / 1000)
+def cycles(mca: str, core: str, body: list[str]) -> float:
+    command = [mca, "-mtriple=aarch64", f"-mcpu={core}", "-iterations=1000"]
+    report = subprocess.run(command, input="\n".join(body), capture_output=True, text=True, check=True).stdout
+    return int(re.findall(r"Total Cycles:\s+(\d+)", report)[0]) / 1000
+
+
+def cells(binary: str, mca: str, function: str, elements: int, every: bool) -> list[str]:
+    bodies = inner_loops(binary, function, every)
+    figures = [sum(map(len, bodies)), *(sum(cycles(mca, core, body) for body in bodies) for core in CORES)]
     return [f"{figure / elements:.2f}" for figure in figures]
 
 
@@ -105,8 +123,8 @@ def main(binary: str, mca: str) -> None:
     print("| per element, NEON / Go | instructions | " + " | ".join(f"cycles, {core}" for core in CORES) + " |")
     print("| --- " * (len(CORES) + 2) + "|")
     for kernel, twin, elements, twin_elements in LOOPS:
-        neon = cells(binary, mca, f"{kernel}NEON.abi0", elements)
-        go = cells(binary, mca, twin, twin_elements) if twin else ["–"] * len(neon)
+        neon = cells(binary, mca, f"{kernel}NEON.abi0", elements, kernel in SEVERAL_PASSES)
+        go = cells(binary, mca, twin, twin_elements, kernel in SEVERAL_PASSES) if twin else ["–"] * len(neon)
         print(f"| {kernel} | " + " | ".join(f"{a} / {b}" for a, b in zip(neon, go)) + " |")
     print("\n| instructions per row, narrow / general | " + " | ".join(f"{width} columns" for width in WIDTHS) + " |")
     print("| --- " * (len(WIDTHS) + 1) + "|")
