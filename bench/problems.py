@@ -1,4 +1,4 @@
-"""The problems of solve.py. Each is two groups, saved as out/NAME-1.npz and -2.npz."""
+"""The problems of solve.py. Their groups are saved as out/NAME-1.npz, -2.npz and so on."""
 
 import gzip
 from dataclasses import dataclass
@@ -19,20 +19,25 @@ class Problem:
     divide_by: int = 1
     optimum: float | None = None  # of the convex problem, where it is known
     mixed: float | None = None  # the value that the mixed problem reaches
+    groups: int = 2
 
     def files(self) -> list[str]:
-        paths = [f"out/{self.name}-{i}.npz" for i in (1, 2)]
-        if not Path(paths[1]).exists():
+        paths = [f"out/{self.name}-{i}.npz" for i in range(1, self.groups + 1)]
+        if not Path(paths[-1]).exists():
             for path, (x, y) in zip(paths, self.make()):
                 np.savez(path, X=x, y=y)
         return paths
 
 
-def image_pairs(folder: str, pairs: list[tuple[int, int]], limit: int | None = 10_000) -> list[Group]:
+def images_and_labels(folder: str) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
     def read(name: str, header: int) -> NDArray[np.uint8]:
         return np.frombuffer(gzip.decompress(Path(folder, name).read_bytes()), np.uint8, offset=header)
 
-    images, labels = read("train-images-idx3-ubyte.gz", 16).reshape(-1, 784), read("train-labels-idx1-ubyte.gz", 8)
+    return read("train-images-idx3-ubyte.gz", 16).reshape(-1, 784), read("train-labels-idx1-ubyte.gz", 8)
+
+
+def image_pairs(folder: str, pairs: list[tuple[int, int]], limit: int | None = 10_000) -> list[Group]:
+    images, labels = images_and_labels(folder)
     rows = [np.flatnonzero(np.isin(labels, pair))[:limit] for pair in pairs]
     return [(images[r], np.where(labels[r] == pair[0], 1.0, -1.0)) for r, pair in zip(rows, pairs)]
 

@@ -1,0 +1,62 @@
+"""Times "asmop fit --loss softmax" beside scikit-learn, to the same accuracy.
+
+Usage: softmax.py FASHION_FOLDER
+
+The problem is the pooled fit of Fashion-MNIST's first 20,000 rows. The rivals get a ready
+float64 matrix and the loosest tolerance that is accurate enough.
+"""
+
+import statistics
+import sys
+import time
+import warnings
+
+import numpy as np
+from problems import Floats, Problem, images_and_labels
+from scipy.special import logsumexp
+from sklearn.linear_model import LogisticRegression
+from solve import LAMBDA, RUNS, THREADS, Fit, accurate, fit, largest, ours
+from threadpoolctl import threadpool_limits
+
+ROWS, OPTIMUM = 20_000, 0.436623125
+
+
+def rival(x: Floats, y: Floats, solver: str, tol: float) -> tuple[float, float]:
+    """Returns the seconds that a fit takes and the loss that it reaches."""
+    model = LogisticRegression(C=1 / (LAMBDA * ROWS), solver=solver, tol=tol, max_iter=100_000)
+    start = time.perf_counter()
+    model.fit(x, y)
+    seconds = time.perf_counter() - start
+    scores = model.decision_function(x)
+    losses = logsumexp(scores, axis=1) - scores[np.arange(ROWS), y.astype(int)]
+    return seconds, float(losses.mean() + LAMBDA / 2 * np.sum(model.coef_**2))
+
+
+def main(fashion: str) -> None:
+    warnings.simplefilter("ignore")  # loose tolerances do not converge
+    images, labels = (a[:ROWS] for a in images_and_labels(fashion))
+    x, y = images / 255, labels.astype(float)
+    problem = Problem("classes", lambda: [(images, y)], 255, groups=1)
+    fits: list[Fit] = []
+    times: list[float] = []
+    for solver, loosest in ("newton-cg", 30.0), ("lbfgs", 3.0):  # scikit-learn 1.2's are for the sum over the rows
+        for tol in loosest * 10 ** -np.arange(0, 8, 0.5):
+            seconds, value = rival(x, y, solver, tol)
+            print(solver, tol, seconds, value, file=sys.stderr)
+            if accurate(value, OPTIMUM) or seconds > 1.5 * min(times, default=np.inf):
+                break
+        if seconds < 1.5 * min(times, default=np.inf):
+            seconds = statistics.median([seconds] + [rival(x, y, solver, tol)[0] for _ in range(RUNS - 1)])
+        times.append(seconds)
+        time.sleep(0.3)  # OpenBLAS's threads stop spinning
+        fits += ours(problem, OPTIMUM, "--loss=softmax")
+        print(f"{solver}: {'' if accurate(value, OPTIMUM) else 'over '}{seconds:.1f} s")
+    median = statistics.median(f["solve_seconds"] for f in fits)
+    print(f"asmop: {median:.2f} s, {fits[0]['passes']:.0f} passes, {min(times) / median:.1f} times as fast")
+    worst = fit(problem, "--loss=softmax", "--group=label")
+    print(f"the worst class: {largest(worst):.6f} in {worst['solve_seconds']:.2f} s, {worst['passes']:.0f} passes")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(THREADS):
+        main(*sys.argv[1:])
