@@ -210,6 +210,30 @@ func widenF32(dst []float64, a []float32, rows []int, stride, cols int)
 //go:noescape
 func widenU8(dst []float64, a []uint8, rows []int, stride, cols int)
 
+//go:noescape
+func singleTileDotU8AVX2(z []float64, a []uint8, rows []int, w []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileAxpyU8AVX2(sums []float32, a []uint8, rows []int, c []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileDotF32AVX2(z []float64, a []float32, rows []int, w []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileAxpyF32AVX2(sums []float32, a []float32, rows []int, c []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileDotU8AVX512(z []float64, a []uint8, rows []int, w []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileAxpyU8AVX512(sums []float32, a []uint8, rows []int, c []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileDotF32AVX512(z []float64, a []float32, rows []int, w []float32, stride, cols, classes int)
+
+//go:noescape
+func singleTileAxpyF32AVX512(sums []float32, a []float32, rows []int, c []float32, stride, cols, classes int)
+
 // csr and wide give the assembly the layout of block.CSR, through go_asm.h.
 type csr block.CSR[uint8] //nolint:unused // read by the assembly
 

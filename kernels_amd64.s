@@ -362,7 +362,18 @@ TEXT ·sparseAxpyU8(SB), NOSPLIT, $0-105
 
 #undef LANES
 #define LANES 8
-#define SINGLE_MULADD(m, v, s) VPMOVZXBD m, V12; VCVTDQ2PS V12, V12; VFMADD231PS V12, v, s
+#define SINGLE_LOAD(m)         VPMOVZXBD m, V12; VCVTDQ2PS V12, V12
+#define SINGLE_MULADD(m, v, s) SINGLE_LOAD(m); VFMADD231PS V12, v, s
+
+// func singleTileDotU8AVX2(z []float64, a []uint8, rows []int, w []float32, stride, cols, classes int)
+TEXT ·singleTileDotU8AVX2(SB), NOSPLIT, $0-120
+	SINGLE_TILE_DOT
+	RET
+
+// func singleTileAxpyU8AVX2(sums []float32, a []uint8, rows []int, c []float32, stride, cols, classes int)
+TEXT ·singleTileAxpyU8AVX2(SB), NOSPLIT, $0-120
+	SINGLE_TILE_AXPY
+	RET
 
 // func singleDotAVX2(z []float64, a []uint8, rows, ahead []int, x []float32)
 TEXT ·singleDotAVX2(SB), NOSPLIT, $0-120
@@ -375,9 +386,21 @@ TEXT ·singleAxpyAVX2(SB), NOSPLIT, $0-120
 	RET
 
 #undef SIZE
+#undef SINGLE_LOAD
 #undef SINGLE_MULADD
 #define SIZE 4
+#define SINGLE_LOAD(m)         VMOVUPS m, V12
 #define SINGLE_MULADD(m, v, s) VFMADD231PS m, v, s
+
+// func singleTileDotF32AVX2(z []float64, a []float32, rows []int, w []float32, stride, cols, classes int)
+TEXT ·singleTileDotF32AVX2(SB), NOSPLIT, $0-120
+	SINGLE_TILE_DOT
+	RET
+
+// func singleTileAxpyF32AVX2(sums []float32, a []float32, rows []int, c []float32, stride, cols, classes int)
+TEXT ·singleTileAxpyF32AVX2(SB), NOSPLIT, $0-120
+	SINGLE_TILE_AXPY
+	RET
 
 // func singleDotF32(z []float64, a []float32, rows, ahead []int, x []float32)
 TEXT ·singleDotF32(SB), NOSPLIT, $0-120
@@ -423,6 +446,7 @@ TEXT ·codeAxpy16(SB), NOSPLIT, $0-112
 
 #undef LOAD_CODE
 #undef SIZE
+#undef SINGLE_LOAD
 #undef SINGLE_MULADD
 #undef LOAD
 #undef MULADD
@@ -628,7 +652,18 @@ TEXT ·squaresU8AVX512(SB), NOSPLIT, $0-120
 
 #undef LANES
 #define LANES 16
-#define SINGLE_MULADD(m, v, s) VPMOVZXBD m, V12; VCVTDQ2PS V12, V12; VFMADD231PS V12, v, s
+#define SINGLE_LOAD(m)         VPMOVZXBD m, V12; VCVTDQ2PS V12, V12
+#define SINGLE_MULADD(m, v, s) SINGLE_LOAD(m); VFMADD231PS V12, v, s
+
+// func singleTileDotU8AVX512(z []float64, a []uint8, rows []int, w []float32, stride, cols, classes int)
+TEXT ·singleTileDotU8AVX512(SB), NOSPLIT, $0-120
+	SINGLE_TILE_DOT
+	RET
+
+// func singleTileAxpyU8AVX512(sums []float32, a []uint8, rows []int, c []float32, stride, cols, classes int)
+TEXT ·singleTileAxpyU8AVX512(SB), NOSPLIT, $0-120
+	SINGLE_TILE_AXPY
+	RET
 
 // func singleDotAVX512(z []float64, a []uint8, rows, ahead []int, x []float32)
 TEXT ·singleDotAVX512(SB), NOSPLIT, $0-120
@@ -638,4 +673,19 @@ TEXT ·singleDotAVX512(SB), NOSPLIT, $0-120
 // func singleAxpyAVX512(c []float64, a []uint8, rows, ahead []int, g []float32)
 TEXT ·singleAxpyAVX512(SB), NOSPLIT, $0-120
 	SINGLE_AXPY
+	RET
+
+#undef SIZE
+#undef SINGLE_LOAD
+#define SIZE 4
+#define SINGLE_LOAD(m) VMOVUPS m, V12
+
+// func singleTileDotF32AVX512(z []float64, a []float32, rows []int, w []float32, stride, cols, classes int)
+TEXT ·singleTileDotF32AVX512(SB), NOSPLIT, $0-120
+	SINGLE_TILE_DOT
+	RET
+
+// func singleTileAxpyF32AVX512(sums []float32, a []float32, rows []int, c []float32, stride, cols, classes int)
+TEXT ·singleTileAxpyF32AVX512(SB), NOSPLIT, $0-120
+	SINGLE_TILE_AXPY
 	RET

@@ -5,6 +5,7 @@ package asmop
 import (
 	"math"
 	"math/big"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -177,4 +178,51 @@ func TestSoftmaxErrorOverManyRows(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestSingleTilesAreExactInsideTheirSlices(t *testing.T) {
+	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		guardSingleTiles(t, tier.U8.Single, 2*tier.Tiles.Columns)
+		guardSingleTiles(t, tier.F32.Single, 2*tier.Tiles.Columns)
+	})
+}
+
+func guardSingleTiles[T block.Element](t *testing.T, single block.Single[T], unit int) {
+	if single.TileDot == nil {
+		return
+	}
+	stored, list, scores := newArgument[T](t, 2000), newArgument[int](t, 9), newArgument[float64](t, 2000)
+	vectors, factors := newArgument[float32](t, 2000), newArgument[float32](t, 2000)
+	rng := check.Rand(1)
+	for _, shape := range [][3]int{{1, 3, 4}, {2, 6, 9}, {3, 9, 5}} {
+		cols, classes, rows := shape[0]*unit, shape[1], rng.Perm(shape[2])
+		stride := cols + 3
+		a, w, c := digits[T](rng, len(rows)*cols), digits[float32](rng, (classes-1)*stride+cols), digits[float32](rng, len(rows)*classes)
+		before := digits[float64](rng, (classes-1)*block.Lanes+block.Group)
+		z, g := slices.Clone(before), slices.Clone(w)
+		for r := range rows {
+			rows[r] *= cols
+			for at := range classes * cols {
+				k, j := at/cols, at%cols
+				if g[k*stride+j] += float32(a[rows[r]+j]) * c[(k/block.Tile*len(rows)+r)*block.Tile+k%block.Tile]; r < block.Group {
+					z[k*block.Lanes+r] += float64(a[rows[r]+j]) * float64(w[k*stride+j])
+				}
+			}
+		}
+		for place := range check.Places {
+			single.TileDot(scores.hold(before, place), stored.hold(a, place), list.hold(rows[:block.Group], place), vectors.hold(w, place), stride, cols, classes)
+			scores.expect(t, "scores", z)
+			single.TileAxpy(vectors.held, stored.held, list.hold(rows, place), factors.hold(c, place), stride, cols, classes)
+			vectors.expect(t, "sums", g)
+			factors.expect(t, "factors", c)
+		}
+	}
+}
+
+func digits[T float64 | float32 | uint8](rng *rand.Rand, n int) []T {
+	s := make([]T, n)
+	for i := range s {
+		s[i] = T(rng.IntN(10))
+	}
+	return s
 }

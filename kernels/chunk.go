@@ -47,7 +47,7 @@ func (c *chunk) provide() {
 	if p.work&squaring != 0 {
 		sized(&c.squares, sums)
 	}
-	if p.work&single != 0 && c.rows.head == nil {
+	if p.work&single != 0 && len(c.rows.head) != len(p.single.v) {
 		c.rows.head, c.rows.scratch = vec.Aligned32(len(p.single.v)), vec.Aligned(maxDenseBlock)
 		c.waiting.head = c.rows.head
 	}

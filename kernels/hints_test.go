@@ -73,16 +73,16 @@ func TestSketchesApproximateTheHessian(t *testing.T) {
 
 func TestRoughProductsAreCloseAndReadFewerRows(t *testing.T) {
 	check.Procs(t, 3)
-	eachScalarKind(t, func(t *testing.T, k kind) {
+	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(3)
 		f := k.fixture(rng, 4000, 275, kernels.Options{Lambda: 0.1, Threads: 3})
 		floats.Scale(10, f.x) // most rows saturate
 		for _, batch := range [][]int{nil, draw(rng, 3500, 4000)} {
-			exact, rough, again := make([]float64, 276), make([]float64, 276), make([]float64, 276)
+			exact, rough, again := make([]float64, len(f.x)), make([]float64, len(f.x)), make([]float64, len(f.x))
 			rows := hintsOf(f.Objective).RoughHessVec(rough, f.v, f.x, batch)
 			f.HessVec(exact, f.v, f.x, batch)
 			tol, most := 0.35, 3000
-			if k.loss == kernels.LeastSquares { // every row counts, so only rounding differs
+			if k.loss == kernels.LeastSquares || k.loss == kernels.Softmax { // every row counts, so only rounding differs
 				tol, most = 1e-5, 4000
 			}
 			if narrow := strings.Contains(t.Name(), "mixed-u8"); rows > most && !narrow { // choosing among narrow rows costs as much as reading them

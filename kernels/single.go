@@ -14,7 +14,7 @@ import (
 // stay in float64.
 type singleKernels struct {
 	rows  singleProduct
-	v     []float32 // the direction, over scale
+	v     []float32 // the direction, over scale; for many classes, up to a whole tile of them
 	scale float64
 }
 
@@ -22,6 +22,9 @@ type singleKernels struct {
 type singleProduct interface {
 	product
 	aim(head []float32)
+	// These take the columns from j on of many classes, for the group from row r and for the block.
+	tileDot(z []float64, rows *rowBlock, r, j, cols, stride int)
+	tileAxpy(factors []float32, rows *rowBlock, j, cols, stride int)
 }
 
 // singleSource is the row kernels that may have a singleProduct.
@@ -67,6 +70,16 @@ func (k *denseSingle[T]) dotAndAxpy(z []float64, rows *rowBlock, v, c []float64,
 	k.axpyRest(c, earlier, sum)
 }
 
+//go:noinline
+func (k *denseSingle[T]) tileDot(z []float64, rows *rowBlock, r, j, cols, stride int) {
+	k.Single.TileDot(z, k.values[rows.base+j:], rows.positions[r:], k.head[j:], stride, cols, len(k.head)/stride)
+}
+
+//go:noinline
+func (k *denseSingle[T]) tileAxpy(factors []float32, rows *rowBlock, j, cols, stride int) {
+	k.Single.TileAxpy(rows.head[j:], k.values[rows.base+j:], rows.positions, factors, stride, cols, len(k.head)/stride)
+}
+
 func (k *denseSingle[T]) dotRest(z []float64, rows *rowBlock, v []float64) {
 	if rest, n := len(k.head), len(rows.positions); rest < len(v) {
 		k.NarrowDot(rows.scratch, k.values[rows.base+rest:], rows.positions, nil, v[rest:])
@@ -81,9 +94,9 @@ func (k *denseSingle[T]) axpyRest(c []float64, rows *rowBlock, sum []float64) {
 }
 
 // load scales the direction into float32's range, and reports whether the kernels can run.
-func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
-	source, ok := kernels.(singleSource)
-	if !ok {
+func (k *singleKernels) load(d *definition, v *coefficients) bool {
+	source, ok := d.kernels.(singleSource)
+	if !ok || d.outputs > 1 && d.tiled == 0 {
 		return false
 	}
 	if k.rows = source.single(k.rows); k.rows == nil {
@@ -92,13 +105,19 @@ func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
 	if k.scale = max(floats.Norm(v.w, math.Inf(1)), math.Abs(v.bias)); !(k.scale > 1e-100 && k.scale < 1e100) {
 		return false
 	}
-	if k.v == nil {
-		k.v = vec.Aligned32(len(v.w) &^ (block.Depth - 1))
+	n := len(v.w) &^ (block.Depth - 1)
+	if d.outputs > 1 {
+		n = d.wholeTiles() * d.stride
 	}
+	if cap(k.v) < n {
+		k.v = vec.Aligned32(n)
+	}
+	k.v = k.v[:n]
+	clear(k.v[min(n, len(v.w)):])
 	v.w = floats.ScaleTo(v.scratch(len(v.w)), 1/k.scale, v.w)
 	v.bias /= k.scale
-	for j := range k.v {
-		k.v[j] = float32(v.w[j])
+	for j, w := range v.w[:min(n, len(v.w))] {
+		k.v[j] = float32(w)
 	}
 	k.rows.aim(k.v)
 	return true
@@ -106,8 +125,8 @@ func (k *singleKernels) load(kernels rowKernels, v *coefficients) bool {
 
 // widen completes a chunk's sums.
 func (k *singleKernels) widen(c *chunk) {
-	for j, v := range c.rows.head {
-		c.sum[j] = float64(v)
+	for j, v := range c.rows.head[:min(len(c.rows.head), len(c.sum))] {
+		c.sum[j] += float64(v)
 	}
 	floats.Scale(k.scale, c.sum)
 	c.slope *= k.scale

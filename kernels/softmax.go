@@ -12,7 +12,7 @@ import (
 func (c *chunk) softmaxBlock(first, n int) {
 	p, padded := c.pass, vec.Pad(n)
 	if c.locate(first, n); p.tiled > 0 {
-		p.kernels.(widener).widen(c.tiles.wide, p.stride, &c.rows)
+		p.kernels.(widener).widen(c.tiles.wide, p.stride, p.head(), &c.rows)
 	}
 	z, probabilities := c.tiles.scores[:padded*p.outputs], c.tiles.discarded
 	if p.work&(recording|multiply|moments) != 0 {

@@ -93,3 +93,21 @@ func TestSoftmaxHintsDescribeTheHessian(t *testing.T) {
 		}
 	})
 }
+
+func TestRoughSoftmaxProductsMatchTheDefinition(t *testing.T) {
+	eachKind(t, func(t *testing.T, k kind) {
+		if k.loss != kernels.Softmax {
+			return
+		}
+		for _, shape := range [][2]int{{2, 70}, {3, 64}, {5, 128}, {7, 1100}} {
+			rng := check.Rand(4)
+			f := k.fixture(rng, 77, shape[1], kernels.Options{Classes: shape[0], Scale: 0.5, RowWeights: positive(rng, 77)})
+			got := make([]float64, len(f.x))
+			for _, batch := range [][]int{nil, draw(rng, 13, 77)} {
+				want := f.expected(batch)[len(got):][:len(got)]
+				hintsOf(f.Objective).RoughHessVec(got, f.v, f.x, batch)
+				check.Close(t, "relative error", floats.Distance(got, want, 2)/floats.Norm(want, 2), 0, 1e-5)
+			}
+		}
+	})
+}

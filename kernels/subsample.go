@@ -14,7 +14,7 @@ func (o hints) RoughHessVec(dst, v, x []float64, batch []int) (rows int) {
 	if p.skip = o.skipFor(o.recordedRows()); p.skip == 1 && o.outputs == 1 && o.subsample.provide(o.matrix) && o.subsample.choose(p) {
 		w |= subsampled
 	}
-	if o.outputs == 1 && p.single.load(o.kernels, &p.v) {
+	if p.single.load(&o.definition, &p.v) {
 		w |= single
 	}
 	p.run(w, o.batch)

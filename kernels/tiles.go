@@ -9,7 +9,8 @@ import (
 
 // This file multiplies a block of rows by the weight vectors of many classes. Dense rows are
 // widened once, with a 1 for the intercept, and then meet the classes a tile at a time. Other
-// rows meet one class after another, while they are in cache.
+// rows meet one class after another, while they are in cache. In a rough product, the head of a
+// row stays as it is stored, and meets the classes in float32.
 
 // A tiling is how an objective of many classes lays its vectors out. The zero value suits one output.
 type tiling struct {
@@ -20,12 +21,15 @@ type tiling struct {
 
 // widener is the row kernels of dense rows.
 type widener interface {
-	widen(dst []float64, stride int, rows *rowBlock)
+	// widen copies the columns from first on.
+	widen(dst []float64, stride, first int, rows *rowBlock)
 }
 
-func (k *denseKernels[T]) widen(dst []float64, stride int, rows *rowBlock) {
+func (k *denseKernels[T]) widen(dst []float64, stride, first int, rows *rowBlock) {
 	for _, p := range k.panels {
-		k.widenPanel(dst, stride, rows, p)
+		if from := max(first, p.from); from < p.to {
+			k.widenPanel(dst, stride, rows, run{p.stored + from - p.from, from, p.to})
+		}
 	}
 }
 
@@ -54,6 +58,17 @@ func (d *definition) planTiles() {
 	d.blockRows = max(block.Lanes, rows&^(block.Lanes-1))
 }
 
+// wholeTiles rounds the number of classes up.
+func (d *definition) wholeTiles() int { return (d.outputs + block.Tile - 1) / block.Tile * block.Tile }
+
+// head returns the number of columns that the pass under way takes in float32.
+func (p *pass) head() int {
+	if p.work&single == 0 {
+		return 0
+	}
+	return p.matrix.cols &^ (2*p.tier.Tiles.Columns - 1)
+}
+
 // loadTiles lays the classes' variables out as the tiling says.
 func (c *coefficients) loadTiles(d *definition, x []float64) {
 	c.w = c.scratch(d.outputs * d.stride)
@@ -76,11 +91,15 @@ type tileScratch struct {
 	wide              []float64 // the block's rows
 	starts            []int     // of each of them
 	scores, discarded []float64 // interleaved
+	factors           []float32 // as Single.TileAxpy takes them
 }
 
 func (c *chunk) provideTiles() {
 	p, t := c.pass, &c.tiles
-	sized(&t.scores, p.blockRows*p.outputs)
+	sized(&t.scores, p.blockRows*p.outputs+block.Tile*block.Lanes) // classes that fill a tile add zeros past the end
+	if n := p.blockRows * p.wholeTiles(); p.work&single != 0 && len(t.factors) < n {
+		t.factors = make([]float32, n)
+	}
 	sized(&t.discarded, p.blockRows*p.outputs)
 	if p.tiled == 0 || len(t.starts) == p.blockRows && t.starts[1] == p.stride {
 		return
@@ -103,7 +122,13 @@ func (c *chunk) scoreClasses(z []float64, x *coefficients, exactly bool) {
 	if clear(z); exactly {
 		tiled = 0
 	}
-	for j := 0; j < p.padded && tiled > 0; j += tilePanel {
+	head := p.head()
+	for j := 0; j < head; j += 2 * tilePanel {
+		for r := 0; r < rows; r += block.Group {
+			p.single.rows.tileDot(z[p.interleaved(r, 0):], &c.rows, r, j, min(2*tilePanel, head-j), p.stride)
+		}
+	}
+	for j := head; j < p.padded && tiled > 0; j += tilePanel {
 		for r := 0; r < rows; r += block.Group {
 			c.tileDot(z[p.interleaved(r, 0):], c.tiles.wide[r*p.stride+j:], x.w[j:], min(tilePanel, p.padded-j))
 		}
@@ -123,7 +148,7 @@ func (c *chunk) scoreClasses(z []float64, x *coefficients, exactly bool) {
 			c.rows.whileScoring = nil
 		}
 		for r, score := range c.scores[:rows] {
-			z[p.interleaved(r, k)] = score + class.bias
+			z[p.interleaved(r, k)] += score + class.bias
 		}
 	}
 }
@@ -136,7 +161,10 @@ func (c *chunk) sumClasses(sums, factors []float64, squared bool) {
 		row := c.tiles.wide[r*p.stride:][:cols]
 		p.tier.Vectors.Multiply(row, row, row)
 	}
-	for j := 0; j < p.padded && p.tiled > 0; j += tilePanel {
+	if p.head() > 0 {
+		c.sumHeads(factors)
+	}
+	for j := p.head(); j < p.padded && p.tiled > 0; j += tilePanel {
 		c.tileAxpy(sums[j:], c.tiles.wide[j:], factors, min(tilePanel, p.padded-j))
 	}
 	for k := p.tiled; k < p.outputs; k++ {
@@ -157,6 +185,19 @@ func (c *chunk) sumClasses(sums, factors []float64, squared bool) {
 	}
 }
 
+func (c *chunk) sumHeads(factors []float64) {
+	p, rows := c.pass, len(c.rows.positions)
+	for k := range p.outputs {
+		dst := c.tiles.factors[k/block.Tile*block.Tile*rows+k%block.Tile:]
+		for r := range rows {
+			dst[r*block.Tile] = float32(factors[p.interleaved(r, k)])
+		}
+	}
+	for j := 0; j < p.head(); j += 2 * tilePanel {
+		p.single.rows.tileAxpy(c.tiles.factors, &c.rows, j, min(2*tilePanel, p.head()-j), p.stride)
+	}
+}
+
 // These are not inlined, so that the goroutine can be stopped between kernel calls.
 
 //go:noinline
@@ -172,5 +213,6 @@ func (c *chunk) tileAxpy(sums, a, factors []float64, cols int) {
 
 //go:noinline
 func (c *chunk) onWide(kernel block.Dense[float64], perRow, vector []float64) {
-	kernel(perRow, c.tiles.wide, c.tiles.starts[:len(c.rows.positions)], nil, vector)
+	head := c.pass.head()
+	kernel(perRow, c.tiles.wide[head:], c.tiles.starts[:len(c.rows.positions)], nil, vector[head:])
 }

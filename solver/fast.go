@@ -92,14 +92,14 @@ func newFast(a *asmop, r *run) *fast {
 }
 
 // firstSample leaves up to sampledSteps iterations before the full sample. Every sample
-// has enough rows to determine the variables.
+// has enough rows to determine the variables of one output.
 func (f *fast) firstSample(t *problem.Term) int {
 	if f.warm {
 		return t.Rows // a small sample would lead away from a good start
 	}
 	size := t.Rows
 	for range sampledSteps {
-		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= max(fewestRows, f.Vars/2) {
+		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= max(fewestRows, f.Vars/max(1, t.Outputs)/2) {
 			size = min(size, smaller)
 		}
 	}

@@ -79,6 +79,11 @@ type Link func(z, y, w, curv []float64, bias float64) (loss, slope float64)
 type Single[T Element] struct {
 	Dot, Axpy func(perRow []float64, a []T, rows, ahead []int, vector []float32)
 	Fused     Fused[T, float32]
+	// TileDot and TileAxpy are those of Tiles on rows as they are stored, for a positive multiple
+	// of 2·Tiles.Columns. TileDot takes Group rows, and TileAxpy any number but 0. Its c has the
+	// Tile factors of every row for the first Tile classes, then for the next.
+	TileDot  func(z []float64, a []T, rows []int, w []float32, stride, cols, classes int)
+	TileAxpy func(g []float32, a []T, rows []int, c []float32, stride, cols, classes int)
 }
 
 // Codes holds the kernels on indicator columns. Row r has a 1 in each of the count columns
