@@ -116,6 +116,9 @@ func (d *definition) interleaved(row, class int) int {
 	return (row&^(block.Lanes-1))*d.outputs + class*block.Lanes + row&(block.Lanes-1)
 }
 
+// A group is the elements of block.Group rows for one class, which lie side by side.
+type group = [block.Group]float64
+
 // scoreClasses sets z to the block's scores for every class.
 func (c *chunk) scoreClasses(z []float64, x *coefficients, exactly bool) {
 	p, rows, tiled := c.pass, len(c.rows.positions), c.pass.tiled
@@ -147,8 +150,9 @@ func (c *chunk) scoreClasses(z []float64, x *coefficients, exactly bool) {
 			p.kernels.dot(c.scores, &c.rows, class.w)
 			c.rows.whileScoring = nil
 		}
-		for r, score := range c.scores[:rows] {
-			z[p.interleaved(r, k)] += score + class.bias
+		for r := 0; r < rows; r += block.Group {
+			dst, scores := (*group)(z[p.interleaved(r, k):]), (*group)(c.scores[r:])
+			*dst = group{dst[0] + scores[0] + class.bias, dst[1] + scores[1] + class.bias, dst[2] + scores[2] + class.bias, dst[3] + scores[3] + class.bias}
 		}
 	}
 }
@@ -168,12 +172,13 @@ func (c *chunk) sumClasses(sums, factors []float64, squared bool) {
 		c.tileAxpy(sums[j:], c.tiles.wide[j:], factors, min(tilePanel, p.padded-j))
 	}
 	for k := p.tiled; k < p.outputs; k++ {
-		sum := sums[k*p.stride:][:cols+1]
-		for r := range rows {
-			c.scores[r] = factors[p.interleaved(r, k)]
-			sum[cols] += c.scores[r]
+		sum, total := sums[k*p.stride:][:cols+1], 0.0
+		for r := 0; r < rows; r += block.Group {
+			src := (*group)(factors[p.interleaved(r, k):])
+			*(*group)(c.scores[r:]) = *src
+			total += (src[0] + src[1]) + (src[2] + src[3])
 		}
-		switch {
+		switch sum[cols] += total; {
 		case p.tiled > 0:
 			c.onWide(p.tier.F64.Axpy, c.scores, sum[:cols])
 		case squared:

@@ -23,8 +23,9 @@ const (
 	rounding = 4e-15
 	// sampledSteps is about as many as Newton's method spends far from the solution.
 	sampledSteps = 4
-	// fewestRows are enough for a sample's Newton step to be of use.
-	fewestRows = 600
+	// fewestRows are enough for a sample's Newton step to be of use. With under rowsPerOutput
+	// for each, some classes have no row, and the step throws them far off.
+	fewestRows, rowsPerOutput = 600, 10
 	// The forcing term is the factor by which a step must reduce the residual. Below
 	// tightest, products cost more than another step; above loosest, steps are wasted.
 	tightestForcing, loosestForcing = 0.03, 0.3
@@ -97,9 +98,9 @@ func (f *fast) firstSample(t *problem.Term) int {
 	if f.warm {
 		return t.Rows // a small sample would lead away from a good start
 	}
-	size := t.Rows
+	size, fewest := t.Rows, max(fewestRows, f.Vars/max(1, t.Outputs)/2, rowsPerOutput*t.Outputs)
 	for range sampledSteps {
-		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= max(fewestRows, f.Vars/max(1, t.Outputs)/2) {
+		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= fewest {
 			size = min(size, smaller)
 		}
 	}
