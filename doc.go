@@ -4,6 +4,7 @@
 //
 // Programs mostly import the packages below it:
 //
+//   - [github.com/asmop-go/asmop/fit] fits, tunes or traces a model in one call.
 //   - [github.com/asmop-go/asmop/kernels] evaluates losses, gradients and
 //     Hessian-vector products on a matrix.
 //   - [github.com/asmop-go/asmop/solver] minimises the largest of several

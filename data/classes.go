@@ -84,9 +84,6 @@ func (p Part) Signs(classes Pair) ([]float64, error) {
 
 // Codes returns the place of each of the part's labels among some classes.
 func (p Part) Codes(classes []string) ([]float64, error) {
-	if p.Labels == nil {
-		return nil, errNoLabels(p.Name)
-	}
 	return p.recode(func(v float64) (float64, error) {
 		if k := slices.Index(classes, cell.ClassName(p.Labels.text(v))); k >= 0 {
 			return float64(k), nil
@@ -97,6 +94,9 @@ func (p Part) Codes(classes []string) ([]float64, error) {
 
 // recode translates each different label once.
 func (p Part) recode(translate func(v float64) (float64, error)) ([]float64, error) {
+	if p.Labels == nil {
+		return nil, errNoLabels(p.Name)
+	}
 	recoded := vec.Large[float64](len(p.Labels.Values))
 	var seen table.ValueIndex
 	var byCode []float64
@@ -116,20 +116,15 @@ func (p Part) recode(translate func(v float64) (float64, error)) ([]float64, err
 
 // Numbers returns the part's labels, which must be numbers.
 func (p Part) Numbers() ([]float64, error) {
-	if p.Labels == nil {
-		return nil, errNoLabels(p.Name)
-	}
-	if p.Labels.Levels == nil {
+	if p.Labels != nil && p.Labels.Levels == nil {
 		return p.Labels.Values, nil
 	}
-	numbers := make([]float64, len(p.Labels.Values))
-	for i := range numbers {
-		var ok bool
-		if numbers[i], ok = cell.AsNumber(p.Labels.Text(i)); !ok {
-			return nil, fmt.Errorf("%s: least squares needs numbers, but a label is %q; --positive turns two classes into ±1", p.Name, p.Labels.Text(i))
+	return p.recode(func(v float64) (float64, error) {
+		if number, ok := cell.AsNumber(p.Labels.text(v)); ok {
+			return number, nil
 		}
-	}
-	return numbers, nil
+		return 0, fmt.Errorf("%s: least squares needs numbers, but a label is %q; --positive turns two classes into ±1", p.Name, p.Labels.text(v))
+	})
 }
 
 // matcher returns a test of whether one of the column's values is that class.

@@ -54,3 +54,10 @@ func TestTheSoftmaxPeerComputesWhatTheKernelsDo(t *testing.T) {
 	check.Close(t, "value", NewSoftmax(gemm, block.Active(), a, labels, 3).Gradient(got, x), f.Gradient(want, x, nil), 1e-13)
 	check.AllClose(t, "gradient", got, want, 1e-13)
 }
+
+func TestPeakDoesAllItsProducts(t *testing.T) {
+	if Peak == nil {
+		t.Skip("this CPU has no such loop")
+	}
+	check.Close(t, "products", Peak(9600), 9600, 0)
+}
