@@ -1,5 +1,5 @@
 // The bodies of Codes.Dot and Codes.Axpy of package block. They are scalar, like the sparse
-// kernels, and take four rows at a time, a column of codes after another. kernels_amd64.s
+// kernels, and take four rows at a time, a column of codes after another. avx2_amd64.s
 // supplies SIZE, and LOAD_CODE(m, r), which widens the code at m into a register.
 
 #define CODES     R12

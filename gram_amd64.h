@@ -1,6 +1,6 @@
 // The body of Gram of package block, for any vector width. It takes two rows of
 // b at a time against the four of a: V0-V3 and V4-V7 hold the eight sums, V8 and
-// V9 the pieces of b. kernels_amd64.s supplies V0-V15, LANES and SUM8.
+// V9 the pieces of b. A tier's .s file supplies V0-V15, LANES and SUM8.
 
 #define OUT        DI
 #define OUT_STRIDE R8  // the strides and the depth count bytes

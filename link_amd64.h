@@ -1,5 +1,5 @@
 // The bodies of the link kernels of package block, for any vector width.
-// kernels_amd64.s supplies V0-V15, LANES, SUM4 and
+// A tier's .s file supplies V0-V15, LANES, SUM4 and
 //
 //   COMPARE(op, b, a, mask)   mask = all ones where a op b
 //   GET_EXP(highest)          EXP_HERE, or what an earlier stage has left

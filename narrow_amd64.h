@@ -3,7 +3,7 @@
 //
 // A row's last vector ends where the row does, and so may overlap the one before it. The
 // lanes that they share are zero in x, and dropped from the sums. Only rows of one to three
-// columns need loads of their own. kernels_amd64.s supplies what rows_amd64.h lists, and
+// columns need loads of their own. avx2_amd64.s supplies what rows_amd64.h lists, and
 //
 //   LOAD_FEW1(m, next, third) and 2 and 3   V12 = that many elements, and zeros
 //   FETCH_FAR(m)                            a prefetch, if a row can reach that far

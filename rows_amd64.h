@@ -1,5 +1,5 @@
 // The bodies of the row kernels, Dot, Axpy and Squares of package block, for any
-// vector width and storage type. kernels_amd64.s supplies the parts that differ:
+// vector width and storage type. A tier's .s file supplies the parts that differ:
 //
 //   per tier   V0-V15, LANES, SUM4, DOT_TAIL, SUM_TAIL, FETCH_SECOND_LINE
 //   per type   SIZE                       bytes in a stored element

@@ -1,7 +1,7 @@
 // The bodies of Single.Dot and Single.Axpy of package block: float32
 // arithmetic, on twice as many elements per instruction. They use the loop nest and the
 // registers of rows_amd64.h, with LANES counting floats; no column is left over.
-// kernels_amd64.s supplies SINGLE_MULADD(m, v, s), for s += v * (the elements at m).
+// A tier's .s file supplies SINGLE_MULADD(m, v, s), for s += v * (the elements at m).
 
 #define SINGLE_ROWS(at, v0, v1, v2, v3, s0, s1, s2, s3) \
 	SINGLE_MULADD((at*SIZE)AT(ROW0), v0, s0); \
@@ -47,7 +47,7 @@
 #define SINGLE_AXPY ROWS(g_base+96(FP), g_len+104(FP), SINGLE_AXPY_BEGIN, SINGLE_AXPY_PAIR, SINGLE_AXPY_ONE, NO_TAIL, NOTHING)
 
 // Single.TileDot and Single.TileAxpy have the registers of tiles_amd64.h, but read the rows where
-// they are stored. kernels_amd64.s supplies SINGLE_LOAD(m), for V12 = the elements at m.
+// they are stored. A tier's .s file supplies SINGLE_LOAD(m), for V12 = the elements at m.
 
 #define SINGLE_PRODUCTS(m, s0, s1, s2) \
 	SINGLE_LOAD(m); VFMADD231PS V12, V13, s0; VFMADD231PS V12, V14, s1; VFMADD231PS V12, V15, s2

@@ -1,6 +1,6 @@
 // The bodies of SparseDot and SparseAxpy of package block, for both tiers. They
 // are scalar: on Zen 5, gathers and scatters took 1.3 to 2.7 times as long.
-// kernels_amd64.s supplies SIZE, and LOAD_ONE(m), which puts the element at m in
+// avx2_amd64.s supplies SIZE, and LOAD_ONE(m), which puts the element at m in
 // X12 and may use BX.
 
 #define ENTRY    AX  // index of the current non-zero

@@ -15,9 +15,9 @@ var below = map[string][]string{
 	"mpi":             {".", "kernels"},
 	"model":           {".", "kernels", "data"},
 	"fit":             {".", "kernels", "data", "mpi", "model", "solver", "solver/front", "solver/baseline"},
-	"solver":          {},
-	"solver/front":    {"solver"},
-	"solver/baseline": {"solver"},
+	"solver":          {"."},
+	"solver/front":    {".", "solver"},
+	"solver/baseline": {".", "solver"},
 }
 
 func TestImportsRunOneWay(t *testing.T) {

@@ -159,7 +159,7 @@ func (m *Metric) Update(u []float64, interrupted func() bool) bool {
 	if !m.built && len(m.list) == 0 {
 		m.choose(m, !m.traits[0].Sparse)
 	}
-	m.sketches.build(!m.built, interrupted)
+	m.buildSketches(!m.built, interrupted)
 	m.built, m.spent = true, 0
 	return true
 }
@@ -294,7 +294,7 @@ func (m *Metric) solveBlocks(dst, r []float64) {
 	for k, f := range m.forests {
 		f.solve(m.Of(k, dst), m.Of(k, centred))
 	}
-	if m.sketches.solve(dst, centred); m.exact {
+	if m.solveSketches(dst, centred); m.exact {
 		m.block.Solve(dst, centred)
 	}
 	m.Uncentre(dst)

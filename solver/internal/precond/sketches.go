@@ -44,14 +44,14 @@ func (all *sketches) isDeferred() bool { return len(all.list) > 0 && all.list[0]
 // sketchCycles estimates the time of a build.
 func (all *sketches) sketchCycles() float64 { return float64(len(all.list)) * all.list[0].cycles }
 
-func (all *sketches) build(first bool, interrupted func() bool) {
+func (all *sketches) buildSketches(first bool, interrupted func() bool) {
 	for _, s := range all.list {
 		s.build(first, interrupted)
 	}
 	all.each(&all.finishing)
 }
 
-func (all *sketches) solve(dst, r []float64) {
+func (all *sketches) solveSketches(dst, r []float64) {
 	all.dst, all.r = dst, r
 	all.each(&all.solving)
 }
