@@ -53,9 +53,11 @@ func (c *chunk) provide() {
 	}
 	if n := p.blockRows; len(c.scores) < n || len(c.window) < n+max(p.prefetch.all.distance, p.prefetch.listed.distance) {
 		c.window = make([]int, n+max(n, p.prefetch.all.distance, p.prefetch.listed.distance, sortWindow))
-		scratch := vec.Table(5, n)
-		c.scores, c.labels, c.weights, c.discarded, c.factors = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-		c.waiting.positions = make([]int, 0, n)
+		scratch := vec.Table(4, n)
+		c.scores, c.labels, c.weights, c.discarded = scratch[0], scratch[1], scratch[2], scratch[3]
+	}
+	if n := p.blockRows; p.fusing && len(c.factors) < n {
+		c.factors, c.waiting.positions = vec.Aligned(n), make([]int, 0, n)
 	}
 	if m := p.matrix; m.index == nil && !m.store.sparse() {
 		c.layRamp()

@@ -52,11 +52,14 @@ func New(counts []int32, merge bool) *Map {
 		least = 2
 	}
 	var next [busiest + 1]int32
+	for _, count := range counts {
+		next[min(count, busiest)]++
+	}
+	m.Used = make([]int32, 0, len(counts)-int(next[0]))
 	for j, count := range counts {
 		if count == 0 {
 			m.Target[j] = Unused
 		} else {
-			next[min(count, busiest)]++
 			m.Used = append(m.Used, int32(j))
 		}
 	}
