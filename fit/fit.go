@@ -1,6 +1,7 @@
 // Package fit makes a model of data in one call: [Model] minimises the largest of
 // several losses, [Tune] first chooses its settings on held-out rows, and [Front] traces
-// the trade-off between the losses. It does all that the asmop command computes, and its zero settings are the command's defaults.
+// the trade-off between the losses. It does all that the asmop command computes, and its
+// zero settings are the command's defaults.
 //
 // Each set is one objective, unless the sets have groups or the settings have pairs;
 // [data.Split] has the rules. Messages give a setting by its flag in the command, which

@@ -26,6 +26,7 @@ type Settings struct {
 	// Positive is the label that is +1 (--positive); empty means the larger of two.
 	// Among more than two classes, all the others are −1.
 	// Least squares keeps the labels as they are, unless Positive or Pairs is set.
+	// Softmax takes neither.
 	Positive string
 	// Limit, if positive, keeps the first rows of each objective (--limit).
 	Limit int
@@ -68,7 +69,7 @@ type Settings struct {
 	// Threads is the most goroutines at work (--threads). Zero means GOMAXPROCS.
 	Threads int
 	// Init, if not nil, is the model to start from (--init). Features are matched by
-	// name, and those that it lacks start at 0.
+	// name, and those that it lacks start at 0. Under softmax it must have all the fit's classes.
 	Init *model.Model
 
 	// World, if not nil, makes the sets this rank's shards (--mpi); load them with it as

@@ -2,8 +2,8 @@
 // its gradient and its Hessian-vector product, each in one pass over the rows,
 // on the fastest assembly the CPU can run.
 //
-// Once its first calls have made their scratch, evaluation does not allocate. Within a tier, results are the same bits for
-// any number of threads; tiers agree to rounding.
+// Once its first calls have made their scratch, evaluation does not allocate. Within a
+// tier, results are the same bits for any number of threads; tiers agree to rounding.
 package kernels
 
 import (

@@ -11,8 +11,8 @@ import (
 )
 
 // Metrics says how well a model does on one group's rows. A positive score predicts
-// the class +1. A rate is nil if the labels are not classes, or if no row counts
-// towards it. Row weights apply to all figures but Rows.
+// the class +1, and under softmax the largest score predicts its class. A rate is nil if
+// the labels are not classes, or if no row counts towards it. Row weights apply to all figures but Rows.
 type Metrics struct {
 	Name string `json:"name"`
 	// Objective names the objective whose loss and penalty were applied.

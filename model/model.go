@@ -10,9 +10,9 @@ import (
 	"github.com/asmop-go/asmop/kernels"
 )
 
-// A Model scores a row a as (a/DivideBy)·Coefficients + Intercept. Its other
-// fields are optional, and say how it was fitted. So a solver's result x for n
-// features becomes a model as
+// A Model scores a row a as (a/DivideBy)·Coefficients + Intercept; a softmax model does so
+// for each of PerClass. Its other fields are optional, and say how it was fitted. So a
+// solver's result x for n features and one score becomes a model as
 //
 //	Model{Coefficients: x[:n], Intercept: x[n], Schema: set.Schema, Classes: classes}
 //
@@ -33,8 +33,9 @@ type Model struct {
 	// Schema turns a file's columns into the features; pass it in data.Options.
 	// Without one, features are known by their position.
 	Schema *data.Schema `json:"schema,omitempty"`
-	// Classes are the labels that stand for +1 and −1, unless each objective has
-	// a pair of its own. The negative class [data.Other] is every label but the positive one.
+	// Classes are the labels that stand for +1 and −1, unless the loss is softmax or each
+	// objective has a pair of its own. The negative class [data.Other] is every label but the
+	// positive one.
 	Classes data.Pair `json:"classes,omitzero"`
 	// Objectives are the losses that it was fitted to. Without any, it is measured by
 	// the logistic loss.

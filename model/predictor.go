@@ -135,9 +135,10 @@ func (p *Predictor) checkClasses(probabilities []float64) {
 }
 
 // ScoreRecord returns the score of a row whose values are given by column name, as text,
-// the way a file has them. Names and levels are matched as a file's are. Columns that the model does not use are ignored, and a level
-// that it has not seen has no effect. A column that is absent is an error, unless the
-// model was fitted on LIBSVM files, where it is 0.
+// the way a file has them. Names and levels are matched as a file's are. Columns that the
+// model does not use are ignored, and a level that it has not seen has no effect. A column
+// that is absent is an error, unless the model was fitted on LIBSVM files, where it is 0.
+// A softmax model gives an error; see [Predictor.ClassifyRecord].
 func (p *Predictor) ScoreRecord(record map[string]string) (float64, error) {
 	if len(p.outputs) > 1 {
 		return 0, errSoftmax

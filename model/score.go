@@ -24,7 +24,8 @@ func (m *Model) width() int { return len(m.Outputs()[0].Coefficients) }
 
 var errSoftmax = errors.New("a softmax model has no single score; ask for its probabilities")
 
-// Scores returns the score of every row of x, unless the model is a softmax one.
+// Scores returns the score of every row of x. For a softmax model that is an error;
+// see [Model.Probabilities].
 func (m *Model) Scores(x *kernels.Matrix) ([]float64, error) {
 	if len(m.PerClass) > 0 {
 		return nil, errSoftmax

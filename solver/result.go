@@ -32,7 +32,7 @@ const (
 // is measured on the full data.
 type Result struct {
 	// X is the point. For kernels' objectives it is the coefficients, and then the
-	// intercept.
+	// intercept; under softmax, those of one class after another.
 	X []float64
 	// Values are the objectives at X, before preferences and offsets.
 	Values []float64

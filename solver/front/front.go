@@ -83,8 +83,8 @@ func Trace(ctx context.Context, objectives []solver.Objective, settings Settings
 // Ideal returns each objective's infimum, and the cost of finding them. They are the
 // offsets that make [solver.Minimize] balance how much each objective gives up. A loss
 // of package kernels on one class, or on separable rows without a penalty, has the
-// infimum 0. Any other objective without a minimum is a [NoMinimumError], and a budget
-// that runs out is an error too.
+// infimum 0, and a softmax loss that lacks a class has the value that it tends to. Any other
+// objective without a minimum is a [NoMinimumError], and a budget that runs out is an error too.
 func Ideal(ctx context.Context, objectives []solver.Objective, settings solver.Settings) ([]float64, solver.Cost, error) {
 	t, err := newTracer(ctx, objectives, Settings{Solver: settings})
 	if err != nil {
