@@ -25,10 +25,11 @@ func (p *problem) blameColumns(unresolved []int) string {
 	if len(unresolved) == 0 {
 		return ""
 	}
-	features := namesOf(p.template)
+	features, named := namesOf(p.template), map[int]bool{}
 	var names []string
 	for _, i := range unresolved {
-		if j, ok := p.variables.feature(i, features.Len()); ok {
+		if j, ok := p.variables.feature(i, features.Len()); ok && !named[j] {
+			named[j] = true // each class has a variable for it
 			names = append(names, fmt.Sprintf("%q", features.At(j)))
 		}
 	}

@@ -55,6 +55,9 @@ func (p *problem) startFrom(initial *model.Model) (x []float64, err error) {
 			return nil, fmt.Errorf("the initial model has %d coefficients for %d features", len(class.Coefficients), theirs)
 		}
 	}
+	if (initial.PerClass == nil) != (p.template.PerClass == nil) {
+		return nil, errors.New("--init: either both the model and the fit have --loss softmax, or neither")
+	}
 	shared := 0
 	for _, output := range p.template.Outputs() {
 		class, ok := classes[output.Name]

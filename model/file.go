@@ -151,6 +151,9 @@ func decode(s *scan) (*Model, error) {
 	if f.Intercept == nil {
 		return nil, errors.New("the model is damaged: it has no intercept")
 	}
+	if (m.PerClass != nil || m.Front != nil) && !hasEveryNumber(s.outline) {
+		return nil, errors.New("the model is damaged: a class or a point of its front lacks its intercept or a coefficient")
+	}
 	m.Intercept = *f.Intercept
 	if err := m.check(); err != nil {
 		return nil, err

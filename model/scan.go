@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/asmop-go/asmop/internal/features"
@@ -120,4 +121,29 @@ func skipToClose(decoder *json.Decoder) error {
 		}
 	}
 	return nil
+}
+
+// A given tells a number from an absent or null one, which would decode as 0.
+type given bool
+
+func (g *given) UnmarshalJSON(text []byte) error {
+	*g = string(text) != "null"
+	return nil
+}
+
+// givens says which numbers a class or a point has.
+type givens struct {
+	Intercept    given    `json:"intercept"`
+	Coefficients []given  `json:"coefficients"`
+	PerClass     []givens `json:"per_class"`
+	Front        []givens `json:"front"`
+}
+
+func (g givens) lacksOne() bool {
+	return !bool(g.Intercept) || slices.Contains(g.Coefficients, false) || slices.ContainsFunc(slices.Concat(g.PerClass, g.Front), givens.lacksOne)
+}
+
+func hasEveryNumber(outline []byte) bool {
+	var g givens
+	return json.Unmarshal(outline, &g) == nil && !g.lacksOne()
 }

@@ -1,6 +1,8 @@
 package model_test
 
 import (
+	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -43,5 +45,21 @@ func TestADamagedSoftmaxModelIsRefused(t *testing.T) {
 		m := check.Must(model.Load("testdata/v3.json"))
 		damage(m)
 		check.Error(t, m.Write(&strings.Builder{}), phrase)
+	}
+}
+
+func TestAnAbsentNumberIsNotReadAsZero(t *testing.T) {
+	text := string(check.Must(os.ReadFile("testdata/v3.json")))
+	places := regexp.MustCompile(`"intercept": \S+,|("coefficients": \[\s*)[-\d.e]+`).FindAllStringSubmatchIndex(text, -1)
+	if len(places) != 21 { // two for each of three classes in the model and two points, and three intercepts of 0
+		t.Fatalf("the sample has %d numbers", len(places))
+	}
+	for _, at := range places {
+		damaged := text[:at[0]] + text[at[1]:]
+		if at[3] >= 0 {
+			damaged = text[:at[3]] + "null" + text[at[1]:]
+		}
+		_, err := model.Read(strings.NewReader(damaged))
+		check.Error(t, err, "intercept")
 	}
 }

@@ -48,6 +48,7 @@ func predictCommand() *cobra.Command {
 	flags.IntVar(&f.limit, "limit", 0, "measure only the first `N` rows of each group")
 	endSection(cmd, "Output")
 	f.registerColumns(cmd, "measure by these `COLUMNS`, features too (default the model's groups)")
+	flags.Lookup("missing").Usage = "what to do about missing values; unless it is given, what the model did"
 	endSection(cmd, "Columns")
 	f.registerFiles(cmd)
 	return cmd

@@ -166,10 +166,7 @@ func (r *report) printCoefficients(w io.Writer) {
 		return
 	}
 	coefficients := r.outputs[0].Coefficients
-	order, heading := largest(coefficients, mostShown), "coefficients"
-	if len(coefficients) > mostShown {
-		heading = fmt.Sprintf("the largest of %d coefficients", len(coefficients))
-	}
+	order, heading := largest(coefficients, mostShown), coefficientsHeading(len(coefficients), mostShown)
 	if r.Positive != "" {
 		heading += fmt.Sprintf("; a positive one favours %q", r.Positive)
 	}
@@ -180,9 +177,16 @@ func (r *report) printCoefficients(w io.Writer) {
 	fmt.Fprintf(w, "  intercept\t% .4g\n", *r.Intercept)
 }
 
+func coefficientsHeading(count, mostShown int) string {
+	if count > mostShown {
+		return fmt.Sprintf("the largest of %d coefficients", count)
+	}
+	return "coefficients"
+}
+
 func (r *report) printClasses(w io.Writer) {
 	const mostShown = 3
-	fmt.Fprintf(w, "\nclass\tintercept\tthe largest of %d coefficients\n", r.names.Len())
+	fmt.Fprintf(w, "\nclass\tintercept\t%s\n", coefficientsHeading(r.names.Len(), mostShown))
 	for _, class := range r.outputs[:min(len(r.outputs), mostListed)] {
 		var shown []string
 		for _, j := range largest(class.Coefficients, mostShown) {
