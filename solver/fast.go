@@ -83,7 +83,7 @@ type newtonSteps struct {
 func newFast(a *asmop, r *run) *fast {
 	f := &fast{asmop: a, warm: r.Start != nil, metric: precond.New(a.Problem, r.Threads)}
 	f.interrupted = func() bool { return r.interrupted().Stop != "" }
-	if a.Hinted() {
+	if a.CentreOutputs(); a.Hinted() {
 		f.prover = duality.New(a.Problem, r.Threads, f.interrupted)
 	}
 	f.subspace = step.NewSubspace(len(a.Working), a.Vars, f.metric, a.Sweep)

@@ -196,7 +196,7 @@ func (v *Prover) fromRows(m *step.Model) (b Bound, ok bool) {
 	b = Bound{Gap: v.gap(m.Values), Newton: math.Abs(floats.Dot(v.Step, v.centred)), Complete: v.stride == 1}
 	floats.Scale(-1, v.Step)
 	v.Uncentre(v.Step)
-	b.Residual, b.Far = v.leftOver(), !v.quadratic() && v.inspect(v.Step, v.built, v.stride).Far > 0
+	b.Residual, b.Far = v.leftOver()+v.block.SharedPenalty(v.problem.Here.X), !v.quadratic() && v.inspect(v.Step, v.built, v.stride).Far > 0
 	// A column's element of the gradient is off by the last bit of its terms, and the step
 	// sets that against the part of the column that is new.
 	noise := 0x1p-53 / v.block.Independence

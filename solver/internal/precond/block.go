@@ -108,6 +108,7 @@ func (b *Block) Build(shares []float64, stride int, interrupted func() bool) boo
 		}
 	}
 	f.Add(filled)
+	b.fixGauge()
 	return b.holdDependents(0x1p-52*(8+2*math.Sqrt(blocks)), interrupted)
 }
 

@@ -159,6 +159,24 @@ func (p *Problem) sinkUnbounded() {
 	}
 }
 
+// CentreOutputs takes from the first point what all outputs share, which only adds to the penalty.
+func (p *Problem) CentreOutputs() {
+	if !p.Hinted() || p.Terms[0].Outputs == 1 {
+		return
+	}
+	x, outputs := p.Here.X, p.Terms[0].Outputs
+	width := len(x) / outputs
+	for column := range width {
+		mean := 0.0
+		for j := column; j < len(x); j += width {
+			mean += x[j] / float64(outputs)
+		}
+		for j := column; j < len(x) && (column < width-1 || !p.Terms[0].Intercept); j += width {
+			x[j] -= mean
+		}
+	}
+}
+
 // TotalRows returns the number of rows in all objectives.
 func (p *Problem) TotalRows() int64 { return p.totalRows }
 
