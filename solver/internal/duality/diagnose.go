@@ -76,7 +76,7 @@ func (v *Prover) Independence() float64 { return v.block.Independence }
 // better while it harms no row, if there is no penalty to stop that. There is then no minimum.
 //
 // The part leaves out what is noise, which could hide the harm. It is the elements that move
-// only saturated rows, as those of a rare level or a huge cell do, if there are any.
+// only saturated rows, as those of a rare level or a huge cell do, or else all that matter.
 func (v *Prover) Separated(unseen float64) (rows int) {
 	// Bounds on an element's plain effect on the scores: that of one row in 10⁸ that moves by
 	// 1, that of noise, and that beyond which rounding blurs a tie.
@@ -90,16 +90,25 @@ func (v *Prover) Separated(unseen float64) (rows int) {
 			v.other[j] = 0
 		}
 	}
-	if vec.Norm(v.other) == 0 {
-		for j, d := range v.Step {
-			if v.other[j] = d; math.Abs(d)*plain[j] < noise {
-				v.other[j] = 0
-			} else if math.Abs(d)*plain[j] > blurring {
-				return 0
-			}
+	if rows := v.helpedAlone(v.other); rows > 0 {
+		return rows
+	}
+	for j, d := range v.Step {
+		if v.other[j] = d; math.Abs(d)*plain[j] < noise {
+			v.other[j] = 0
+		} else if math.Abs(d)*plain[j] > blurring {
+			return 0
 		}
 	}
-	e := v.inspect(v.other, nil, 1)
+	return v.helpedAlone(v.other)
+}
+
+// helpedAlone returns the rows that a step helps, if it moves some far and hurts none.
+func (v *Prover) helpedAlone(d []float64) (rows int) {
+	if vec.Norm(d) == 0 {
+		return 0
+	}
+	e := v.inspect(d, nil, 1)
 	if e.Hurt > 0 || e.Far == 0 || v.interrupted() {
 		return 0
 	}

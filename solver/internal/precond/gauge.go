@@ -1,8 +1,6 @@
 package precond
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/vec"
@@ -11,7 +9,8 @@ import (
 
 // Adding the same to a column's variable in every output changes no loss, so the Hessian is
 // singular along that direction, or held only by the penalty. The minimum can be sought where
-// those variables sum to 0, and the factor gets a row that keeps steps there.
+// those variables sum to 0, and the factor gets a row that keeps steps there. Without a penalty
+// the row holds one output still instead, which leaves a saturated one free to move alone.
 
 // hasAll reports whether the block has a column's variable of several outputs, and of all.
 func (b *Block) hasAll(column int) bool {
@@ -25,7 +24,7 @@ func (b *Block) hasAll(column int) bool {
 
 // fixGauge adds those rows. They are as long as the columns, so they cost no digit.
 func (b *Block) fixGauge() {
-	f, filled := b.factor, 0
+	f, filled, reference := b.factor, 0, floats.MaxIdx(b.Totals)
 	for slot := range b.Columns {
 		b.centred[slot] = vec.Norm(f.Column(slot))
 	}
@@ -40,14 +39,13 @@ func (b *Block) fixGauge() {
 		for slot := range b.Columns {
 			f.Block[slot*qr.Stride+filled] = 0
 		}
-		shortest, all := floats.Min(lengths), vec.Norm(lengths)+math.SmallestNonzeroFloat64
-		for k, length := range lengths {
-			// Without a penalty any weights will do. These leave a saturated output to move alone.
-			element := length * (length / all)
+		for k := range lengths {
+			at := int(b.slots[k*b.Width+column])*qr.Stride + filled
 			if b.Penalty(column) > 0 {
-				element = shortest
+				f.Block[at] = floats.Min(lengths)
+			} else if k == reference {
+				f.Block[at] = floats.Max(lengths)
 			}
-			f.Block[int(b.slots[k*b.Width+column])*qr.Stride+filled] = element
 		}
 		if filled++; filled == qr.BlockRows {
 			f.Add(filled)
