@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -115,6 +117,12 @@ func (p *problem) checkHeldOut(sets []*data.Set, training *data.Set) error {
 	for i, set := range sets {
 		if err := checkLike(set, "held-out "+nameOf(set, i), training); err != nil {
 			return err
+		}
+		if classes := p.template.ClassNames(); classes != nil && set.Labels != nil {
+			held, _ := data.AllClasses([]data.Part{{Labels: set.Labels}}) // fails only without labels
+			if at := slices.IndexFunc(held, func(class string) bool { return !slices.Contains(classes, class) }); at >= 0 {
+				return fmt.Errorf("held-out %s: the label %q is none of %s; train on rows of it too, or remove them", nameOf(set, i), held[at], cell.List(classes))
+			}
 		}
 	}
 	for _, message := range p.template.LabelWarnings(sets) {

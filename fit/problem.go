@@ -46,6 +46,9 @@ func prepare(sets []*data.Set, s Settings) (*problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.MinRows > 0 && len(parts) == 1 && parts[0].Name == data.Other {
+		s.warnf("every group has fewer rows than --min-rows %d, so this is the pooled fit", s.MinRows)
+	}
 	first, divided := named[0], named[0].Groups != nil || len(s.Pairs) > 0
 	p, err := newProblem(parts, first.Schema, s)
 	if err != nil {

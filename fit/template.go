@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
@@ -49,7 +50,8 @@ func (p *problem) describe() error {
 
 // describeClasses makes the template a softmax model.
 func (p *problem) describeClasses() error {
-	const rowsPerClass, manyClasses = 2, 20 // labels that hardly repeat are numbers or identifiers
+	// Labels that hardly repeat are numbers or identifiers, and those with few rows each may be.
+	const rowsPerClass, fewRows, manyClasses = 2, 5, 20
 	names, err := data.AllClasses(p.parts)
 	if err != nil {
 		return err
@@ -62,6 +64,11 @@ func (p *problem) describeClasses() error {
 		return fmt.Errorf("softmax needs two classes or more, but the labels are %s", cell.List(names))
 	case len(names) > max(manyClasses, rows/rowsPerClass):
 		return fmt.Errorf("the labels have %d different values in %d rows, too many for classes; --loss least-squares fits numbers", len(names), rows)
+	case len(names) > max(manyClasses, rows/fewRows):
+		p.settings.warnf("the labels have %d classes in only %d rows; --loss least-squares fits numbers", len(names), rows)
+	}
+	if at := slices.IndexFunc(names, isFraction); at >= 0 {
+		p.settings.warnf("the class %q is a number, so codes such as 1.1 and 1.10 are one class; a letter in front keeps them apart", names[at])
 	}
 	m := p.template
 	for _, name := range names {
@@ -69,6 +76,11 @@ func (p *problem) describeClasses() error {
 	}
 	m.Coefficients = nil
 	return nil
+}
+
+func isFraction(label string) bool {
+	v, ok := cell.AsNumber(label)
+	return ok && v != math.Trunc(v)
 }
 
 // labelsOf returns those of the i-th part, as its loss takes them.

@@ -3,6 +3,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -105,6 +106,9 @@ func (m *Model) AtPoint(i int) (*Model, error) {
 		return nil, err
 	}
 	if i < 0 || i >= len(m.Front) {
+		if len(m.Front) == 0 {
+			return nil, errors.New("the model has no front; asmop front --out saves one")
+		}
 		return nil, fmt.Errorf("the model has a front of %d points", len(m.Front))
 	}
 	at, p := *m, m.Front[i]

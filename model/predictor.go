@@ -107,19 +107,28 @@ func (p *Predictor) score(row []float64, output *Class) float64 {
 }
 
 // Classify writes the probability of each class of a softmax model, in the order of its
-// PerClass, and returns the place of the likeliest. The row is as for [Predictor.Score]. It
-// panics if a length is wrong, or the model is no softmax one.
+// PerClass, and returns the place of the likeliest. The row is as for [Predictor.Score]. If
+// a score is NaN or overflows, it returns −1 and the probabilities are NaN. It panics if a length
+// is wrong, or the model is no softmax one.
 func (p *Predictor) Classify(probabilities, row []float64) (class int) {
 	p.checkClasses(probabilities)
 	for k := range p.outputs {
 		probabilities[k] = p.score(row, &p.outputs[k])
+	}
+	if vec.FirstNonFinite(probabilities) >= 0 {
+		vec.Fill(probabilities, math.NaN())
+		return -1
 	}
 	softmax(probabilities)
 	return floats.MaxIdx(probabilities)
 }
 
 // ClassifyRecord is [Predictor.Classify] for a record, which is as for [Predictor.ScoreRecord].
+// A model of one score gives an error.
 func (p *Predictor) ClassifyRecord(probabilities []float64, record map[string]string) (class int, err error) {
+	if len(p.outputs) == 1 {
+		return 0, errors.New("the model is no softmax one, and has a single score")
+	}
 	p.checkClasses(probabilities)
 	if err := p.scoreRecord(probabilities, record); err != nil {
 		return 0, err

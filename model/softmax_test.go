@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"math"
 	"os"
 	"regexp"
 	"strings"
@@ -32,6 +33,11 @@ func TestVersionThreeOpensWholeAndClassifies(t *testing.T) {
 	_, err := m.Scores(set.X)
 	check.Error(t, err, "no single score")
 	check.Panics(t, func() { p.Score(row) }, "no single score")
+	for _, v := range []float64{math.NaN(), math.MaxFloat64} {
+		if class := p.Classify(got, []float64{v}); class != -1 || !math.IsNaN(got[1]) {
+			t.Errorf("%v gives class %d and %v", v, class, got)
+		}
+	}
 	check.Panics(t, func() { p.Classify(got[:2], row) }, "room for 2")
 }
 

@@ -105,7 +105,7 @@ func (m *minMax) separated() verdict {
 		}
 	}
 	i := floats.MaxIdx(m.Here.Plain)
-	return stop(Separable, "the data is separable, so the loss has no minimum: %.3g is below %.3g, which needs every row to be right; use both classes and a positive λ",
+	return stop(Separable, "the data is separable, so the loss has no minimum: %.3g is below %.3g, which needs every row to be right; use a positive λ, and rows of more than one class",
 		m.Here.Plain[i], m.floors[i])
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -96,4 +97,25 @@ func TestSoftmaxIsSuggestedAndItsMisuseRefused(t *testing.T) {
 	}
 	separable := check.File(t, "t.csv", "x,y\n1,a\n2,a\n3,b\n4,b\n5,c\n6,c\n")
 	check.Contains(t, expect(t, exitFailure, "fit", "--label", "y", "--loss", "softmax", "--lambda", "0", separable).stderr, "separable")
+}
+
+func TestDoubtfulClassesAndPoolsGetAWarning(t *testing.T) {
+	var codes, scarce strings.Builder
+	for i := range 90 {
+		fmt.Fprintf(&codes, "%d,%s\n", i%7, []string{"1.1", "1.10", "1.2"}[i%3])
+		fmt.Fprintf(&scarce, "%d,%d\n", i%7, i%30)
+	}
+	for phrase, text := range map[string]string{"1.1 and 1.10 are one class": codes.String(), "30 classes in only 90 rows": scarce.String()} {
+		check.Contains(t, expect(t, exitOK, "fit", "--label", "y", "--loss", "softmax", check.File(t, "t.csv", "x,y\n"+text)).stderr, phrase)
+	}
+	check.Contains(t, expect(t, exitOK, ofKinds(t, "fit", "--group kind --min-rows 300")...).stderr, "this is the pooled fit")
+}
+
+func TestAHeldOutClassThatTrainingLacksIsNamedWithItsFile(t *testing.T) {
+	rows := "x,y\n1,a\n2,b\n3,a\n4,b\n"
+	training, other := check.File(t, "t.csv", rows), check.File(t, "other.csv", rows+"5,c\n")
+	for _, command := range []string{"tune", "front"} {
+		o := expect(t, exitFailure, command, "--label", "y", "--group", "y", "--loss", "softmax", "--validate", other, training)
+		check.Contains(t, o.stderr, `other.csv: the label "c" is none of "a", "b"`)
+	}
 }

@@ -76,11 +76,12 @@ func (v *Prover) Independence() float64 { return v.block.Independence }
 // better while it harms no row, if there is no penalty to stop that. There is then no minimum.
 //
 // The part leaves out what is noise, which could hide the harm. It is the elements that move
-// only saturated rows, as those of a rare level or a huge cell do, or else all that matter.
+// only saturated rows, as those of a rare level or a huge cell do, or else all that matter, as they are or rounded.
 func (v *Prover) Separated(unseen float64) (rows int) {
 	// Bounds on an element's plain effect on the scores: that of one row in 10⁸ that moves by
 	// 1, that of noise, and that beyond which rounding blurs a tie.
 	const oneRow, noise, blurring = 1e-4, 1e-7, 1e3
+	const coarse = 1 << 8 // steps to round a fraction to, so that indicators that move alike tie
 	if slices.ContainsFunc(v.problem.Terms, func(t problem.Term) bool { return t.Lambda > 0 }) {
 		return 0
 	}
@@ -98,6 +99,15 @@ func (v *Prover) Separated(unseen float64) (rows int) {
 			v.other[j] = 0
 		} else if math.Abs(d)*plain[j] > blurring {
 			return 0
+		}
+	}
+	if rows := v.helpedAlone(v.other); rows > 0 {
+		return rows
+	}
+	for j, d := range v.Step {
+		fraction, exponent := math.Frexp(d)
+		if v.other[j] = math.Ldexp(math.Round(fraction*coarse)/coarse, exponent); math.Abs(d)*plain[j] < oneRow {
+			v.other[j] = 0
 		}
 	}
 	return v.helpedAlone(v.other)
