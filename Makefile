@@ -33,10 +33,9 @@ test-cpus:
 	GOARCH=386 $(GO) vet ./...
 
 # The root package's tests on the avx512 tier. Needs Linux on amd64 and what
-# .ci/exec-avx512 says. AVX512_SKIP is too slow to emulate routinely; empty it to run all.
-AVX512_SKIP ?= TestRowKernelsStayInsideTheirSlices
+# .ci/exec-avx512 says.
 test-avx512:
-	ASMOP_WANT_TIER=avx512 ASMOP_BOCHS_TIMEOUT=29m $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-avx512" -short -timeout 30m -run /avx512 -skip '$(AVX512_SKIP)' .
+	ASMOP_WANT_TIER=avx512 ASMOP_BOCHS_TIMEOUT=29m $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-avx512" -short -timeout 30m -run /avx512 .
 
 # Jobs of one to three ranks on this machine. Needs Open MPI, pkg-config and a C compiler.
 test-mpi:

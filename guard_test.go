@@ -65,6 +65,9 @@ func guardRows[T block.Element](t *testing.T, k block.Rows[T]) {
 	offsets, columns := newArgument[int](t, most+1), newArgument[int32](t, len(values))
 	for cols := 1; cols <= widest; cols++ {
 		for count := 0; count <= most; count++ {
+			if check.SkipsShape(count, cols) {
+				continue
+			}
 			// The same elements serve as dense rows and as full sparse ones.
 			sparse, order, starts := block.CSR[T]{Offsets: []int{0}, Values: values[:count*cols]}, rng.Perm(count), []int{}
 			for i := range count {

@@ -18,7 +18,10 @@ import (
 )
 
 func TestEvaluationMatchesTheDefinition(t *testing.T) {
-	shapes := [][2]int{{1, 1}, {2, 3}, {7, 8}, {9, 13}, {33, 107}, {259, 1}, {530, 17}, {41, 785}, {5003, 33}, {9, 16400}}
+	shapes := [][2]int{{1, 1}, {2, 3}, {7, 8}, {9, 13}, {33, 107}, {259, 1}, {530, 17}, {check.Size(41, 9), 785}}
+	if !testing.Short() {
+		shapes = append(shapes, [2]int{5003, 33}, [2]int{9, 16400})
+	}
 	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(1)
 		for _, s := range shapes {
@@ -166,12 +169,13 @@ func TestHessVecDoesNotDependOnEarlierCalls(t *testing.T) {
 
 func TestThreadsDoNotChangeABit(t *testing.T) {
 	check.Procs(t, 7)
+	rows := check.Size(30011, 3701) // two chunks or more
 	eachKind(t, func(t *testing.T, k kind) {
 		var want []float64
-		for _, threads := range []int{1, 2, 7} {
+		for _, threads := range check.Size([]int{1, 2, 7}, []int{1, 7}) {
 			rng := check.Rand(5)
-			f := k.fixture(rng, 30011, 40, kernels.Options{Threads: threads})
-			got := slices.Concat(f.results(nil), f.results(draw(rng, 9001, 30011)))
+			f := k.fixture(rng, rows, 40, kernels.Options{Threads: threads})
+			got := slices.Concat(f.results(nil), f.results(draw(rng, min(rows, 9001), rows)))
 			if want == nil {
 				want = got
 			}
@@ -184,8 +188,9 @@ func TestCallsDoNotAllocate(t *testing.T) {
 	check.Procs(t, 2)
 	eachKind(t, func(t *testing.T, k kind) {
 		rng := check.Rand(6)
-		f := k.fixture(rng, 6000, 40, kernels.Options{Threads: 2, Scale: 0.5})
-		dst, batches := make([]float64, len(f.x)), [][]int{nil, draw(rng, 2, 6000), draw(rng, 5000, 6000)}
+		rows := check.Size(6000, 400)
+		f := k.fixture(rng, rows, 40, kernels.Options{Threads: 2, Scale: 0.5})
+		dst, batches := make([]float64, len(f.x)), [][]int{nil, draw(rng, 2, rows), draw(rng, rows*5/6, rows)}
 		if n := check.Allocations(func() {
 			for _, batch := range batches {
 				f.Value(f.x, batch)
@@ -250,9 +255,6 @@ func TestHugeCoefficientsNeedNoPenalty(t *testing.T) {
 // Wide rows that outgrow the cache are summed while the next ones are scored.
 func TestLargeMatricesMatchTheDefinition(t *testing.T) {
 	eachKind(t, func(t *testing.T, k kind) {
-		if testing.Short() && k.tier != asmop.ActiveTier() {
-			t.Skip("it is slow")
-		}
 		rng := check.Rand(9)
 		f := k.fixture(rng, 2003, 301, kernels.Options{Lambda: 0.1})
 		f.verify(t, "all rows", nil)

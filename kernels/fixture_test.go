@@ -88,6 +88,9 @@ func widen[T kernels.Element](values []T) []float64 {
 // eachKind runs a test on every tier, storage type and loss.
 func eachKind(t *testing.T, test func(t *testing.T, k kind)) {
 	check.EachTier(t, func(t *testing.T, tier *block.Table) {
+		if testing.Short() && tier != block.Active() {
+			t.Skip("another CPU's run has this tier")
+		}
 		for store, matrix := range makers {
 			for _, loss := range losses {
 				// Storage and loss meet only in Go, so a short run need not cross them.

@@ -32,6 +32,9 @@ func guardCalls[T kernels.Element](t *testing.T, tier *block.Table, poison T) {
 	x, v, dst := check.NewCage[float64](t, 131), check.NewCage[float64](t, 131), check.NewCage[float64](t, 131)
 	for cols := 1; cols <= 130; cols++ {
 		for rows := 1; rows <= 20; rows++ {
+			if check.SkipsShape(rows, cols) {
+				continue
+			}
 			k := kind{tier: asmop.Tier(tier.Name), loss: losses[(rows+cols)%3]}
 			var padded []T
 			for i := range rows {

@@ -156,7 +156,7 @@ func TestUsersOwnObjectives(t *testing.T) {
 		for _, loss := range convexLosses {
 			for _, unit := range []float64{1e-6, 1, 1e6} {
 				t.Run(fmt.Sprint(name, "/", loss, "/", unit), func(t *testing.T) {
-					s := newStudy(4, loss, 15, 5000, 200, 300)
+					s := newStudy(4, loss, 15, check.Size(5000, 500), 200, 300)
 					s.targets(unit)
 					objectives := s.objectives()
 					for i, f := range objectives {

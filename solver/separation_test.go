@@ -60,7 +60,7 @@ func quasiSeparated(edit func(int, []float64) float64, exceptions int, sizes []i
 
 func TestQuasiSeparationIsToldFromAHugeCell(t *testing.T) {
 	for name, edit := range hyperplanes {
-		for _, sizes := range [][]int{{300}, {300, 240}, {3000}} {
+		for _, sizes := range check.Size([][]int{{300}, {300, 240}, {3000}}, [][]int{{300}}) {
 			t.Run(fmt.Sprint(name, sizes), func(t *testing.T) {
 				res := check.Must(solver.Minimize(t.Context(), quasiSeparated(edit, 0, sizes).objectives(), solver.Settings{}))
 				check.Contains(t, string(res.Stop)+": "+res.Message, "separable: ", "no minimum")

@@ -154,3 +154,17 @@ func Path(t testing.TB, variable, name string) string {
 	}
 	return filepath.Join(folder, name)
 }
+
+// Size returns full, or short under -short, which is for emulators and the race detector.
+func Size[T any](full, short T) T {
+	if testing.Short() {
+		return short
+	}
+	return full
+}
+
+// SkipsShape reports whether a short run leaves out a shape of an exhaustive test. It keeps the
+// row counts around a group, and the widths around the ends of each kernel's loops.
+func SkipsShape(rows, cols int) bool {
+	return testing.Short() && (rows > 5 && rows != 12 || cols > 17 && (cols+1)%32 > 2)
+}
