@@ -119,7 +119,7 @@ func (s *csr[T]) arrange(m *Matrix) func(int) int {
 func (s *csr[T]) blockRows() int {
 	_, bytes := s.footprint()
 	if s.cols >= block.Wide {
-		return 1 << 13 // enough to repay a vector's return to cache
+		return min(s.cols/16, 1<<16) &^ 63 // enough to repay a vector's return to cache
 	}
 	return min(max(32<<10/(bytes+1), 64), 256) &^ 63
 }
