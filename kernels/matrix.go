@@ -27,6 +27,7 @@ type Matrix struct {
 	store      storage
 	shared     *shared
 	view       mapped.View // where store's values lie, if in files
+	given      bool        // see package handover
 }
 
 // storage is one way of holding rows. It knows a row by its position.

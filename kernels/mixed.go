@@ -8,10 +8,13 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/asmop-go/asmop/internal/handover"
 	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 )
+
+func init() { handover.Give = func(m handover.Matrix) { m.(*Matrix).given = true } }
 
 // Code is a type that the levels of categorical columns can be numbered in.
 type Code interface {
@@ -132,6 +135,9 @@ func (s *mixed[T]) copyNumbers(numbers *Matrix, from, to int) {
 		} else {
 			numbers.store.nonZeros(numbers.position(i), func(j int, v float64) { row[j] = T(v) })
 		}
+	}
+	if plain && numbers.given && numbers.index == nil {
+		vec.Discard(same.values[numbers.position(from) : numbers.position(to-1)+numbers.cols])
 	}
 }
 

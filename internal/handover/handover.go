@@ -1,0 +1,11 @@
+// Package handover lets a reader give up a matrix that is about to be copied, so that the two
+// are never whole in memory together.
+package handover
+
+// Matrix stands for *kernels.Matrix, which this package cannot import.
+type Matrix interface {
+	Dims() (rows, cols int)
+}
+
+// Give, which package kernels sets, lets NewMixed discard a dense matrix's rows as it copies them.
+var Give func(m Matrix)
