@@ -7,5 +7,5 @@ type Matrix interface {
 	Dims() (rows, cols int)
 }
 
-// Give, which package kernels sets, lets NewMixed discard a dense matrix's rows as it copies them.
+// Give lets NewMixed discard a dense matrix's rows as it copies them. Package kernels sets it.
 var Give func(m Matrix)
