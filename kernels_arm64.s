@@ -653,7 +653,7 @@ step:                                         \
 	ADD  LATER_V, VALUE_P, TMP;  \
 	PRFM (TMP), PLDL1KEEP
 
-// F16 and F17 = the vector's elements for the next two non-zeros, and V20 = their values.
+// COLUMN0, COLUMN1 and V20 = the next two non-zeros, and F16 = the vector's element for the first.
 // A column outside the vector stops the kernel.
 #define TWO_NONZEROS(k) \
 	LDPW  (k*4)(COLUMN_P), (COLUMN0, COLUMN1); \
@@ -662,8 +662,11 @@ step:                                         \
 	BHS   stop;                                \
 	ADD   $(k<<SHIFT), VALUE_P, PAIR_P;        \
 	LOAD2(PAIR_P);                             \
-	FMOVD (DENSE)(COLUMN0<<3), F16;            \
-	FMOVD (DENSE)(COLUMN1<<3), F17
+	FMOVD (DENSE)(COLUMN0<<3), F16
+
+// F17 = the vector's element for the second. The two may be in one column, so Axpy stores the first
+// before it loads this.
+#define SECOND_ELEMENT FMOVD (DENSE)(COLUMN1<<3), F17
 
 // The same for one non-zero, in F16 and F20.
 #define ONE_NONZERO \
@@ -738,7 +741,7 @@ stop:                                         \
 // Dot: F0-F3 accumulate the row.
 
 #define GATHER_BEGIN          QUAD(B_XOR, 0, 0, 0)
-#define GATHER_TWO(k, s0, s1) TWO_NONZEROS(k); F_MLA_LOW(s0, 16, 20); F_MLA_HIGH(s1, 17, 20)
+#define GATHER_TWO(k, s0, s1) TWO_NONZEROS(k); SECOND_ELEMENT; F_MLA_LOW(s0, 16, 20); F_MLA_HIGH(s1, 17, 20)
 #define GATHER_FOUR           GATHER_TWO(0, 0, 1); GATHER_TWO(2, 2, 3)
 #define GATHER_ONE            F_MLA_LOW(0, 16, 20)
 #define GATHER_END            FOLD(0); FMOVD F0, (PER_ROW)
@@ -747,7 +750,7 @@ stop:                                         \
 
 #define SCATTER_BEGIN  FMOVD (PER_ROW), F0
 #define SCATTER_ONE    F_MLA_LOW(16, 0, 20); FMOVD F16, (DENSE)(COLUMN0<<3)
-#define SCATTER_TWO(k) TWO_NONZEROS(k); SCATTER_ONE; F_MLA_HIGH(17, 0, 20); FMOVD F17, (DENSE)(COLUMN1<<3)
+#define SCATTER_TWO(k) TWO_NONZEROS(k); SCATTER_ONE; SECOND_ELEMENT; F_MLA_HIGH(17, 0, 20); FMOVD F17, (DENSE)(COLUMN1<<3)
 #define SCATTER_FOUR   SCATTER_TWO(0); SCATTER_TWO(2)
 
 #define SPARSE_DOT  SPARSE(z_base+0(FP), x_base+80(FP), x_len+88(FP), GATHER_BEGIN, GATHER_FOUR, GATHER_ONE, GATHER_END)

@@ -9,17 +9,7 @@ import (
 
 // FromGonum converts a gonum matrix to a [kernels.Matrix]. A *mat.Dense is used in place,
 // and must not change while the result is in use. Any other type is copied.
-func FromGonum(m mat.Matrix) (*kernels.Matrix, error) {
-	if rows, cols := m.Dims(); rows == 0 || cols == 0 {
-		return kernels.NewDense[float64](rows, cols, nil)
-	}
-	dense, ok := m.(*mat.Dense)
-	if !ok {
-		dense = mat.DenseCopyOf(m)
-	}
-	raw := dense.RawMatrix()
-	return kernels.NewStrided(raw.Rows, raw.Cols, raw.Stride, raw.Data)
-}
+func FromGonum(m mat.Matrix) (*kernels.Matrix, error) { return kernels.FromGonum(m) }
 
 // GonumProblem returns an objective, over all its rows, as a problem for gonum's
 // optimisers. Hess takes one Hessian product per variable. The objective is not safe for

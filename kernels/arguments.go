@@ -1,7 +1,6 @@
 package kernels
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,32 +9,29 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/matrix"
 	"github.com/asmop-go/asmop/internal/vec"
 )
 
-// This file checks the arguments of NewObjective, and converts them to what a definition holds.
+// This file checks the arguments of the constructors, and converts them to what a definition holds.
 
-func checkArguments(m *matrix.Matrix, labels []float64, loss Loss, opts Options) error {
+func checkOptions(m *matrix.Matrix, loss *loss.Descriptor, opts Options) error {
 	switch {
-	case m == nil || m.Rows() == 0:
-		return errors.New("kernels: the objective is empty: its matrix has no rows")
-	case len(labels) != m.Rows():
-		return fmt.Errorf("kernels: %d labels for %d rows", len(labels), m.Rows())
 	case opts.Lambda < 0 || !vec.Finite(opts.Lambda):
 		return fmt.Errorf("kernels: Lambda is %v; it must be finite and not negative", opts.Lambda)
 	case opts.MeanWeight < 0 || !vec.Finite(opts.MeanWeight):
 		return fmt.Errorf("kernels: MeanWeight is %v; it must be finite and not negative", opts.MeanWeight)
 	case !validClasses(m, loss, opts.Classes):
-		return fmt.Errorf("kernels: the %v loss cannot have %d Classes", loss, opts.Classes)
+		return fmt.Errorf("kernels: the %v loss cannot have %d Classes", loss.Name, opts.Classes)
 	case opts.Threads < 0:
 		return fmt.Errorf("kernels: Threads is %d; it must not be negative", opts.Threads)
 	}
-	return loss.checkLabels(labels, opts.Classes)
+	return nil
 }
 
-func validClasses(m *matrix.Matrix, loss Loss, classes int) bool {
-	if !loss.descriptor().PerClass() {
+func validClasses(m *matrix.Matrix, loss *loss.Descriptor, classes int) bool {
+	if !loss.PerClass() {
 		return classes == 0
 	}
 	// Scratch has a float64 for each class and row, and for each class and padded column.
@@ -45,32 +41,28 @@ func validClasses(m *matrix.Matrix, loss Loss, classes int) bool {
 	return classes >= 2 && classes <= most
 }
 
-// normaliseWeights returns a copy of the weights divided by mean, or by their own mean if that is 0.
-func normaliseWeights(weights []float64, mean float64, rows int) ([]float64, error) {
-	if weights == nil {
-		return nil, nil
+func (d *definition) checkLabels(labels []float64) error {
+	if len(labels) != d.matrix.Rows() {
+		return fmt.Errorf("kernels: %d labels for %d rows", len(labels), d.matrix.Rows())
 	}
-	if len(weights) != rows {
-		return nil, fmt.Errorf("kernels: %d weights for %d rows", len(weights), rows)
+	if err := d.loss.CheckLabels(labels, d.outputs); err != nil {
+		return fmt.Errorf("kernels: %w", err)
 	}
-	for i, w := range weights {
-		if w < 0 || !vec.Finite(w) {
-			return nil, fmt.Errorf("kernels: the weight of row %d is %v; weights must be finite and not negative", i, w)
-		}
+	return nil
+}
+
+func (d *definition) checkOffsetCount(offsets []float64) error {
+	if want := d.matrix.Rows() * d.outputs; len(offsets) > 0 && len(offsets) != want {
+		return fmt.Errorf("kernels: %d offsets for %d scores", len(offsets), want)
 	}
-	if mean > 0 {
-		return floats.ScaleTo(make([]float64, rows), 1/mean, weights), nil
+	return nil
+}
+
+func (d *definition) checkOffsetValues(offsets []float64) error {
+	if i := vec.FirstNonFinite(offsets); i >= 0 {
+		return fmt.Errorf("kernels: an offset of row %d is %v; offsets must be finite", i/d.outputs, offsets[i])
 	}
-	largest := floats.Max(weights)
-	if largest == 0 {
-		return nil, errors.New("kernels: the objective is empty: every weight is 0")
-	}
-	normal := make([]float64, rows)
-	for i, w := range weights {
-		normal[i] = w / largest // so that the sum cannot overflow
-	}
-	floats.Scale(float64(rows)/floats.SumCompensated(normal), normal)
-	return normal, nil
+	return nil
 }
 
 // combineScales returns the product of Options.Scale and Options.ColumnScales for each column,

@@ -3,6 +3,8 @@ package kernels
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/matrix"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -18,13 +20,14 @@ type chunk struct {
 	squares      []float64 // the same for the squares of their elements
 	interceptSum float64   // of the factors
 	loss         float64
+	scoreSquares float64
 	rowsRead     int
 
 	// The current block.
 	rows matrix.Block
 	// window holds the positions of the block's rows, and of some that follow for prefetching.
-	// offsets stands in for it where positions follow a pattern; see setOffsets.
-	window, offsets         []int
+	// pattern stands in for it where rows are evenly spaced; see setPattern.
+	window, pattern         []int
 	scores, labels, weights []float64
 	unusedCurvature         []float64 // where the link writes curvature that is not recorded
 
@@ -32,6 +35,7 @@ type chunk struct {
 	pending        matrix.Block
 	pendingFactors []float64
 
+	linker      linker
 	compensated compensatedDot
 	tiles       tileScratch
 	_           [cacheLine]byte // keeps other threads' chunks off this one's cache lines
@@ -55,10 +59,10 @@ func (c *chunk) reserve() {
 		c.reserveTiles()
 	}
 	if p.does(anySum) {
-		resize(&c.sum, sums)
+		vec.Resize(&c.sum, sums)
 	}
 	if p.does(sumSquares) {
-		resize(&c.squares, sums)
+		vec.Resize(&c.squares, sums)
 	}
 	if p.does(useSingle) && len(c.rows.HeadSum) != len(p.single.v) {
 		c.rows.HeadSum = vec.Aligned32(len(p.single.v))
@@ -74,18 +78,21 @@ func (c *chunk) reserve() {
 		c.weights = scratch[2]
 		c.unusedCurvature = scratch[3]
 	}
+	if p.loss.Func != nil {
+		c.linker.reserve(n)
+	}
 	if p.fusing && len(c.pendingFactors) < n {
 		c.pendingFactors = vec.Aligned(n)
 		c.pending.Positions = make([]int, 0, n)
 	}
 	if p.regular {
-		c.setOffsets()
+		c.setPattern()
 	}
 }
 
-// setOffsets sets offsets to the positions of a block's rows relative to its first. In a pass
+// setPattern sets pattern to the positions of a block's rows relative to its first. In a pass
 // over all rows of a regular matrix these are the same for every block.
-func (c *chunk) setOffsets() {
+func (c *chunk) setPattern() {
 	m := c.pass.matrix
 	rowStep := m.Stride()                 // from a row to the next of its group
 	groupStep := block.Group * m.Stride() // from a group to the next
@@ -93,13 +100,13 @@ func (c *chunk) setOffsets() {
 		rowStep = m.Rows() / block.Group * m.Stride()
 		groupStep = m.Stride()
 	}
-	if len(c.offsets) != len(c.window) {
-		c.offsets = make([]int, len(c.window))
-	} else if c.offsets[1] == rowStep && c.offsets[block.Group] == groupStep {
+	if len(c.pattern) != len(c.window) {
+		c.pattern = make([]int, len(c.window))
+	} else if c.pattern[1] == rowStep && c.pattern[block.Group] == groupStep {
 		return
 	}
-	for i := range c.offsets {
-		c.offsets[i] = i%block.Group*rowStep + i/block.Group*groupStep
+	for i := range c.pattern {
+		c.pattern[i] = i%block.Group*rowStep + i/block.Group*groupStep
 	}
 }
 
@@ -127,6 +134,7 @@ func (c *chunk) reset() {
 	p := c.pass
 	c.loss = 0
 	c.interceptSum = 0
+	c.scoreSquares = 0
 	c.rowsRead = 0
 	c.pending.Positions = c.pending.Positions[:0]
 	if p.does(anySum) {
@@ -150,35 +158,30 @@ func (c *chunk) runBlock(first, n int) {
 	curvature := c.unusedCurvature
 	if p.does(useSubsample) {
 		curvature = p.subsample.curvature[first:][:len(z)]
-	} else if p.does(anyCurvature) {
+	} else if p.usesRecord() {
 		curvature = p.curvature[first:][:len(z)]
 	}
 
-	var slopeSum float64
-	if p.does(computeLoss) {
-		bias := p.x.bias
-		if p.does(useCompensated) {
-			for r, position := range c.rows.Positions[:n] {
-				z[r] = c.compensated.score(p.matrix, c.rows.Base+position, &p.x)
-			}
-			bias = 0 // it is in the scores already
-			c.sumPending()
-		} else {
-			c.dot(z, p.x.w)
-		}
-		vec.Fill(z[n:], -bias) // so that the padding scores 0
+	var bias, slopeSum float64
+	if p.does(anyScores) {
+		bias = c.score(z, first, n)
+	}
+	switch {
+	case p.does(computeLoss):
 		labels := c.gather(c.labels, &p.labels, first, n)
 		weights := c.gather(c.weights, &p.weights, first, n)
-		link := p.link
-		if n == len(z) {
-			link = p.unpaddedLink
-		}
 		var loss float64
-		loss, slopeSum = link(z, labels, weights, curvature, bias)
+		loss, slopeSum = c.linker.apply(&p.definition, z, labels, weights, curvature, n, bias)
 		c.loss += loss
+	case p.does(storeLosses):
+		c.linker.losses(&p.definition, z[:n], c.gather(c.labels, &p.labels, first, n), bias)
 	}
 
 	switch {
+	case p.does(storeScores):
+		c.store(z[:n], first, bias)
+	case p.does(storeLosses | storeSlopes):
+		c.store(z[:n], first, 0)
 	case p.does(sumHessVec):
 		c.dot(z, p.v.w)
 		vec.Fill(z[n:], -p.v.bias)
@@ -198,6 +201,29 @@ func (c *chunk) runBlock(first, n int) {
 			p.kernels.Squares(z, &c.rows, c.squares)
 		}
 	}
+}
+
+// score sets z to the scores of the block's n rows at x, less a bias that it returns. The padding
+// scores 0.
+func (c *chunk) score(z []float64, first, n int) (bias float64) {
+	p := c.pass
+	if p.does(useCompensated) {
+		for r, position := range c.rows.Positions[:n] {
+			z[r] = c.compensated.score(p.matrix, c.rows.Base+position, &p.x)
+		}
+		c.sumPending()
+	} else {
+		c.dot(z, p.x.w)
+		bias = p.x.bias
+	}
+	if p.offsets.byRow != nil {
+		floats.Add(z[:n], c.gather(c.labels, &p.offsets, first, n)[:n])
+	}
+	vec.Fill(z[n:], -bias)
+	if p.does(watchScores) {
+		c.scoreSquares += p.tier.Vectors.Inner(z, z) + bias*bias
+	}
+	return bias
 }
 
 // dot sets z to the products of the block's rows and x. It also sums the pending block, in the
@@ -247,7 +273,7 @@ func (c *chunk) selectRows(first, n int) {
 	var window []int
 	if allRows && p.regular && first+n <= p.rows {
 		b.Base = p.positionOf(nil, first)
-		window = c.offsets // it may reach past the last row, but only for prefetches, which cannot fault
+		window = c.pattern // it may reach past the last row, but only for prefetches, which cannot fault
 	} else {
 		b.Base = 0
 		window = c.window[:n+plan.distance]
@@ -278,27 +304,4 @@ func (c *chunk) selectRows(first, n int) {
 	if plan.whileSumming {
 		b.WhileSumming = ahead
 	}
-}
-
-// gather returns the block's elements of a per-row vector, padded with zeros to whole vectors.
-// An empty v stands for all ones. It copies to scratch only if it must.
-func (c *chunk) gather(scratch []float64, v *perRow, first, n int) []float64 {
-	list, byRow := c.pass.list, v.byRow
-	padded := vec.Pad(n)
-	switch {
-	case byRow == nil && n == padded:
-		return c.pass.ones
-	case byRow == nil:
-		copy(scratch[:n], c.pass.ones)
-	case list == nil && n == padded:
-		return v.byVisit[first : first+n]
-	case list == nil:
-		copy(scratch, v.byVisit[first:first+n])
-	default:
-		for i, row := range list[first : first+n] {
-			scratch[i] = byRow[row]
-		}
-	}
-	clear(scratch[n:padded])
-	return scratch
 }

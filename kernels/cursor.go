@@ -15,13 +15,16 @@ type cursor struct {
 	positions       [2 * block.Lanes]int
 	labels, weights [block.Lanes]float64
 	lanes           hint.Lanes
+	linker          linker
 }
 
 func (o hints) NewCursor() hint.Cursor {
 	if !o.matrix.Sparse() || o.loss.PerClass() {
 		return nil
 	}
-	return &cursor{definition: &o.definition, store: o.matrix.SparseRows()}
+	c := &cursor{definition: &o.definition, store: o.matrix.SparseRows()}
+	c.linker.reserve(block.Lanes)
+	return c
 }
 
 func (c *cursor) Scales() []float64 { return c.scales }
@@ -48,13 +51,12 @@ func (c *cursor) Evaluate(rows []int, w []float64, intercept float64) *hint.Lane
 	if w != nil {
 		c.kernels.Dot(scores, &c.rows, w)
 	}
-	link := c.unpaddedLink
-	for r := count; r < block.Lanes; r++ {
-		c.weights[r] = 0
-		link = c.link
+	for r, row := range rows[:count] {
+		scores[r] += c.offsetOf(row, 0)
 	}
+	clear(c.weights[count:])
 	c.lanes.Count = count
-	c.lanes.Loss, _ = link(scores, c.labels[:], c.weights[:], c.lanes.Curvatures[:], intercept)
+	c.lanes.Loss, _ = c.linker.apply(c.definition, scores, c.labels[:], c.weights[:], c.lanes.Curvatures[:], count, intercept)
 	return &c.lanes
 }
 

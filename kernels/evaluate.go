@@ -3,6 +3,8 @@ package kernels
 import (
 	"fmt"
 	"math"
+
+	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Value returns f(x) on a batch of rows.
@@ -52,6 +54,40 @@ func (o *Objective) HessVec(dst, v, x []float64, batch []int) {
 	o.storeDerivative(dst, v)
 }
 
+// Scores writes each row's score aⱼ·w + b + oⱼ to dst, in the order of the batch, which is as for
+// [Objective.Value]. Under [Softmax] a row has a score for each class, side by side.
+func (o *Objective) Scores(dst, x []float64, batch []int) {
+	o.enter(x, batch)
+	defer o.leave()
+	o.pass.x.load(&o.definition, o.writeTo(dst, o.batchRows(batch)*o.outputs, x))
+	o.pass.run(storeScores, batch)
+}
+
+// Losses is [Objective.Scores] for each row's loss, without its weight or the penalty.
+func (o *Objective) Losses(dst, x []float64, batch []int) {
+	o.enter(x, batch)
+	defer o.leave()
+	o.pass.x.load(&o.definition, o.writeTo(dst, o.batchRows(batch), x))
+	o.pass.run(storeLosses, batch)
+}
+
+// writeTo makes dst, which must have the given length, the output of the next pass. It returns
+// x where that pass will not overwrite it.
+func (o *Objective) writeTo(dst []float64, length int, x []float64) []float64 {
+	checkLength("dst", dst, length)
+	o.pass.out = dst
+	return apartFrom(dst, x, &o.pass.apart)
+}
+
+// apartFrom returns v, or a copy of it in buffer if writing to dst would change it.
+func apartFrom(dst, v []float64, buffer *[]float64) []float64 {
+	if !vec.Overlap(dst, v) {
+		return v
+	}
+	copy(vec.Resize(buffer, len(v)), v)
+	return *buffer
+}
+
 // enter starts a call. It checks the arguments that every call has, and borrows a pass,
 // which leave gives back.
 func (o *Objective) enter(x []float64, batch []int) {
@@ -65,11 +101,16 @@ func (o *Objective) enter(x []float64, batch []int) {
 			panic(fmt.Sprintf("kernels: batch[%d] is %d, outside a matrix of %d rows", i, row, rows))
 		}
 	}
+	o.claim()
+	o.pass = o.shared.borrow(o)
+}
+
+// claim marks the objective as busy, and panics if it already is.
+func (o *Objective) claim() {
 	wasBusy := o.busy.Swap(true)
 	if wasBusy {
-		panic("kernels: overlapping calls on one Objective; give each goroutine a Clone")
+		panic("kernels: overlapping calls on one Objective or Stream; give each goroutine a Clone, or a Stream of its own")
 	}
-	o.pass = o.shared.borrow(o)
 }
 
 // enterProduct is enter for a Hessian product with v.
@@ -100,8 +141,11 @@ func (o *Objective) penalty(x []float64) float64 {
 }
 
 // storeDerivative writes the mean of the pass's sums to dst, and adds the penalty's part, which
-// is λv except at the intercepts. v is x for a gradient, and may be dst.
+// is λv except at the intercepts. v is x for a gradient, and may overlap dst.
 func (o *Objective) storeDerivative(dst, v []float64) {
+	if &dst[0] != &v[0] { // the sweep can work in place
+		v = apartFrom(dst, v, &o.pass.apart)
+	}
 	cols := o.matrix.Cols()
 	for k := range o.outputs {
 		out := dst[k*o.width:]

@@ -69,7 +69,7 @@ func (o hints) Traits() hint.Traits {
 		Quadratic:   o.loss.Quadratic,
 		Exponential: o.loss.Exponential,
 		RowBytes:    float64(o.matrix.RowBytes()),
-		Small:       o.chunkCount(o.matrix.Rows()) == 1,
+		Small:       o.mostChunks == 1,
 	}
 	if o.loss.PerClass() && t.Intercept {
 		t.Unbounded = o.absentIntercepts()
@@ -88,7 +88,7 @@ func (o hints) Traits() hint.Traits {
 }
 
 func (o hints) Floors() hint.Floors {
-	return o.loss.Floors(o.labels.byRow, o.weights.byRow, o.lambda, o.hasIntercept())
+	return o.loss.Floors(o.labels.byRow, o.weights.byRow, o.offsets.byRow, o.lambda, o.hasIntercept())
 }
 
 func (o hints) Levels() []hint.Level { return o.matrix.Levels() }

@@ -1,6 +1,7 @@
 package kernels
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/asmop-go/asmop/internal/family"
@@ -44,13 +45,16 @@ func (l Loss) checkKnown() error {
 	return nil
 }
 
-// checkLabels refuses an unknown loss, and labels that the loss does not take.
-func (l Loss) checkLabels(labels []float64, classes int) error {
-	if err := l.checkKnown(); err != nil {
-		return err
-	}
-	if err := l.descriptor().CheckLabels(labels, classes); err != nil {
-		return fmt.Errorf("kernels: %w", err)
-	}
-	return nil
-}
+// A LossFunc is a loss of your own, for one score a row. It is given some rows' scores z and
+// their labels y, and sets loss[i] to the loss of row i, and slope[i] and curvature[i] to its first
+// and second derivatives in z[i]. The five slices are of one length, and the three results start as zeros.
+// The curvature serves only Hessian products and the solver.
+//
+// The function is called from several goroutines at once unless Options.Threads is 1. It must
+// not change y, or keep a slice. A label can be any finite number, so it can also be an
+// index into whatever else the loss needs to know of a row.
+type LossFunc func(loss, slope, curvature, z, y []float64)
+
+func (f LossFunc) descriptor() *loss.Descriptor { return loss.Custom(f) }
+
+var errNilLoss = errors.New("kernels: the LossFunc is nil")

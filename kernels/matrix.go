@@ -3,7 +3,6 @@ package kernels
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/asmop-go/asmop/internal/matrix"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -22,7 +21,7 @@ type Code interface {
 
 // A Matrix is an immutable table of features, one row per example. Any number
 // of objectives and goroutines may share it. Make one with [NewDense],
-// [NewCSR] or [NewMixed], or read one with package data; the zero value is not usable.
+// [NewCSR], [NewMixed] or [FromGonum], or read one with package data; the zero value is not usable.
 type Matrix matrix.Matrix
 
 // internal returns the same matrix as the type that has access to its storage.
@@ -105,14 +104,30 @@ func (m *Matrix) NonZeros(i int, visit func(col int, value float64)) {
 // m's values; only the list is copied.
 func (m *Matrix) Select(rows []int) (*Matrix, error) { return public(m.internal().Select(rows)) }
 
-// MulVec sets dst[i] to the product of row i and w, on the active tier. It
-// panics if a length is wrong.
+// MulVec sets dst[i] to the product of row i and w, on the active tier and the caller's goroutine.
+// dst may overlap w. It panics if a length is wrong.
 func (m *Matrix) MulVec(dst, w []float64) {
 	a := m.internal()
 	checkLength("dst", dst, a.Rows())
 	checkLength("w", w, a.Cols())
-	w = slices.Clone(w) // dst may overlap it
-	a.Multiplier().MulVec(dst, 0, w)
+	common := matrix.Shared[shared](a)
+	p := common.borrowProduct(a)
+	p.MulVec(dst, 0, apartFrom(dst, w, &p.apart))
+	common.products.put(p)
+}
+
+// MulTransVec is [Matrix.MulVec] for the transposed matrix: it sets dst to the sum of
+// factors[i] times row i.
+func (m *Matrix) MulTransVec(dst, factors []float64) {
+	a := m.internal()
+	checkLength("dst", dst, a.Cols())
+	checkLength("factors", factors, a.Rows())
+	common := matrix.Shared[shared](a)
+	p := common.borrowProduct(a)
+	factors = apartFrom(dst, factors, &p.apart)
+	clear(dst)
+	p.AddRows(dst, 1, factors, 1)
+	common.products.put(p)
 }
 
 // Err returns an error if package data mapped the matrix from a file, and that file has since

@@ -1,12 +1,8 @@
-// Package kernels evaluates the loss of a linear model on a matrix: its value,
-// its gradient and its Hessian-vector product, each in one pass over the rows,
-// on the fastest assembly the CPU can run.
-//
-// An objective's first calls allocate its scratch, and later ones allocate nothing. Within a
-// tier, results are the same bits for any number of threads; tiers agree to rounding.
 package kernels
 
 import (
+	"cmp"
+	"errors"
 	"sync/atomic"
 
 	"github.com/asmop-go/asmop"
@@ -34,12 +30,17 @@ type Options struct {
 	// When one objective is split into shards, pass each the mean over the rows of all
 	// shards, so that a weight means the same in every one.
 	MeanWeight float64
+	// Offsets, one per row, are added to the rows' scores: the logarithm of an exposure, say, or
+	// another model's scores. Under Softmax a row has one for each class, side by side. Nil means 0.
+	Offsets []float64
 	// Scale multiplies every feature, so that bytes can stay bytes: 1.0/255
 	// maps pixels to [0, 1]. Zero means 1.
 	Scale float64
 	// ColumnScales, one per column, multiply the features too. Nil means 1.
 	ColumnScales []float64
-	// Threads is the most goroutines that a call uses. Zero means GOMAXPROCS.
+	// Threads is the most goroutines that a call uses. Zero means GOMAXPROCS. After a call that was
+	// large enough to share, its helpers spin for up to half a millisecond in case another follows,
+	// and then exit. That counts as CPU time. A program that keeps every core busy should set 1.
 	Threads int
 	// Tier forces one of [asmop.Tiers]. The zero value is the active tier.
 	Tier asmop.Tier
@@ -47,10 +48,10 @@ type Options struct {
 
 // An Objective is the function
 //
-//	f(x) = (1/N) Σⱼ loss(aⱼ·w + b, yⱼ) + (λ/2)‖w‖²
+//	f(x) = (1/N) Σⱼ loss(aⱼ·w + b + oⱼ, yⱼ) + (λ/2)‖w‖²
 //
-// of x = (w, b), where aⱼ are the N rows of a matrix. The intercept b is the
-// last element of x and is not penalised.
+// of x = (w, b), where aⱼ are the N rows of a matrix and oⱼ their offsets, if any.
+// The intercept b is the last element of x and is not penalised.
 //
 // Under [Softmax], x is such a (w, b) for each class, one after another, and every w is
 // penalised. Adding one number to all the intercepts changes nothing. Derivatives keep a
@@ -59,20 +60,25 @@ type Options struct {
 // An Objective remembers its latest point and serves one call at a time; overlapping
 // calls panic. Use [Objective.Clone] for each further goroutine. The zero value
 // is not usable.
+//
+// A result may overlap x and v in any way.
 type Objective struct {
 	definition
 	carrier
 	busy atomic.Bool
 	pass *pass // borrowed for the call under way
 	record
+	// ownsWeights says that no clone shares the memory of the weights, so that SetRowWeights may reuse it.
+	ownsWeights bool
 }
 
-// definition is the immutable part of an objective, which clones share.
+// definition is the function that an objective computes, and how. Clones share the memory of its slices.
 type definition struct {
 	// The function.
 	matrix  *matrix.Matrix
 	labels  perRow
 	weights perRow    // their mean is 1; empty if all are 1
+	offsets perRow    // empty if all are 0
 	scales  []float64 // of the columns; nil if all are 1
 	loss    *loss.Descriptor
 	lambda  float64
@@ -80,19 +86,23 @@ type definition struct {
 	width   int // the variables of one output: the columns, and the intercept if there is one
 	vars    int // the length of x
 
+	meanWeight   float64   // Options.MeanWeight
+	weightBuffer []float64 // the memory that setWeights gives to the weights
+
 	// How a pass computes it.
-	shared       *shared
-	threads      int
-	tier         *block.Table
-	kernels      matrix.Kernels
-	link         block.Link
-	unpaddedLink block.Link // for a block without padding, whose weights may all be 1
-	blockRows    int
-	regular      bool  // whether the rows are evenly spaced in memory
-	streaming    bool  // whether a pass over all rows is in the order of streamedRow
-	order        []int // the rows' positions in visiting order, if they are sorted by length
-	fusing       bool  // whether a block is summed while the next is scored
-	prefetch     struct{ all, listed prefetchPlan }
+	shared     *shared
+	threads    int
+	tier       *block.Table
+	kernels    matrix.Kernels
+	link       block.Link
+	unitLink   block.Link // for a block whose weights are all 1
+	blockRows  int
+	mostChunks int        // those of a pass over all rows
+	regular    bool       // whether the rows are evenly spaced in memory
+	streaming  bool       // whether a pass over all rows is in the order of streamedRow
+	sorted     sortedRows // empty unless a pass over all rows takes them by length
+	fusing     bool       // whether a block is summed while the next is scored
+	prefetch   struct{ all, listed prefetchPlan }
 	tiling
 }
 
@@ -100,12 +110,45 @@ type definition struct {
 // labels and the slices in opts, but not the matrix. Errors count rows and
 // columns from 0.
 func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Objective, error) {
-	m := a.internal()
-	if err := checkArguments(m, labels, loss, opts); err != nil {
+	if err := loss.checkKnown(); err != nil {
 		return nil, err
 	}
-	weights, err := normaliseWeights(opts.RowWeights, opts.MeanWeight, m.Rows())
+	return newObjective(a.internal(), labels, loss.descriptor(), opts)
+}
+
+// NewObjectiveFunc is [NewObjective] for a loss of your own.
+func NewObjectiveFunc(a *Matrix, labels []float64, loss LossFunc, opts Options) (*Objective, error) {
+	if loss == nil {
+		return nil, errNilLoss
+	}
+	return newObjective(a.internal(), labels, loss.descriptor(), opts)
+}
+
+func newObjective(m *matrix.Matrix, labels []float64, loss *loss.Descriptor, opts Options) (*Objective, error) {
+	if m == nil || m.Rows() == 0 {
+		return nil, errors.New("kernels: the objective is empty: its matrix has no rows")
+	}
+	o, err := define(m, loss, opts)
 	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(o.checkLabels(labels), o.checkOffsetCount(opts.Offsets), o.checkOffsetValues(opts.Offsets)); err != nil {
+		return nil, err
+	}
+	o.kernels = m.Bind(o.tier)
+	o.plan()
+	o.sortShortRows()
+	o.labels = o.copyPerRow(labels)
+	o.offsets = o.copyPerRow(opts.Offsets)
+	if err := o.setWeights(opts.RowWeights); err != nil {
+		return nil, err
+	}
+	return o, nil
+}
+
+// define returns an objective with all that does not depend on the matrix's rows.
+func define(m *matrix.Matrix, loss *loss.Descriptor, opts Options) (*Objective, error) {
+	if err := checkOptions(m, loss, opts); err != nil {
 		return nil, err
 	}
 	scales, err := combineScales(opts.Scale, opts.ColumnScales, m.Cols())
@@ -118,30 +161,33 @@ func NewObjective(a *Matrix, labels []float64, loss Loss, opts Options) (*Object
 	}
 	common := matrix.Shared[shared](m)
 	d := definition{
-		matrix:  m,
-		labels:  perRow{byRow: gathered(labels, nil, opts.Threads)},
-		weights: perRow{byRow: weights},
-		scales:  common.intern(scales),
-		loss:    loss.descriptor(),
-		lambda:  opts.Lambda,
-		outputs: max(1, opts.Classes),
-		width:   m.Cols() + 1,
-		shared:  common,
-		threads: opts.Threads,
-		tier:    tier,
+		matrix:     m,
+		scales:     common.intern(scales),
+		loss:       loss,
+		lambda:     opts.Lambda,
+		outputs:    max(1, opts.Classes),
+		width:      m.Cols() + 1,
+		meanWeight: opts.MeanWeight,
+		shared:     common,
+		threads:    opts.Threads,
+		tier:       tier,
 	}
 	if opts.NoIntercept {
 		d.width--
 	}
 	d.vars = d.outputs * d.width
-	d.planOrder()
-	d.planBlocks()
-	d.planPrefetch()
+	d.link, d.unitLink = loss.Links(tier)
 	return d.instantiate(), nil
 }
 
 // Clone returns an objective of the same function for another goroutine.
-func (o *Objective) Clone() *Objective { return o.instantiate() }
+func (o *Objective) Clone() *Objective {
+	clone := o.instantiate()
+	if o.ownsWeights {
+		clone.weights = o.copyPerRow(o.weights.byRow)
+	}
+	return clone
+}
 
 // Dims returns the number of rows and the length of x.
 func (o *Objective) Dims() (rows, vars int) { return o.matrix.Rows(), o.vars }
@@ -156,15 +202,19 @@ func (d *definition) instantiate() *Objective {
 	return o
 }
 
-// planBlocks chooses the kernels, and how many rows they take at a time.
+// plan decides how a pass goes through the rows. d.kernels must be set.
+func (d *definition) plan() {
+	d.planOrder()
+	d.planBlocks()
+	d.planPrefetch()
+	d.mostChunks = d.chunkCount(d.matrix.Rows())
+}
+
+// planBlocks chooses how many rows the kernels take at a time.
 func (d *definition) planBlocks() {
 	const fusedBlockBytes = 32 << 10 // two blocks are in use at once, and both should stay in cache
 	m := d.matrix
-	d.kernels = m.Bind(d.tier)
-	d.link, d.unpaddedLink = d.loss.Links(d.tier)
-	if d.weights.byRow != nil {
-		d.unpaddedLink = d.link
-	}
+	d.fusing = false
 	d.blockRows = min(m.BlockRows(), vec.Pad(m.Rows()))
 	switch {
 	case d.loss.PerClass():
@@ -196,11 +246,11 @@ func rowOf(batch []int, i int) int {
 	return batch[i]
 }
 
-func (d *definition) weightOf(row int) float64 {
-	if d.weights.byRow == nil {
-		return 1
+func (d *definition) offsetOf(row, output int) float64 {
+	if d.offsets.byRow == nil {
+		return 0
 	}
-	return d.weights.byRow[row]
+	return d.offsets.byRow[row*d.outputs+output]
 }
 
 func (d *definition) scaleOf(column int) float64 {

@@ -3,34 +3,38 @@ package kernels
 import (
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/team"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // A pass over all rows may visit them in any fixed order. This file chooses the one that is read
 // fastest, the visiting order, and plans the prefetches. A batch is visited in its own order.
 
-// planOrder fixes the visiting order.
+// planOrder chooses between the rows' own order and that of streamedRow. With a score for each
+// class it is always their own, since the hints find a row in the record by its number.
 func (d *definition) planOrder() {
 	m := d.matrix
 	d.regular = m.Consecutive() && !m.Sparse()
-	var rowAt func(i int) int // the row that is visited i-th; nil for the rows' own order
-	switch {
-	case d.loss.PerClass():
-		// Keep the rows' own order, since softmaxHints find a row in the record by its number.
-	case d.regular && gainsFromStreaming(m, d.tier):
-		d.streaming = true
-		rowAt = func(i int) int { return streamedRow(i, m.Rows()) }
-	case m.Sparse() && m.RowElements() <= shortSparseRow:
-		rows := sortByLength(m)
-		rowAt = func(i int) int { return rows[i] }
-		d.order = make([]int, len(rows))
-		for i, row := range rows {
-			d.order[i] = m.Position(row)
-		}
+	d.streaming = d.regular && !d.loss.PerClass() && gainsFromStreaming(m, d.tier)
+}
+
+// sortShortRows makes the visiting order that of sortByLength, where that pays over many passes.
+func (d *definition) sortShortRows() {
+	if m := d.matrix; m.Sparse() && m.RowElements() <= shortSparseRow && !d.loss.PerClass() {
+		d.sorted = sortByLength(m)
 	}
-	d.labels.arrange(rowAt, d.threads)
-	d.weights.arrange(rowAt, d.threads)
+}
+
+// reorders reports whether the visiting order differs from the rows' own.
+func (d *definition) reorders() bool { return d.streaming || d.sorted.places != nil }
+
+// visitedRow returns the number of the row that is visited i-th.
+func (d *definition) visitedRow(i int) int {
+	switch {
+	case d.streaming:
+		return streamedRow(i, d.matrix.Rows())
+	case d.sorted.places != nil:
+		return i&^(sortWindow-1) + int(d.sorted.places[i])
+	}
+	return i
 }
 
 // streamedRow returns the row that a streaming pass visits i-th. The matrix is cut into as many
@@ -68,16 +72,22 @@ const (
 	sortWindow = 64
 )
 
+// sortedRows is the visiting order of rows that are sorted by length.
+type sortedRows struct {
+	positions []int
+	places    []uint8 // each row's number, counted from the start of its window
+}
+
 // sortByLength returns the rows of a sparse matrix, with each window sorted by the number of
 // non-zeros. A row's loop then mostly runs as often as the one before, which the branch
 // predictor gets right.
-func sortByLength(m *matrix.Matrix) []int {
+func sortByLength(m *matrix.Matrix) sortedRows {
 	const longest = 63 // longer rows count as this long
 	store := m.SparseRows()
 	length := func(row int) int { return min(len(store.ColumnsAt(m.Position(row))), longest) }
-	rows := make([]int, m.Rows())
-	for first := 0; first < len(rows); first += sortWindow {
-		end := min(first+sortWindow, len(rows))
+	sorted := sortedRows{positions: make([]int, m.Rows()), places: make([]uint8, m.Rows())}
+	for first := 0; first < m.Rows(); first += sortWindow {
+		end := min(first+sortWindow, m.Rows())
 		// A counting sort: next[n] is where the next row of length n goes.
 		next := [longest + 2]int{first}
 		for row := first; row < end; row++ {
@@ -88,38 +98,12 @@ func sortByLength(m *matrix.Matrix) []int {
 		}
 		for row := first; row < end; row++ {
 			n := length(row)
-			rows[next[n]] = row
+			sorted.positions[next[n]] = m.Position(row)
+			sorted.places[next[n]] = uint8(row - first)
 			next[n]++
 		}
 	}
-	return rows
-}
-
-// perRow is one number for each row, both by the row's number and in visiting order.
-type perRow struct{ byRow, byVisit []float64 }
-
-// arrange sets byVisit from byRow. rowAt is nil if the two orders are the same.
-func (v *perRow) arrange(rowAt func(i int) int, threads int) {
-	v.byVisit = v.byRow
-	if rowAt != nil {
-		v.byVisit = gathered(v.byRow, rowAt, threads)
-	}
-}
-
-// gathered returns a copy of values whose i-th element is values[rowAt(i)]. A nil rowAt keeps
-// their order. Most of the time goes to the faults of fresh pages, which threads take side by side.
-func gathered(values []float64, rowAt func(i int) int, threads int) []float64 {
-	dst := vec.Large[float64](len(values))
-	team.EachSpan(len(dst), threads, func(_, from, to int) {
-		if rowAt == nil {
-			copy(dst[from:to], values[from:to])
-			return
-		}
-		for i := from; i < to; i++ {
-			dst[i] = values[rowAt(i)]
-		}
-	})
-	return dst
+	return sorted
 }
 
 // positionOf returns the position of a batch's i-th row. A nil batch is all rows in visiting order.
@@ -128,12 +112,10 @@ func (d *definition) positionOf(batch []int, i int) int {
 	switch {
 	case batch != nil:
 		return m.Position(batch[i])
-	case d.order != nil:
-		return d.order[i]
-	case d.streaming:
-		return m.Position(streamedRow(i, m.Rows()))
+	case d.sorted.positions != nil:
+		return d.sorted.positions[i]
 	default:
-		return m.Position(i)
+		return m.Position(d.visitedRow(i))
 	}
 }
 
@@ -146,8 +128,8 @@ func (d *definition) positionsOf(dst, batch []int, first int) {
 		for i, row := range batch[first:][:len(dst)] {
 			dst[i] = m.Position(row)
 		}
-	case d.order != nil:
-		copy(dst, d.order[first:])
+	case d.sorted.positions != nil:
+		copy(dst, d.sorted.positions[first:])
 	case d.streaming: // a group at a time, with a row from each part
 		stride := m.Stride()
 		part := m.Rows() / block.Group * stride

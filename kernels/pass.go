@@ -25,10 +25,13 @@ const (
 	useSubsample                     // read the rows of the objective's subsample instead of the batch
 	useCompensated                   // compute the scores in twice the precision
 	useSingle                        // multiply in float32, with pass.single
+	storeScores                      // score the rows at x, and write the scores to pass.out
+	storeLosses                      // the same for the rows' losses, without their weights
+	storeSlopes                      // with computeLoss: write the rows' weighted slopes to pass.out
+	watchScores                      // add up the squares of the scores, which shows any that is not finite
 
-	anySum = sumGradient | sumHessVec | sumMoments
-	// anyCurvature is the work that writes or reads the recorded curvature.
-	anyCurvature = recordCurvature | sumHessVec | sumMoments
+	anyScores = computeLoss | storeScores | storeLosses
+	anySum    = sumGradient | sumHessVec | sumMoments
 )
 
 // A pass reads each row of a batch once. It cuts the batch into chunks, which threads take in
@@ -48,20 +51,23 @@ type pass struct {
 	sketch  sketch
 	writer  rowWriter
 	scratch []float64 // for the hints of many classes
+	apart   []float64 // a copy of an argument that a result overlaps
 
 	// What the caller sets before run.
 	x, v        coefficients // the point, and the vector of a Hessian product
+	out         []float64    // for each row of the batch, in the caller's order, an element for each output
 	floor       float64      // is added to each row's |curvature| in sumMoments and in sketches
 	blockStride int          // only every blockStride-th block of a chunk is read
 
 	// What run sets.
-	work     work
-	product  matrix.Product
-	fused    matrix.FusedProduct // product, if blocks are fused; otherwise nil
-	list     []int               // the batch; nil for all rows
-	rows     int                 // in the batch, or in the subsample
-	active   int                 // the number of chunks in use
-	rowsRead int                 // fewer than rows if blocks were skipped
+	work         work
+	product      matrix.Product
+	fused        matrix.FusedProduct // product, if blocks are fused; otherwise nil
+	list         []int               // the batch; nil for all rows
+	rows         int                 // in the batch, or in the subsample
+	active       int                 // the number of chunks in use
+	rowsRead     int                 // fewer than rows if blocks were skipped
+	scoreSquares float64             // the result of watchScores
 }
 
 func newPass() *pass {
@@ -74,8 +80,14 @@ func newPass() *pass {
 	return p
 }
 
+// forget drops the caller's vectors, so that they can be collected.
+func (p *pass) forget() { p.x.w, p.v.w, p.out = nil, nil, nil }
+
 // does reports whether the pass's work includes any of the flags in w.
 func (p *pass) does(w work) bool { return p.work&w != 0 }
+
+// usesRecord reports whether the pass writes the recorded curvature, or reads it.
+func (p *pass) usesRecord() bool { return p.does(recordCurvature) || !p.does(anyScores) }
 
 // reserve makes sure that there are n chunks, with the scratch that p.work needs on this objective.
 func (p *pass) reserve(n int) {
@@ -110,8 +122,11 @@ func (p *pass) run(w work, batch []int) float64 {
 	if p.fusing {
 		p.fused = matrix.Fused(p.product)
 	}
-	p.active = p.chunkCount(min(p.rows, p.matrix.Rows()))
-	p.reserve(p.chunkCount(p.matrix.Rows())) // for all rows, so that a growing batch allocates nothing
+	p.active = p.mostChunks
+	if p.rows < p.matrix.Rows() {
+		p.active = p.chunkCount(p.rows)
+	}
+	p.reserve(p.mostChunks) // for all rows, so that a growing batch allocates nothing
 
 	ok := p.matrix.Guard(func() { p.job.Run(p.active, p.threads) })
 	if !ok {
@@ -120,10 +135,12 @@ func (p *pass) run(w work, batch []int) float64 {
 
 	p.list = nil
 	p.rowsRead = 0
+	p.scoreSquares = 0
 	loss := 0.0
 	for _, c := range p.chunks[:p.active] {
 		loss += c.loss
 		p.rowsRead += c.rowsRead
+		p.scoreSquares += c.scoreSquares
 	}
 	return loss / float64(p.rows)
 }
@@ -140,6 +157,7 @@ func (p *pass) invalidate() {
 	c.loss = math.NaN()
 	c.interceptSum = sum
 	vec.Fill(c.sum, sum)
+	vec.Fill(p.out, sum)
 	clear(c.squares)
 	c.rowsRead = p.rows
 }
@@ -217,12 +235,3 @@ func (d *definition) chunkCount(rows int) int {
 
 // log2 returns ⌊log₂ n⌋, or −1 for 0.
 func log2(n uint64) int { return bits.Len64(n) - 1 }
-
-// resize makes a scratch vector n long and returns it. Its contents are unspecified.
-func resize(v *[]float64, n int) []float64 {
-	if cap(*v) < n {
-		*v = vec.Aligned(n)
-	}
-	*v = (*v)[:n]
-	return *v
-}

@@ -83,11 +83,12 @@ func (o *Objective) writeScores(dst hint.Table, rows []int, precise bool) {
 			x = x.class(&o.definition, k)
 		}
 		o.kernels.Dot(c.scores, &c.rows, x.w)
-		for r := range rows {
-			dst.Scores(k)[r] = c.scores[r] + x.bias
+		for r, row := range rows {
+			score := c.scores[r] + x.bias
 			if precise {
-				dst.Scores(k)[r] = c.compensated.score(o.matrix, c.rows.Positions[r], &x)
+				score = c.compensated.score(o.matrix, c.rows.Positions[r], &x)
 			}
+			dst.Scores(k)[r] = score + o.offsetOf(row, k)
 		}
 	}
 }
@@ -100,7 +101,7 @@ func (o *Objective) writeDerivatives(dst hint.Table, rows int) {
 	vec.Fill(c.labels[:block.Lanes], 1)
 	copy(z, dst.Scores(0)[:rows])
 	copy(c.labels, dst.Labels()[:rows])
-	o.link(z, c.labels, o.pass.ones, c.unusedCurvature, 0)
+	c.linker.apply(&o.definition, z, c.labels, o.pass.ones, c.unusedCurvature, rows, 0)
 	copy(dst.Slopes(0)[:rows], z)
 	copy(dst.Curvatures(0)[:rows], c.unusedCurvature)
 }

@@ -3,25 +3,63 @@ package kernels
 import (
 	"slices"
 	"sync"
+
+	"github.com/asmop-go/asmop/internal/matrix"
 )
 
 // shared is what all the objectives on one stored matrix have in common. Without it, each would
 // keep vectors of its own as long as a row, which is too much for many groups of wide rows.
 type shared struct {
+	passes   idle[pass]
+	products idle[product]
+
 	mu     sync.Mutex
-	idle   []*pass
 	scales []float64 // the column scales of the latest objective that has some
+}
+
+// idle holds scratch between calls. Unlike a sync.Pool it never drops any, so that a call
+// allocates only if more are under way at once than ever before.
+type idle[T any] struct {
+	mu    sync.Mutex
+	items []*T
+}
+
+// take returns an item, or nil.
+func (l *idle[T]) take() (item *T) {
+	l.mu.Lock()
+	if last := len(l.items) - 1; last >= 0 {
+		item = l.items[last]
+		l.items = l.items[:last]
+	}
+	l.mu.Unlock()
+	return item
+}
+
+func (l *idle[T]) put(item *T) {
+	l.mu.Lock()
+	l.items = append(l.items, item)
+	l.mu.Unlock()
+}
+
+// A product is the scratch of Matrix.MulVec and MulTransVec.
+type product struct {
+	*matrix.Multiplier
+	apart []float64 // a copy of an argument that the result overlaps
+}
+
+// borrowProduct returns the scratch for one product with a view of the stored matrix.
+func (s *shared) borrowProduct(view *matrix.Matrix) *product {
+	p := s.products.take()
+	if p == nil {
+		return &product{Multiplier: view.Multiplier()}
+	}
+	p.Use(view)
+	return p
 }
 
 // borrow returns a pass for one call of an objective.
 func (s *shared) borrow(o *Objective) *pass {
-	var p *pass
-	s.mu.Lock()
-	if last := len(s.idle) - 1; last >= 0 {
-		p = s.idle[last]
-		s.idle = s.idle[:last]
-	}
-	s.mu.Unlock()
+	p := s.passes.take()
 	if p == nil {
 		p = newPass()
 	}
@@ -34,10 +72,8 @@ func (s *shared) borrow(o *Objective) *pass {
 // giveBack makes a pass idle. It must not then keep the objective or the caller's vectors alive.
 func (s *shared) giveBack(p *pass) {
 	p.Objective = nil
-	p.x.w, p.v.w = nil, nil
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.idle = append(s.idle, p)
+	p.forget()
+	s.passes.put(p)
 }
 
 // intern returns the latest objective's column scales if they equal the given ones, so that

@@ -36,7 +36,7 @@ func (k *singleKernels) load(d *definition, v *coefficients) bool {
 	if inRange := k.scale > smallestScale && k.scale < largestScale; !inRange {
 		return false
 	}
-	v.w = floats.ScaleTo(resize(&v.buffer, len(v.w)), 1/k.scale, v.w)
+	v.w = floats.ScaleTo(vec.Resize(&v.buffer, len(v.w)), 1/k.scale, v.w)
 	v.bias /= k.scale
 
 	n := len(v.w) &^ (block.Depth - 1)

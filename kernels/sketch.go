@@ -24,9 +24,8 @@ func (o hints) Sketch(next hint.Destination, count, output int, centre, scale, x
 	s := &o.pass.sketch
 	s.rows = slices.Grow(s.rows[:0], min(o.matrix.Rows(), mostRows))
 	s.panel.Columns = slices.Grow(s.panel.Columns[:0], o.matrix.Cols())
-	mostParts := o.chunkCount(o.matrix.Rows())
 	o.pass.work = anySum // each part uses a chunk's sum as scratch
-	o.pass.reserve(mostParts)
+	o.pass.reserve(o.mostChunks)
 	s.floor = max(floor, leastFloor)
 	s.chooseColumns(centre, scale)
 	share = s.chooseRows(o.outputCurvature(output), min(count, o.matrix.Rows(), mostRows))
@@ -39,7 +38,7 @@ func (o hints) Sketch(next hint.Destination, count, output int, centre, scale, x
 			panic("kernels: next must return room for 1 to n rows")
 		}
 		panel.Rows = left[:rows]
-		parts := min(mostParts, 1+rows*len(panel.Columns)/partElements)
+		parts := min(o.mostChunks, 1+rows*len(panel.Columns)/partElements)
 		o.matrix.Guard(func() { s.job.Run(parts, o.threads) })
 	}
 	panel.Dst = nil

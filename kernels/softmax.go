@@ -2,6 +2,7 @@ package kernels
 
 import (
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/matrix"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -9,22 +10,40 @@ import (
 // runSoftmaxBlock is runBlock for a loss with a score for each class.
 func (c *chunk) runSoftmaxBlock(first, n int) {
 	p, padded := c.pass, vec.Pad(n)
-	c.selectRows(first, n)
-	if p.tiledClasses > 0 {
+	if p.tiledClasses == 0 {
+		c.selectRows(first, n)
+	} else {
+		c.selectRows(first, padded) // the tile kernels read that many rows, and an earlier block's might hold NaN
 		p.kernels.(matrix.Widener).Widen(c.tiles.wide, p.stride, p.headColumns(), &c.rows)
 	}
 	z := c.tiles.scores[:padded*p.outputs] // the scores, and then the factors
 	probabilities := c.tiles.unusedProbabilities
-	if p.does(anyCurvature) {
+	if p.usesRecord() {
 		probabilities = p.curvature[first*p.outputs:][:len(z)]
 	}
 	weights := c.gather(c.weights, &p.weights, first, n)[:padded]
-	if p.does(computeLoss) {
+	if p.does(anyScores) {
 		c.scoreClasses(z, &p.x, p.does(useCompensated))
+		c.addClassOffsets(z, first, n)
+	}
+	if p.does(watchScores) {
+		c.scoreSquares += p.tier.Vectors.Inner(z, z)
+	}
+	if p.does(computeLoss) {
 		labels := c.gather(c.labels, &p.labels, first, n)[:padded]
 		c.loss += p.tier.Tiles.Softmax(z, probabilities, labels, weights, p.outputs)
 	}
 	switch {
+	case p.does(storeScores | storeSlopes):
+		for r := range n {
+			p.deinterleave(p.out[(first+r)*p.outputs:], z, r)
+		}
+	case p.does(storeLosses):
+		scores := c.tiles.unusedProbabilities[:p.outputs]
+		for r, label := range c.gather(c.labels, &p.labels, first, n)[:n] {
+			p.deinterleave(scores, z, r)
+			p.out[first+r] = loss.MulticlassRow(scores, int(label))
+		}
 	case p.does(sumHessVec):
 		c.scoreClasses(z, &p.v, false)
 		p.tier.Tiles.HessianLink(z, probabilities, weights, p.outputs)
@@ -46,6 +65,20 @@ func (c *chunk) runSoftmaxBlock(first, n int) {
 	}
 }
 
+// addClassOffsets adds the offsets of the batch's n rows from first on to their interleaved scores.
+func (c *chunk) addClassOffsets(z []float64, first, n int) {
+	p := c.pass
+	if p.offsets.byRow == nil {
+		return
+	}
+	for r := range n {
+		row := rowOf(p.list, first+r)
+		for k, offset := range p.offsets.byRow[row*p.outputs:][:p.outputs] {
+			z[p.interleaved(r, k)] += offset
+		}
+	}
+}
+
 // outputCurvature returns the recorded rows' second derivatives in one output's score. The
 // result may be the pass's scratch.
 func (o *Objective) outputCurvature(output int) []float64 {
@@ -53,7 +86,7 @@ func (o *Objective) outputCurvature(output int) []float64 {
 		return o.recordedCurvature()
 	}
 	// Sized for the largest batch, so that a growing one allocates nothing.
-	curvature := resize(&o.pass.scratch, len(o.curvature)/o.outputs)[:o.recordedRows()]
+	curvature := vec.Resize(&o.pass.scratch, len(o.curvature)/o.outputs)[:o.recordedRows()]
 	for i := range curvature {
 		p := o.curvature[o.interleaved(i, output)]
 		curvature[i] = o.weightOf(rowOf(o.batch, i)) * p * (1 - p)

@@ -43,6 +43,7 @@ func (d *definition) planTiles() {
 	// An odd number of cache lines, so that the vectors do not compete for the same cache sets.
 	d.stride = (vec.Pad(d.paddedWidth)/block.Lanes | 1) * block.Lanes
 	rows := min(d.blockRows, mostScores/d.outputs)
+	d.tiledClasses = 0
 	if _, dense := d.kernels.(matrix.Widener); dense && d.outputs >= block.Tile {
 		d.tiledClasses = d.outputs / block.Tile * block.Tile
 		rows = min(mostWideRows, mostWideBytes/8/d.stride)
@@ -61,6 +62,14 @@ func (d *definition) interleaved(row, class int) int {
 	return (row&^(block.Lanes-1))*d.outputs + class*block.Lanes + row&(block.Lanes-1)
 }
 
+// deinterleave copies a row's elements for all classes to the start of dst.
+func (d *definition) deinterleave(dst, interleaved []float64, row int) {
+	interleaved = interleaved[d.interleaved(row, 0):]
+	for k := range dst[:d.outputs] {
+		dst[k] = interleaved[k*block.Lanes]
+	}
+}
+
 // headColumns returns the number of leading columns that the pass takes in float32.
 func (p *pass) headColumns() int {
 	if !p.does(useSingle) {
@@ -73,6 +82,7 @@ func (p *pass) headColumns() int {
 type tileScratch struct {
 	wide                []float64 // the block's widened rows
 	wideStarts          []int     // where each starts in wide
+	wideCols            int       // the columns that wide is laid out for
 	scores              []float64 // interleaved
 	unusedProbabilities []float64 // where the link writes those that are not recorded
 	singleFactors       []float32 // as block.Single's TileAxpy takes them
@@ -81,14 +91,15 @@ type tileScratch struct {
 func (c *chunk) reserveTiles() {
 	p, t := c.pass, &c.tiles
 	// The float32 kernels take whole tiles, and add zeros past the last class's scores.
-	resize(&t.scores, p.blockRows*p.outputs+block.Tile*block.Lanes)
-	resize(&t.unusedProbabilities, p.blockRows*p.outputs)
+	vec.Resize(&t.scores, p.blockRows*p.outputs+block.Tile*block.Lanes)
+	vec.Resize(&t.unusedProbabilities, p.blockRows*p.outputs)
 	if n := p.blockRows * p.paddedClasses(); p.does(useSingle) && len(t.singleFactors) < n {
 		t.singleFactors = make([]float32, n)
 	}
-	if p.tiledClasses == 0 || len(t.wideStarts) == p.blockRows && t.wideStarts[1] == p.stride {
+	if p.tiledClasses == 0 || len(t.wideStarts) >= p.blockRows && t.wideStarts[1] == p.stride && t.wideCols == p.matrix.Cols() {
 		return
 	}
+	t.wideCols = p.matrix.Cols()
 	t.wide = vec.Aligned(p.blockRows * p.stride)
 	t.wideStarts = make([]int, p.blockRows)
 	for r := range t.wideStarts {

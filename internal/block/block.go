@@ -87,7 +87,8 @@ type SketchColumn struct {
 type Sparse[T Element] func(perRow []float64, a *CSR[T], rows, ahead []int, vector []float64) (ok bool)
 
 // CSR holds sparse rows: row i has Values[k] in Columns[k], for k from Offsets[i]
-// up to Offsets[i+1]. The offsets never decrease, and stay within both slices. No row has a column twice.
+// up to Offsets[i+1]. The offsets never decrease, and stay within both slices. If a row has a column
+// twice, the kernels count both values.
 type CSR[T Element] struct {
 	Offsets []int
 	Columns []int32

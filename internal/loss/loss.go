@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/family"
 	"github.com/asmop-go/asmop/internal/hint"
@@ -48,6 +50,9 @@ type Descriptor struct {
 	// UnitLink, if not nil, picks a faster kernel for rows whose weights are all 1.
 	UnitLink func(t *block.Table) block.Link
 
+	// Func is the user's function, for a loss that is [Custom]. It stands in for Link and Row.
+	Func func(loss, slope, curvature, z, y []float64)
+
 	// Row returns the loss of one row.
 	Row func(z, y float64) float64
 	// ConstantLoss returns the weighted sum of the rows' losses under the best score that is
@@ -78,6 +83,12 @@ func Of[L ~int](l L) *Descriptor {
 	return &descriptors[l]
 }
 
+// Custom returns the descriptor of a kernels.LossFunc. It takes any finite label, and nothing else
+// is known of it.
+func Custom(f func(loss, slope, curvature, z, y []float64)) *Descriptor {
+	return &Descriptor{Family: family.Family{Name: "custom", Task: family.Regression}, MinLabel: math.Inf(-1), Func: f}
+}
+
 // NeedsSigns reports whether every label must be +1 or −1.
 func (d *Descriptor) NeedsSigns() bool { return d.Task == family.Binary }
 
@@ -88,7 +99,7 @@ func (d *Descriptor) TakesSigns() bool {
 }
 
 // Links returns a tier's kernel for rows of any weights, and the fastest one for rows whose
-// weights are all 1. Both are nil for a loss with a score for each class.
+// weights are all 1. Both are nil for a loss with a score for each class, or with a Func.
 func (d *Descriptor) Links(t *block.Table) (weighted, unit block.Link) {
 	switch {
 	case d.Link == nil:
@@ -117,12 +128,12 @@ func (d *Descriptor) FirstBadLabel(labels []float64, classes int) int {
 // CheckLabels returns an error that names a label that the loss does not take, if there is
 // one, and says what the loss needs. It counts rows from 0.
 func (d *Descriptor) CheckLabels(labels []float64, classes int) error {
-	if i := vec.FirstNonFinite(labels); i >= 0 {
-		return fmt.Errorf("the label of row %d is %v; labels must be finite", i, labels[i])
-	}
 	i := d.FirstBadLabel(labels, classes)
 	if i < 0 {
 		return nil
+	}
+	if i := vec.FirstNonFinite(labels); i >= 0 {
+		return fmt.Errorf("the label of row %d is %v; labels must be finite", i, labels[i])
 	}
 	switch d.Task {
 	case family.Binary:
@@ -143,8 +154,8 @@ const (
 )
 
 // Floors returns the values that an objective can only fall below if it has no minimum.
-// weights have a mean of 1, or are nil if all are 1.
-func (d *Descriptor) Floors(labels, weights []float64, lambda float64, intercept bool) (floors hint.Floors) {
+// weights have a mean of 1, or are nil if all are 1. offsets are nil if all are 0.
+func (d *Descriptor) Floors(labels, weights, offsets []float64, lambda float64, intercept bool) (floors hint.Floors) {
 	allZero := d.Exponential && !slices.ContainsFunc(labels, func(y float64) bool { return y > 0 })
 	if !d.Saturates && !allZero {
 		return floors
@@ -158,6 +169,9 @@ func (d *Descriptor) Floors(labels, weights []float64, lambda float64, intercept
 		}
 		// Below this value every row is classified correctly, and scaling the model up lowers it further.
 		floors[hint.Separated] = wrongRowLoss * lightest / float64(len(labels))
+		// Offsets move a margin by at most twice the largest. That lowers the loss of a row that the
+		// model itself gets wrong by no more than this factor.
+		floors[hint.Separated] *= math.Exp(-2 * floats.Norm(offsets, math.Inf(1)))
 	}
 	if intercept && !d.PerClass() {
 		switch {

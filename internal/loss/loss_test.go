@@ -139,18 +139,18 @@ func TestCheckLabels(t *testing.T) {
 func TestFloors(t *testing.T) {
 	both, positive, negative := []float64{1, -1, 1, -1}, []float64{1, 1}, []float64{-1, -1}
 	for i, c := range []struct{ got, want hint.Floors }{
-		{logistic.Floors(both, nil, 1, true), hint.Floors{}},
-		{logistic.Floors(both, nil, 0, true), hint.Floors{hint.Separated: 0.06}},
-		{logistic.Floors(both, []float64{0, 0.5, 1.5, 2}, 0, true), hint.Floors{hint.Separated: 0.03}},
-		{logistic.Floors(positive, nil, 1, true), hint.Floors{hint.AllPositive: 1e-20}},
-		{logistic.Floors(positive, nil, 1, false), hint.Floors{}},
-		{sigmoidSquared.Floors(negative, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
-		{softmax.Floors(positive, nil, 0, true), hint.Floors{hint.Separated: 0.12}},
-		{leastSquares.Floors(positive, nil, 0, true), hint.Floors{}},
-		{poisson.Floors(positive, nil, 0, true), hint.Floors{}},
-		{poisson.Floors([]float64{0, 0.5}, nil, 0, true), hint.Floors{}},
-		{poisson.Floors([]float64{0, 0}, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
-		{poisson.Floors([]float64{0, 0}, nil, 0, false), hint.Floors{hint.Separated: 0.12}},
+		{logistic.Floors(both, nil, nil, 1, true), hint.Floors{}},
+		{logistic.Floors(both, nil, nil, 0, true), hint.Floors{hint.Separated: 0.06}},
+		{logistic.Floors(both, []float64{0, 0.5, 1.5, 2}, nil, 0, true), hint.Floors{hint.Separated: 0.03}},
+		{logistic.Floors(positive, nil, nil, 1, true), hint.Floors{hint.AllPositive: 1e-20}},
+		{logistic.Floors(positive, nil, nil, 1, false), hint.Floors{}},
+		{sigmoidSquared.Floors(negative, nil, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
+		{softmax.Floors(positive, nil, nil, 0, true), hint.Floors{hint.Separated: 0.12}},
+		{leastSquares.Floors(positive, nil, nil, 0, true), hint.Floors{}},
+		{poisson.Floors(positive, nil, nil, 0, true), hint.Floors{}},
+		{poisson.Floors([]float64{0, 0.5}, nil, nil, 0, true), hint.Floors{}},
+		{poisson.Floors([]float64{0, 0}, nil, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
+		{poisson.Floors([]float64{0, 0}, nil, nil, 0, false), hint.Floors{hint.Separated: 0.12}},
 	} {
 		if c.got != c.want {
 			t.Errorf("case %d: got %v, want %v", i, c.got, c.want)

@@ -16,21 +16,19 @@ func NewCSR[T Element](rows, cols int, offsets []int, columns []int32, values []
 		return nil, fmt.Errorf("kernels: a sparse matrix cannot be %d×%d: it needs 0 or more rows and 1 to 2³¹−1 columns", rows, cols)
 	case len(offsets)-1 != rows:
 		return nil, fmt.Errorf("kernels: %d offsets for %d rows; want one more than rows", len(offsets), rows)
-	case len(columns) != len(values):
-		return nil, fmt.Errorf("kernels: %d columns for %d values", len(columns), len(values))
-	case offsets[0] != 0 || offsets[rows] != len(values):
-		return nil, fmt.Errorf("kernels: the offsets run from %d to %d; want 0 to the %d values", offsets[0], offsets[rows], len(values))
 	}
-	s := &csr[T]{CSR: block.CSR[T]{Offsets: slices.Clone(offsets), Columns: columns, Values: values}, cols: cols}
+	s := &csr[T]{cols: cols}
+	if err := s.hold(block.CSR[T]{Offsets: slices.Clone(offsets), Columns: columns, Values: values}); err != nil {
+		return nil, err
+	}
 	seen := map[int32]bool{}
 	for i := range rows {
-		if offsets[i+1] < offsets[i] || offsets[i+1] > len(values) {
-			return nil, fmt.Errorf("kernels: row %d runs from offset %d to %d, of %d values", i, offsets[i], offsets[i+1], len(values))
-		}
-		if err := s.checkRow(i, seen); err != nil {
+		if err := s.checkElements(i); err != nil {
 			return nil, err
 		}
-		s.longest = max(s.longest, offsets[i+1]-offsets[i])
+		if err := s.checkDistinct(i, seen); err != nil {
+			return nil, err
+		}
 	}
 	return newMatrix(rows, cols, 1, s), nil
 }
@@ -56,19 +54,48 @@ func (s *csr[T]) row(position int) (columns []int32, values []T) {
 	return s.Columns[from:to], s.Values[from:to]
 }
 
-// checkRow checks that a row's columns are in range and distinct, and its values finite.
-// seen is scratch, which is empty before and after.
-func (s *csr[T]) checkRow(i int, seen map[int32]bool) error {
+// hold makes s the given rows, once it has checked where each starts and ends. There is at least one offset.
+func (s *csr[T]) hold(a block.CSR[T]) error {
+	rows, count := len(a.Offsets)-1, len(a.Values)
+	switch {
+	case len(a.Columns) != count:
+		return fmt.Errorf("kernels: %d columns for %d values", len(a.Columns), count)
+	case a.Offsets[0] != 0 || a.Offsets[rows] != count:
+		return fmt.Errorf("kernels: the offsets run from %d to %d; want 0 to the %d values", a.Offsets[0], a.Offsets[rows], count)
+	}
+	start, longest := 0, 0
+	for i, end := range a.Offsets[1:] {
+		if end < start || end > count {
+			return fmt.Errorf("kernels: row %d runs from offset %d to %d, of %d values", i, start, end, count)
+		}
+		longest = max(longest, end-start)
+		start = end
+	}
+	s.CSR = a
+	s.longest = longest
+	return nil
+}
+
+// checkElements checks that a row's columns are in range, and its values finite.
+func (s *csr[T]) checkElements(i int) error {
 	columns, values := s.row(i)
-	ascending := true
-	for k, j := range columns {
+	for _, j := range columns {
 		if j < 0 || int(j) >= s.cols {
 			return fmt.Errorf("kernels: row %d has column %d, outside a matrix of %d columns", i, j, s.cols)
 		}
-		ascending = ascending && (k == 0 || j > columns[k-1])
 	}
 	if k := vec.FirstNonFinite(values); k >= 0 {
 		return nonFiniteError(i, int(columns[k]), float64(values[k]))
+	}
+	return nil
+}
+
+// checkDistinct checks that a row has no column twice. seen is scratch, which is empty before and after.
+func (s *csr[T]) checkDistinct(i int, seen map[int32]bool) error {
+	columns, _ := s.row(i)
+	ascending := true
+	for k := 1; k < len(columns); k++ {
+		ascending = ascending && columns[k] > columns[k-1]
 	}
 	if ascending {
 		return nil

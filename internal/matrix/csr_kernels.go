@@ -1,8 +1,28 @@
 package matrix
 
-import "github.com/asmop-go/asmop/internal/block"
+import (
+	"sync/atomic"
+
+	"github.com/asmop-go/asmop/internal/block"
+)
 
 func (s *csr[T]) bind(t *block.Table) Kernels {
+	k := &sparseKernels[T]{}
+	k.bind(s, t)
+	return k
+}
+
+// sparseKernels are the Kernels of compressed sparse rows.
+type sparseKernels[T Element] struct {
+	dot, axpy   block.Sparse[T]
+	a           *block.CSR[T]
+	rowsPerCall int
+	// badColumn is set when a kernel meets a column outside the matrix. It is nil if the columns
+	// have been checked, and the kernel then panics.
+	badColumn *atomic.Bool
+}
+
+func (k *sparseKernels[T]) bind(s *csr[T], t *block.Table) {
 	// Assembly cannot be preempted, so one call covers only so many elements, and
 	// a matrix with a longer row than that is left to the Go tier.
 	const (
@@ -12,26 +32,18 @@ func (s *csr[T]) bind(t *block.Table) Kernels {
 	if s.longest > elementsPerCall {
 		t = block.Tables[0]
 	}
-	return &sparseKernels[T]{
-		tier:        block.RowsOf[T](t),
-		a:           &s.CSR,
-		rowsPerCall: max(1, elementsPerCall/(s.longest+rowOverhead)),
-	}
-}
-
-// sparseKernels are the Kernels of compressed sparse rows.
-type sparseKernels[T Element] struct {
-	tier        block.Rows[T]
-	a           *block.CSR[T]
-	rowsPerCall int
+	rows := block.RowsOf[T](t)
+	k.dot, k.axpy = rows.SparseDot, rows.SparseAxpy
+	k.a = &s.CSR
+	k.rowsPerCall = max(1, elementsPerCall/(s.longest+rowOverhead))
 }
 
 func (k *sparseKernels[T]) Dot(z []float64, rows *Block, x []float64) {
-	k.apply(k.tier.SparseDot, z, rows.Positions, rows.WhileScoring, x)
+	k.apply(k.dot, z, rows.Positions, rows.WhileScoring, x)
 }
 
 func (k *sparseKernels[T]) Axpy(c []float64, rows *Block, g []float64) {
-	k.apply(k.tier.SparseAxpy, c, rows.Positions, rows.WhileSumming, g)
+	k.apply(k.axpy, c, rows.Positions, rows.WhileSumming, g)
 }
 
 func (k *sparseKernels[T]) Squares(c []float64, rows *Block, g []float64) {
@@ -44,7 +56,7 @@ func (k *sparseKernels[T]) Squares(c []float64, rows *Block, g []float64) {
 }
 
 func (k *sparseKernels[T]) addPowers(c []float64, rows *Block, sums, squares []float64) {
-	k.apply(k.tier.SparseAxpy, c, rows.Positions, rows.WhileScoring, sums)
+	k.apply(k.axpy, c, rows.Positions, rows.WhileScoring, sums)
 	k.Squares(c, rows, squares)
 }
 
@@ -60,7 +72,11 @@ func (k *sparseKernels[T]) apply(kernel block.Sparse[T], perRow []float64, posit
 //
 //go:noinline
 func (k *sparseKernels[T]) call(kernel block.Sparse[T], perRow []float64, positions, ahead []int, vector []float64) {
-	if !kernel(perRow, k.a, positions, ahead, vector) {
+	if kernel(perRow, k.a, positions, ahead, vector) {
+		return
+	}
+	if k.badColumn == nil {
 		panic("kernels: a column is outside the matrix; its slices changed after NewCSR")
 	}
+	k.badColumn.Store(true)
 }

@@ -28,14 +28,11 @@ func NewStrided[T Element](rows, cols, stride int, values []T) (*Matrix, error) 
 		return nil, fmt.Errorf("kernels: a %d×%d matrix with stride %d needs %d values, got %d",
 			rows, cols, stride, need, len(values))
 	}
-	if sizeOf[T]() > 1 { // bytes are always finite
-		for i := range rows {
-			if j := vec.FirstNonFinite(values[i*stride:][:cols]); j >= 0 {
-				return nil, nonFiniteError(i, j, float64(values[i*stride+j]))
-			}
-		}
+	d := dense[T]{values: values, cols: cols}
+	if err := d.checkElements(rows, stride); err != nil {
+		return nil, err
 	}
-	return newMatrix(rows, cols, stride, dense[T]{values: values, cols: cols}), nil
+	return newMatrix(rows, cols, stride, d), nil
 }
 
 func checkShape(rows, cols, stride int) error {
@@ -58,6 +55,25 @@ func nonFiniteError(row, col int, v float64) error {
 type dense[T Element] struct {
 	values []T
 	cols   int
+}
+
+// checkElements checks that the rows are finite.
+func (d dense[T]) checkElements(rows, stride int) error {
+	if sizeOf[T]() == 1 { // bytes always are
+		return nil
+	}
+	if stride == d.cols { // one search is quicker than one for each of many short rows
+		if k := vec.FirstNonFinite(d.values[:rows*stride]); k >= 0 {
+			return nonFiniteError(k/stride, k%stride, float64(d.values[k]))
+		}
+		return nil
+	}
+	for i := range rows {
+		if j := vec.FirstNonFinite(d.values[i*stride:][:d.cols]); j >= 0 {
+			return nonFiniteError(i, j, float64(d.values[i*stride+j]))
+		}
+	}
+	return nil
 }
 
 func (dense[T]) sparse() bool { return false }

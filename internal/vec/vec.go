@@ -166,3 +166,21 @@ func Map[From, To any](from []From, convert func(From) To) []To {
 	}
 	return to
 }
+
+// Overlap reports whether two slices have an element in common.
+func Overlap(a, b []float64) bool {
+	if len(a) == 0 || len(b) == 0 {
+		return false
+	}
+	address := func(v *float64) uintptr { return uintptr(unsafe.Pointer(v)) }
+	return address(&a[0]) <= address(&b[len(b)-1]) && address(&b[0]) <= address(&a[len(a)-1])
+}
+
+// Resize makes a scratch vector n long and returns it. Its contents are unspecified.
+func Resize(v *[]float64, n int) []float64 {
+	if cap(*v) < n {
+		*v = Aligned(n)
+	}
+	*v = (*v)[:n]
+	return *v
+}

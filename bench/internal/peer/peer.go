@@ -18,11 +18,19 @@ type Gemv[T Float] func(transpose bool, rows, cols int, a, x, y []T)
 
 // Gonum is gonum's dgemv.
 func Gonum(transpose bool, rows, cols int, a, x, y []float64) {
-	t := blas.NoTrans
+	gonum.Implementation{}.Dgemv(transposition(transpose), rows, cols, 1, a, cols, x, 1, 0, y, 1)
+}
+
+// Gonum32 is gonum's sgemv.
+func Gonum32(transpose bool, rows, cols int, a, x, y []float32) {
+	gonum.Implementation{}.Sgemv(transposition(transpose), rows, cols, 1, a, cols, x, 1, 0, y, 1)
+}
+
+func transposition(transpose bool) blas.Transpose {
 	if transpose {
-		t = blas.Trans
+		return blas.Trans
 	}
-	gonum.Implementation{}.Dgemv(t, rows, cols, 1, a, cols, x, 1, 0, y, 1)
+	return blas.NoTrans
 }
 
 // A Model evaluates a loss with one matrix-vector product for the scores and
