@@ -11,6 +11,9 @@ func Stack(matrices []*Matrix) (*Matrix, error) {
 	if len(matrices) == 0 {
 		return nil, errors.New("kernels: there is no matrix to stack")
 	}
+	if i := slices.Index(matrices, nil); i >= 0 {
+		return nil, fmt.Errorf("kernels: matrix %d is nil", i)
+	}
 	rows, cols := 0, matrices[0].cols
 	for i, m := range matrices {
 		if m.cols != cols {
