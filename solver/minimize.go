@@ -104,7 +104,7 @@ type goal interface {
 
 func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, error) {
 	started := time.Now()
-	vars, err := checkObjectives(objectives)
+	vars, err := checkArguments(ctx, objectives)
 	if err != nil {
 		return nil, err
 	}

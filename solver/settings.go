@@ -1,11 +1,14 @@
 package solver
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
@@ -85,15 +88,16 @@ type Settings struct {
 	Callback func(Iteration)
 }
 
-// checkObjectives returns the length of x that the objectives share.
-func checkObjectives(objectives []Objective) (vars int, err error) {
+// checkArguments refuses a context or objectives that cannot be used. It returns the length of x
+// that the objectives share.
+func checkArguments(ctx context.Context, objectives []Objective) (vars int, err error) {
+	if err := cmp.Or(absent.Context(ctx), absent.Objectives(objectives)); err != nil {
+		return 0, err
+	}
 	if len(objectives) == 0 {
 		return 0, errors.New("there is no objective")
 	}
 	for i, f := range objectives {
-		if f == nil {
-			return 0, fmt.Errorf("objective %d is nil", i)
-		}
 		switch rows, n := f.Dims(); {
 		case rows < 1 || n < 1:
 			return 0, fmt.Errorf("objective %d is empty: it has %d rows and %d variables", i, rows, n)

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/internal/problem"
@@ -41,9 +42,12 @@ type tracer struct {
 }
 
 func newTracer(ctx context.Context, objectives []solver.Objective, s Settings) (*tracer, error) {
+	if err := cmp.Or(absent.Context(ctx), absent.Objectives(objectives)); err != nil {
+		return nil, fmt.Errorf("front: %w", err)
+	}
 	q := len(objectives)
 	switch s.Points = cmp.Or(s.Points, max(20, q)); {
-	case q == 0 || slices.Contains(objectives, nil):
+	case q == 0:
 		return nil, errors.New("front: an objective is missing")
 	case s.Points < q:
 		return nil, fmt.Errorf("front: %d points are fewer than the ends of %d objectives", s.Points, q)
