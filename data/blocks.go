@@ -2,6 +2,7 @@ package data
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
@@ -30,6 +31,9 @@ type Block struct {
 // Stream is for scoring, and differs from Load in two ways. A line of a table whose cells are all
 // empty is a row, and a carried column is text as the file has it, whatever its other roles.
 func Stream(paths []string, opts Options, visit func(Block) error) error {
+	if visit == nil {
+		return errors.New("the function visit is nil")
+	}
 	l, err := newLoader(paths, opts)
 	if err != nil {
 		return err

@@ -16,6 +16,7 @@ import (
 	"io"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -161,6 +162,8 @@ func (o *Options) check(files int) error {
 		return fmt.Errorf("%q cannot be the delimiter", o.Delimiter)
 	case min(o.Skip, o.Threads, l.Columns, l.Expansion, l.Line) < 0 || l.Bytes < 0:
 		return errors.New("a limit, Skip or Threads is negative")
+	case o.Peers != nil && absent.Is(o.Peers, func() bool { return o.Peers.Rank() >= 0 }):
+		return errors.New("the pointer in Options.Peers is nil; leave Peers unset for a single process")
 	case o.Schema != nil:
 		return o.Schema.internal().Check()
 	}

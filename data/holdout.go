@@ -2,6 +2,7 @@ package data
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -22,7 +23,13 @@ func HoldOut(parts []Part, held func(part, row int) bool) (train, test []Part, e
 	if len(parts) == 0 {
 		return nil, nil, errors.New("there is no data")
 	}
+	if held == nil {
+		return nil, nil, errors.New("the function held is nil")
+	}
 	for k, part := range parts {
+		if part.X == nil {
+			return nil, nil, fmt.Errorf("part %d has no matrix", k+1)
+		}
 		var trainRows, testRows []int
 		for i := range rowCount(part.X) {
 			if held(k, i) {

@@ -14,6 +14,7 @@ import (
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/mapped"
 	"github.com/asmop-go/asmop/internal/vec"
@@ -30,6 +31,9 @@ func Load(paths []string, opts Options) ([]*Set, error) {
 
 // Read reads one file from r. The name is for messages.
 func Read(r io.Reader, name string, opts Options) (*Set, error) {
+	if err := absent.Reader("the reader", r); err != nil {
+		return nil, err
+	}
 	l, err := newLoader([]string{name}, opts)
 	if err != nil {
 		return nil, err
@@ -51,6 +55,9 @@ func (o *Options) open(path string) (io.ReadCloser, error) {
 	}
 	if o.Stdin == nil {
 		return borrowed{os.Stdin}, nil
+	}
+	if err := absent.Reader("the reader in Options.Stdin", o.Stdin); err != nil {
+		return nil, err
 	}
 	return borrowed{o.Stdin}, nil
 }

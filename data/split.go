@@ -62,8 +62,8 @@ type SplitOptions struct {
 // A part shares its sets' matrices if its rows come from a single set, or from mapped sets.
 // Otherwise its rows are copied.
 func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
-	if len(sets) == 0 {
-		return nil, errors.New("there is no data")
+	if err := checkSets(sets); err != nil {
+		return nil, err
 	}
 	pairs, err := resolvePairs(sets, opts)
 	if err != nil {
@@ -102,6 +102,22 @@ func Split(sets []*Set, opts SplitOptions) ([]Part, error) {
 		}
 	}
 	return parts, nil
+}
+
+// checkSets refuses a list that is empty, or in which a set or its matrix is nil.
+func checkSets(sets []*Set) error {
+	if len(sets) == 0 {
+		return errors.New("there is no data")
+	}
+	for i, set := range sets {
+		switch {
+		case set == nil:
+			return fmt.Errorf("set %d is nil", i+1)
+		case set.X == nil:
+			return fmt.Errorf("set %d has no matrix", i+1)
+		}
+	}
+	return nil
 }
 
 // resolvePairs returns opts.Pairs, after checking that each names two different classes of

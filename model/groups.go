@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -64,9 +65,9 @@ func (m *Model) Overall(sets []*data.Set) (*Metrics, error) {
 
 // Divide returns the groups that [Model.Report] measures, and the objective of each.
 func (m *Model) Divide(sets []*data.Set, opts ReportOptions) (parts []data.Part, objectives []Objective, err error) {
-	labelled := m.labelledSets(sets)
+	labelled, err := m.labelledSets(sets)
 	if labelled == nil {
-		return nil, nil, nil
+		return nil, nil, err
 	}
 	d := m.newDivider(opts)
 	parts, err = data.Split(labelled, d.split)
@@ -126,16 +127,22 @@ func (o Objective) measuresLike(other Objective) bool {
 // labelledSets returns copies of the sets that have a label, with the labels spelt as the
 // model's classes are. A copy of a shard is an ordinary set, so that splitting it involves no
 // other process.
-func (m *Model) labelledSets(sets []*data.Set) (labelled []*data.Set) {
+func (m *Model) labelledSets(sets []*data.Set) (labelled []*data.Set, err error) {
 	isPresent := func(label float64) bool { return !math.IsNaN(label) }
-	for _, set := range sets {
+	for i, set := range sets {
+		if set == nil {
+			return nil, fmt.Errorf("set %d is nil", i+1)
+		}
 		if set.Labels == nil || !slices.ContainsFunc(set.Labels.Values, isPresent) {
 			continue
+		}
+		if set.X == nil {
+			return nil, fmt.Errorf("set %d has no matrix", i+1)
 		}
 		labels, _ := m.respell(set.Labels)
 		labelled = append(labelled, &data.Set{Name: set.Name, X: set.X, Labels: labels, Groups: set.Groups, Weights: set.Weights})
 	}
-	return labelled
+	return labelled, nil
 }
 
 // pooledGroups returns a test for the groups that have no objective of their own, or nil

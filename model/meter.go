@@ -84,8 +84,11 @@ func (t *Meter) Add(b data.Block) {
 }
 
 func (t *Meter) add(b data.Block) error {
+	sets, err := t.e.labelledSets([]*data.Set{b.Set})
+	if err != nil {
+		return fmt.Errorf("a block: %w", err)
+	}
 	t.hasGroups[b.File] = t.hasGroups[b.File] || b.Groups != nil
-	sets := t.e.labelledSets([]*data.Set{b.Set})
 	if sets == nil {
 		return nil
 	}

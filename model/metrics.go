@@ -70,7 +70,11 @@ func (m *Model) measureParts(parts []data.Part, objectives []Objective) ([]Metri
 	}
 	metrics := make([]Metrics, len(parts))
 	for i, part := range parts {
-		if rows, _ := part.X.Dims(); rows == 0 {
+		rows, err := rowsOfPart(part)
+		if err != nil {
+			return nil, err
+		}
+		if rows == 0 {
 			continue
 		}
 		metrics[i], err = e.measure(objectives[i], part)

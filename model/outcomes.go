@@ -76,9 +76,9 @@ type evaluatedRows struct {
 
 // evaluate scores a part's rows, and compares them with their labels under an objective's loss.
 func (e evaluator) evaluate(o Objective, part data.Part) (r evaluatedRows, err error) {
-	rows, _ := part.X.Dims()
+	rows, err := rowsOfPart(part)
 	if rows == 0 {
-		return r, nil
+		return r, err
 	}
 	r.labels, err = e.labels(o, part)
 	if err != nil {
@@ -101,6 +101,15 @@ func (e evaluator) evaluate(o Objective, part data.Part) (r evaluatedRows, err e
 		return r, err
 	}
 	return r, r.setOutcomes(e.lossOf(o), e.cutoff)
+}
+
+// rowsOfPart is rowCount for a part's matrix. Its error names the part.
+func rowsOfPart(part data.Part) (int, error) {
+	rows, err := rowCount(part.X)
+	if err != nil {
+		return 0, fmt.Errorf("the part %q: %w", part.Name, err)
+	}
+	return rows, nil
 }
 
 // setMulticlassOutcome sets a row's outcome from its score for each class, which it overwrites.

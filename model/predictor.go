@@ -73,10 +73,13 @@ func (p *Predictor) Classify(probabilities, row []float64) (class int) {
 }
 
 // ClassifyRecord is [Predictor.Classify] for a record, which is as for [Predictor.ScoreRecord].
-// A model of one score gives an error.
+// A model of one score gives an error, and so do nil probabilities.
 func (p *Predictor) ClassifyRecord(probabilities []float64, record map[string]string) (class int, err error) {
 	if p.scorer.Outputs() == 1 {
 		return 0, errors.New("the model is not a softmax model, and has a single score; call ScoreRecord")
+	}
+	if probabilities == nil {
+		return 0, errors.New("the slice of probabilities is nil; it needs an element for each class")
 	}
 	p.checkProbabilities(probabilities)
 	if err := p.scorer.Record(&predict.Sum{Scores: probabilities}, record); err != nil {

@@ -34,15 +34,30 @@ func (m *Model) Probabilities(x *kernels.Matrix, visit func(row int, probabiliti
 	if len(m.PerClass) == 0 {
 		return errors.New("the model is not a softmax model; call Scores, and then Probability on each score")
 	}
+	if visit == nil {
+		return errors.New("the function visit is nil")
+	}
 	return eachRow(x, m.scaledOutputs(), func(row int, scores []float64) {
 		family.Softmax(scores)
 		visit(row, scores)
 	})
 }
 
+// rowCount returns the number of rows of x, or an error if x is nil.
+func rowCount(x *kernels.Matrix) (int, error) {
+	if x == nil {
+		return 0, errors.New("the matrix is nil")
+	}
+	rows, _ := x.Dims()
+	return rows, nil
+}
+
 // eachRow calls visit for every row of x in turn, with its score for each output. The slice is reused.
 func eachRow(x *kernels.Matrix, outputs []bulk.Output, visit func(row int, scores []float64)) error {
-	rows, _ := x.Dims()
+	rows, err := rowCount(x)
+	if err != nil {
+		return err
+	}
 	scores := make([]float64, len(outputs))
 	return bulk.Blocks((*matrix.Matrix)(x), outputs, 0, rows, func(first int, byOutput [][]float64) {
 		for i := range byOutput[0] {
@@ -56,9 +71,12 @@ func eachRow(x *kernels.Matrix, outputs []bulk.Output, visit func(row int, score
 
 // scoresOf returns one output's score of every row of x.
 func scoresOf(x *kernels.Matrix, output bulk.Output) ([]float64, error) {
-	rows, _ := x.Dims()
+	rows, err := rowCount(x)
+	if err != nil {
+		return nil, err
+	}
 	scores := vec.Large[float64](rows)
-	err := bulk.Blocks((*matrix.Matrix)(x), []bulk.Output{output}, 0, rows, func(first int, byOutput [][]float64) {
+	err = bulk.Blocks((*matrix.Matrix)(x), []bulk.Output{output}, 0, rows, func(first int, byOutput [][]float64) {
 		copy(scores[first:], byOutput[0])
 	})
 	if err != nil {

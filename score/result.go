@@ -1,6 +1,7 @@
 package score
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/family"
@@ -28,12 +29,15 @@ type Result struct {
 
 // reset empties the result, and returns a sum that lies in its slices. It makes room for the most
 // that any row can need.
-func (r *Result) reset(s *predict.Scorer) predict.Sum {
+func (r *Result) reset(s *predict.Scorer) (predict.Sum, error) {
+	if r == nil {
+		return predict.Sum{}, errors.New("the result is nil")
+	}
 	*r = Result{
 		Probabilities: slices.Grow(r.Probabilities[:0], max(s.Outputs(), len(s.Classes()))),
 		Unseen:        slices.Grow(r.Unseen[:0], s.TextColumns()),
 	}
-	return predict.Sum{Scores: r.Probabilities[:s.Outputs()], Unseen: r.Unseen[:s.TextColumns()]}
+	return predict.Sum{Scores: r.Probabilities[:s.Outputs()], Unseen: r.Unseen[:s.TextColumns()]}, nil
 }
 
 // conclude fills the result from the sum that reset gave.

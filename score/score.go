@@ -49,7 +49,10 @@ func (m *Model) Classes() []string { return slices.Clone(m.scorer().Classes()) }
 // its column's mean if the model was fitted with means, and is otherwise an error.
 func (m *Model) Row(r *Result, row []float64) error {
 	s := m.scorer()
-	sum := r.reset(s)
+	sum, err := r.reset(s)
+	if err != nil {
+		return err
+	}
 	if err := s.CheckWidth(row); err != nil {
 		return err
 	}
@@ -66,7 +69,10 @@ func (m *Model) Row(r *Result, row []float64) error {
 // column that is absent is an error, unless the model was fitted on LIBSVM files, where it is 0.
 func (m *Model) Record(r *Result, record map[string]string) error {
 	s := m.scorer()
-	sum := r.reset(s)
+	sum, err := r.reset(s)
+	if err != nil {
+		return err
+	}
 	if err := s.Record(&sum, record); err != nil {
 		return err
 	}

@@ -26,6 +26,9 @@ type Binding[T any] struct {
 //
 // It is an error if T lacks a column, or has it as another kind.
 func Bind[T any](m *Model) (*Binding[T], error) {
+	if m == nil {
+		return nil, errors.New("the model is nil")
+	}
 	fields, err := m.scorer().Bind(reflect.TypeFor[T]())
 	if err != nil {
 		return nil, err
@@ -36,7 +39,10 @@ func Bind[T any](m *Model) (*Binding[T], error) {
 // Score scores a struct.
 func (b *Binding[T]) Score(r *Result, row *T) error {
 	s := b.model.scorer()
-	sum := r.reset(s)
+	sum, err := r.reset(s)
+	if err != nil {
+		return err
+	}
 	if row == nil {
 		return errors.New("the struct is nil")
 	}

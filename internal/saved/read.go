@@ -9,11 +9,15 @@ import (
 	"io"
 	"os"
 
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/internal/limit"
 )
 
 // Read reads a model that any release has written.
 func Read(r io.Reader) (*Model, error) {
+	if err := absent.Reader("the reader", r); err != nil {
+		return nil, err
+	}
 	text, err := asUTF8(r)
 	if err != nil {
 		return nil, fmt.Errorf("it is not a model: %w", err)

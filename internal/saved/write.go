@@ -1,16 +1,18 @@
 package saved
 
 import (
+	"cmp"
 	"io"
 	"slices"
 
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/internal/features"
 	"github.com/asmop-go/asmop/internal/jsonfill"
 )
 
 // Write writes the model as JSON.
 func (m *Model) Write(w io.Writer) error {
-	if err := m.Check(); err != nil {
+	if err := cmp.Or(absent.Writer(w), m.Check()); err != nil {
 		return err
 	}
 	outline, arrays := m.outline()
