@@ -9,10 +9,12 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"time"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -24,7 +26,7 @@ import (
 // With any other error the result is nil.
 func Model(ctx context.Context, sets []*data.Set, s Settings) (*Result, error) {
 	began := time.Now()
-	if err := s.Check(); err != nil {
+	if err := cmp.Or(absent.Context(ctx), s.Check()); err != nil {
 		return nil, err
 	}
 	p, err := prepare(sets, s, oneFit)

@@ -1,12 +1,14 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"time"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/front"
@@ -82,7 +84,7 @@ type Point struct {
 // with an error only if ctx ended, or a point could not be measured on the held-out sets.
 func Front(ctx context.Context, sets []*data.Set, s FrontSettings) (*FrontResult, error) {
 	began := time.Now()
-	if err := s.Check(); err != nil {
+	if err := cmp.Or(absent.Context(ctx), s.Check()); err != nil {
 		return nil, err
 	}
 	p, err := prepare(sets, s.Settings, manyFits)
@@ -232,6 +234,9 @@ func (r *FrontResult) measure(ctx context.Context, heldOut []*data.Set) (err err
 // knee, with budgets of its own. The front must be complete, since its ends are the
 // offsets of [Excess]. See also [Settings.World].
 func (r *FrontResult) MinMax(ctx context.Context) (*Result, error) {
+	if err := absent.Context(ctx); err != nil {
+		return nil, err
+	}
 	if r.problem == nil || r.Stop != solver.Converged {
 		return nil, errors.New("the min-max point needs a complete front")
 	}

@@ -1,12 +1,14 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/absent"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -181,7 +183,7 @@ type TuneResult struct {
 // result; afterwards it is as for [Model].
 func Tune(ctx context.Context, sets []*data.Set, s TuneSettings) (*TuneResult, error) {
 	began := time.Now()
-	if err := s.Check(); err != nil {
+	if err := cmp.Or(absent.Context(ctx), s.Check()); err != nil {
 		return nil, err
 	}
 	plain := s.heaviestL1()
