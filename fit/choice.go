@@ -112,7 +112,7 @@ func (g *search) leads(t *trial) bool {
 
 // isEligible reports whether the settings allow a trial to be chosen.
 func (g *search) isEligible(t *trial) bool {
-	return g.PooledShares == nil || !t.EqualGroups && slices.Contains(g.PooledShares, t.Pooled)
+	return len(g.PooledShares) == 0 || !t.EqualGroups && slices.Contains(g.PooledShares, t.Pooled)
 }
 
 // choose applies the rule that [TuneResult] states to the trials so far.

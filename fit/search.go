@@ -59,7 +59,7 @@ func newSearch(p *problem, rows trialData, s TuneSettings) (*search, error) {
 			g.goals = append(g.goals, goal{pooled: share})
 		}
 	}
-	if s.PooledShares == nil {
+	if len(s.PooledShares) == 0 {
 		for _, share := range defaultShares {
 			g.between = append(g.between, goal{pooled: share})
 		}

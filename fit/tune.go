@@ -24,7 +24,7 @@ type TuneSettings struct {
 	// L1Path searches for the L1 penalty instead (--l1 auto), from the least that makes every
 	// coefficient 0 downwards. Lambdas may then hold one value at most.
 	L1Path bool
-	// PooledShares are the shares to try, each with every penalty (--pooled). Nil means a search
+	// PooledShares are the shares to try, each with every penalty (--pooled). Nil or empty means a search
 	// over 0, ¼, ½, ¾ and 1, and the model in which every group weighs the same.
 	PooledShares []float64
 	// Select is what the worst group is judged by (--select).
