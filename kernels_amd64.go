@@ -43,8 +43,8 @@ var avx2Table = block.Table{
 		Squares:    squaresF64AVX2,
 		Widen:      widenF64,
 		Sketch:     sketchF64,
-		NarrowDot:  narrowDotF64,
-		NarrowAxpy: narrowAxpyF64,
+		NarrowDot:  narrowDotF64AVX2,
+		NarrowAxpy: narrowAxpyF64AVX2,
 		SparseDot:  sparseDotF64,
 		SparseAxpy: sparseAxpyF64,
 	},
@@ -55,8 +55,8 @@ var avx2Table = block.Table{
 		Squares:    squaresF32AVX2,
 		Widen:      widenF32,
 		Sketch:     sketchF32,
-		NarrowDot:  narrowDotF32,
-		NarrowAxpy: narrowAxpyF32,
+		NarrowDot:  narrowDotF32AVX2,
+		NarrowAxpy: narrowAxpyF32AVX2,
 		SparseDot:  sparseDotF32,
 		SparseAxpy: sparseAxpyF32,
 		Single: block.Single[float32]{
@@ -73,8 +73,8 @@ var avx2Table = block.Table{
 		Squares:    squaresU8AVX2,
 		Widen:      widenU8,
 		Sketch:     sketchU8,
-		NarrowDot:  narrowDotU8,
-		NarrowAxpy: narrowAxpyU8,
+		NarrowDot:  narrowDotU8AVX2,
+		NarrowAxpy: narrowAxpyU8AVX2,
 		SparseDot:  sparseDotU8,
 		SparseAxpy: sparseAxpyU8,
 		Single: block.Single[uint8]{
@@ -113,8 +113,8 @@ var avx512Table = block.Table{
 		Squares:    squaresF64AVX512,
 		Widen:      widenF64,
 		Sketch:     sketchF64,
-		NarrowDot:  narrowDotF64,
-		NarrowAxpy: narrowAxpyF64,
+		NarrowDot:  narrowDotF64AVX512,
+		NarrowAxpy: narrowAxpyF64AVX512,
 		SparseDot:  sparseDotF64,
 		SparseAxpy: sparseAxpyF64,
 	},
@@ -124,8 +124,8 @@ var avx512Table = block.Table{
 		Squares:    squaresF32AVX512,
 		Widen:      widenF32,
 		Sketch:     sketchF32,
-		NarrowDot:  narrowDotF32,
-		NarrowAxpy: narrowAxpyF32,
+		NarrowDot:  narrowDotF32AVX512,
+		NarrowAxpy: narrowAxpyF32AVX512,
 		SparseDot:  sparseDotF32,
 		SparseAxpy: sparseAxpyF32,
 		Single: block.Single[float32]{
@@ -141,8 +141,8 @@ var avx512Table = block.Table{
 		Squares:    squaresU8AVX512,
 		Widen:      widenU8,
 		Sketch:     sketchU8,
-		NarrowDot:  narrowDotU8,
-		NarrowAxpy: narrowAxpyU8,
+		NarrowDot:  narrowDotU8AVX512,
+		NarrowAxpy: narrowAxpyU8AVX512,
 		SparseDot:  sparseDotU8,
 		SparseAxpy: sparseAxpyU8,
 		Single: block.Single[uint8]{
@@ -247,10 +247,10 @@ func sketchF64(dst []float32, a []float64, columns []block.SketchColumn, stride 
 func squaresF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
-func narrowDotF64(z []float64, a []float64, rows, ahead []int, x []float64)
+func narrowDotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
 
 //go:noescape
-func narrowAxpyF64(c []float64, a []float64, rows, ahead []int, g []float64)
+func narrowAxpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
 
 //go:noescape
 func sparseDotF64(z []float64, a *block.CSR[float64], rows, ahead []int, x []float64) (ok bool)
@@ -279,10 +279,10 @@ func sketchF32(dst []float32, a []float32, columns []block.SketchColumn, stride 
 func squaresF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
 
 //go:noescape
-func narrowDotF32(z []float64, a []float32, rows, ahead []int, x []float64)
+func narrowDotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
 
 //go:noescape
-func narrowAxpyF32(c []float64, a []float32, rows, ahead []int, g []float64)
+func narrowAxpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
 
 //go:noescape
 func sparseDotF32(z []float64, a *block.CSR[float32], rows, ahead []int, x []float64) (ok bool)
@@ -308,10 +308,10 @@ func sketchU8(dst []float32, a []uint8, columns []block.SketchColumn, stride int
 func squaresU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
-func narrowDotU8(z []float64, a []uint8, rows, ahead []int, x []float64)
+func narrowDotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
 
 //go:noescape
-func narrowAxpyU8(c []float64, a []uint8, rows, ahead []int, g []float64)
+func narrowAxpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
 func sparseDotU8(z []float64, a *block.CSR[uint8], rows, ahead []int, x []float64) (ok bool)
@@ -405,6 +405,12 @@ func axpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
 //go:noescape
 func squaresF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
 
+//go:noescape
+func narrowDotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
+
 // AVX-512 rows of float32.
 
 //go:noescape
@@ -416,6 +422,12 @@ func axpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
 //go:noescape
 func squaresF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
 
+//go:noescape
+func narrowDotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
+
 // AVX-512 rows of bytes.
 
 //go:noescape
@@ -426,6 +438,12 @@ func axpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 //go:noescape
 func squaresU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
+
+//go:noescape
+func narrowDotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
+
+//go:noescape
+func narrowAxpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
 
 // AVX-512 rows in float32 arithmetic.
 

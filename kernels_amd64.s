@@ -11,7 +11,7 @@
 //    3. Tiles, for several classes: Widen, Tiles.Dot and Tiles.Axpy
 //    4. Dense rows and tiles in float32 arithmetic: Single
 //    5. Dot and Axpy in one loop: Fused (AVX2 only)
-//    6. Rows of up to 32 columns: NarrowDot and NarrowAxpy (AVX2, for both tiers)
+//    6. Rows of up to 32 columns: NarrowDot and NarrowAxpy
 //    7. Sparse rows: SparseDot and SparseAxpy (AVX2, for both tiers)
 //    8. Indicator columns: Codes (scalar, for both tiers)
 //    9. Links of the losses with one score
@@ -850,13 +850,13 @@ done:                           \
 #define SINGLE_FUSED FUSED_ROWS(SINGLE_FUSED_BEGIN, SINGLE_FUSED_PAIR, SINGLE_FUSED_ONE, NO_TAIL, SINGLE_FUSED_END)
 
 // ------------------------------------------------------------------------------------------------
-// 6. Rows of up to 32 columns: NarrowDot and NarrowAxpy (AVX2, for both tiers)
+// 6. Rows of up to 32 columns: NarrowDot and NarrowAxpy
 // ------------------------------------------------------------------------------------------------
 
 // x, or the sums to add to g, stay in registers for the whole call. There is a separate loop for each
-// number of vectors in a row.
+// number of vectors in a row. The AVX2 bodies come first, and then those of AVX-512.
 //
-// A row's last vector ends where the row does, and so may overlap the vector before it. The lanes
+// On AVX2, a row's last vector ends where the row does, and so may overlap the vector before it. The lanes
 // that the two share are set to zero in x, and dropped from the sums. Only rows of one to three
 // columns, which are shorter than a vector, need loads of their own. A storage type defines:
 //
@@ -1074,6 +1074,121 @@ few:                                                          /* a lane at a tim
 	ADDQ         $8, X_OR_G;                                  \
 	DECQ         COLS;                                        \
 	JNZ          few;                                         \
+done:                                                         \
+	VZEROUPPER
+
+// On AVX-512 a row has one to four vectors, and the last is loaded under the mask K1. Its part of x
+// or of the sums is in Z7, and those of the vectors before it are in Z4-Z6. Axpy sums every other row in
+// Z8-Z11, so that two chains of additions overlap. END points at the last vector of the row at
+// position 0, and X_OR_G_END at that of x or g.
+
+#define X_OR_G_END DX
+
+// MASKED_n applies op(m, register, s) to the whole vectors of a row that has n, as ROW_n does, after
+// it has applied last(register, s) to the last.
+#define MASKED_1(op, last, s, a, b, c, d) LOAD_TAIL((END)(AT_ROW*SIZE)); last(d, s)
+#define MASKED_2(op, last, s, a, b, c, d) MASKED_1(op, last, s, a, b, c, d); op(ELEMENT(0), a, s)
+#define MASKED_3(op, last, s, a, b, c, d) MASKED_2(op, last, s, a, b, c, d); op(ELEMENT(8), b, s)
+#define MASKED_4(op, last, s, a, b, c, d) MASKED_3(op, last, s, a, b, c, d); op(ELEMENT(16), c, s)
+
+#define FETCH_NONE(k, line) NOTHING
+
+// MASKED_LOOPS holds a loop for each width, with prefetches and without, and runs the one that suits
+// COLS and ahead.
+#define MASKED_LOOPS(group, op) \
+	CMPQ ahead_len+80(FP), $0;                           \
+	JEQ  plain;                                          \
+	CMPQ COLS, $24; JGT fourF;                           \
+	CMPQ COLS, $16; JGT threeF;                          \
+	CMPQ COLS, $8;  JGT twoF;                            \
+	NARROW_LOOP(oneF, group, MASKED_1, op, FETCH_NEAR);   \
+	NARROW_LOOP(twoF, group, MASKED_2, op, FETCH_NEAR);   \
+	NARROW_LOOP(threeF, group, MASKED_3, op, FETCH_BOTH); \
+	NARROW_LOOP(fourF, group, MASKED_4, op, FETCH_BOTH);  \
+plain:                                                   \
+	CMPQ COLS, $24; JGT fourP;                           \
+	CMPQ COLS, $16; JGT threeP;                          \
+	CMPQ COLS, $8;  JGT twoP;                            \
+	NARROW_LOOP(oneP, group, MASKED_1, op, FETCH_NONE);   \
+	NARROW_LOOP(twoP, group, MASKED_2, op, FETCH_NONE);   \
+	NARROW_LOOP(threeP, group, MASKED_3, op, FETCH_NONE); \
+	NARROW_LOOP(fourP, group, MASKED_4, op, FETCH_NONE);  \
+summed:
+
+#define MASKED_BEGIN(perRow, vector, cols) \
+	NARROW_BEGIN(perRow, vector, cols); \
+	LEAQ  -1(COLS), CX;                 \
+	ANDQ  $-8, CX;                      /* the columns in whole vectors */ \
+	MOVQ  COLS, TMP;                    \
+	SUBQ  CX, TMP;                      \
+	TAIL_MASK;                          \
+	LEAQ  (START)(CX*SIZE), END;        \
+	LEAQ  (X_OR_G)(CX*8), X_OR_G_END
+
+// EACH_UNMASKED runs op(offset, register) on every vector of x or g but the last. It defines label, at its end.
+#define EACH_UNMASKED(label, op) \
+	CMPQ COLS, $8;  JLE label; op(0, Z4);   \
+	CMPQ COLS, $16; JLE label; op(64, Z5);  \
+	CMPQ COLS, $24; JLE label; op(128, Z6); \
+label:
+
+#define DOT_LAST(x, s) VMULPD V12, x, s
+
+#define MASKED_DOT_ROW(k, s, row, op, fetch) \
+	MOVQ (k*8)(LIST), AT_ROW; \
+	fetch(k, 0);              \
+	row(op, DOT_LAST, s, Z4, Z5, Z6, Z7)
+
+#define MASKED_DOT_GROUP(row, op, fetch) \
+	MASKED_DOT_ROW(0, Z0, row, op, fetch); \
+	MASKED_DOT_ROW(1, Z1, row, op, fetch); \
+	MASKED_DOT_ROW(2, Z2, row, op, fetch); \
+	MASKED_DOT_ROW(3, Z3, row, op, fetch); \
+	VUNPCKLPD  Z1, Z0, Z14;        \
+	VUNPCKHPD  Z1, Z0, Z0;         \
+	VADDPD     Z14, Z0, Z0;        /* rows 0 1 0 1 0 1 0 1 */ \
+	VUNPCKLPD  Z3, Z2, Z15;        \
+	VUNPCKHPD  Z3, Z2, Z2;         \
+	VADDPD     Z15, Z2, Z2;        /* rows 2 3 2 3 2 3 2 3 */ \
+	VSHUFF64X2 $0x88, Z2, Z0, Z14; \
+	VSHUFF64X2 $0xdd, Z2, Z0, Z0;  \
+	VADDPD     Z14, Z0, Z0;        /* rows 0 1 0 1 2 3 2 3 */ \
+	VSHUFF64X2 $0x08, Z0, Z0, Z14; \
+	VSHUFF64X2 $0x0d, Z0, Z0, Z0;  \
+	VADDPD     Y14, Y0, Y0;        /* rows 0 1 2 3 */ \
+	VMOVUPD    Y0, (PER_ROW)
+
+#define MASKED_DOT \
+	MASKED_BEGIN(z_base+0(FP), x_base+96(FP), x_len+104(FP)); \
+	VMOVUPD.Z (X_OR_G_END), K1, Z7;                           \
+	EACH_UNMASKED(loaded, LOAD_X);                            \
+	MASKED_LOOPS(MASKED_DOT_GROUP, DOT_WHOLE);                \
+done:                                                         \
+	VZEROUPPER
+
+#define AXPY_LAST(s, c) VFMADD231PD V12, c, s
+
+#define MASKED_AXPY_ROW(k, row, op, fetch, a, b, c, d) \
+	MOVQ         (k*8)(LIST), AT_ROW; \
+	fetch(k, 64);                     \
+	VBROADCASTSD (k*8)(PER_ROW), Z0;  \
+	row(op, AXPY_LAST, Z0, a, b, c, d)
+
+#define MASKED_AXPY_GROUP(row, op, fetch) \
+	MASKED_AXPY_ROW(0, row, op, fetch, Z4, Z5, Z6, Z7);   \
+	MASKED_AXPY_ROW(1, row, op, fetch, Z8, Z9, Z10, Z11); \
+	MASKED_AXPY_ROW(2, row, op, fetch, Z4, Z5, Z6, Z7);   \
+	MASKED_AXPY_ROW(3, row, op, fetch, Z8, Z9, Z10, Z11)
+
+#define MASKED_AXPY \
+	MASKED_BEGIN(c_base+0(FP), g_base+96(FP), g_len+104(FP)); \
+	VXORPD X4, X4, X4; VXORPD X5, X5, X5; VXORPD X6, X6, X6; VXORPD X7, X7, X7; \
+	VXORPD X8, X8, X8; VXORPD X9, X9, X9; VXORPD X10, X10, X10; VXORPD X11, X11, X11; \
+	MASKED_LOOPS(MASKED_AXPY_GROUP, AXPY_WHOLE);              \
+	VADDPD Z8, Z4, Z4; VADDPD Z9, Z5, Z5; VADDPD Z10, Z6, Z6; VADDPD Z11, Z7, Z7; \
+	EACH_UNMASKED(stored, ADD_TO_G);                          \
+	VADDPD.Z (X_OR_G_END), Z7, K1, Z7;                        \
+	VMOVUPD  Z7, K1, (X_OR_G_END);                            \
 done:                                                         \
 	VZEROUPPER
 
@@ -2118,13 +2233,13 @@ TEXT ·squaresF64AVX2(SB), NOSPLIT, $0-120
 #define LOAD_FEW3(m, next, third) VMOVUPD m, X12; VMOVSD third, X14; VINSERTF128 $1, X14, Y12, Y12
 #define FETCH_FAR(m)              PREFETCHT0 m
 
-// func narrowDotF64(z []float64, a []float64, rows, ahead []int, x []float64)
-TEXT ·narrowDotF64(SB), NOSPLIT, $0-120
+// func narrowDotF64AVX2(z []float64, a []float64, rows, ahead []int, x []float64)
+TEXT ·narrowDotF64AVX2(SB), NOSPLIT, $0-120
 	NARROW_DOT
 	RET
 
-// func narrowAxpyF64(c []float64, a []float64, rows, ahead []int, g []float64)
-TEXT ·narrowAxpyF64(SB), NOSPLIT, $0-120
+// func narrowAxpyF64AVX2(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF64AVX2(SB), NOSPLIT, $0-120
 	NARROW_AXPY
 	RET
 
@@ -2194,13 +2309,13 @@ TEXT ·squaresF32AVX2(SB), NOSPLIT, $0-120
 #define LOAD_FEW3(m, next, third) VMOVSD m, X12; VINSERTPS $0x20, third, X12, X12; VCVTPS2PD X12, Y12
 #define FETCH_FAR(m)              NOP
 
-// func narrowDotF32(z []float64, a []float32, rows, ahead []int, x []float64)
-TEXT ·narrowDotF32(SB), NOSPLIT, $0-120
+// func narrowDotF32AVX2(z []float64, a []float32, rows, ahead []int, x []float64)
+TEXT ·narrowDotF32AVX2(SB), NOSPLIT, $0-120
 	NARROW_DOT
 	RET
 
-// func narrowAxpyF32(c []float64, a []float32, rows, ahead []int, g []float64)
-TEXT ·narrowAxpyF32(SB), NOSPLIT, $0-120
+// func narrowAxpyF32AVX2(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF32AVX2(SB), NOSPLIT, $0-120
 	NARROW_AXPY
 	RET
 
@@ -2304,13 +2419,13 @@ TEXT ·squaresU8AVX2(SB), NOSPLIT, $0-120
 #define LOAD_FEW3(m, next, third) MOVBLZX third, DX; SHLL $16, DX; MOVW m, DX; WIDEN_DX
 #define FETCH_FAR(m)              NOP
 
-// func narrowDotU8(z []float64, a []uint8, rows, ahead []int, x []float64)
-TEXT ·narrowDotU8(SB), NOSPLIT, $0-120
+// func narrowDotU8AVX2(z []float64, a []uint8, rows, ahead []int, x []float64)
+TEXT ·narrowDotU8AVX2(SB), NOSPLIT, $0-120
 	NARROW_DOT
 	RET
 
-// func narrowAxpyU8(c []float64, a []uint8, rows, ahead []int, g []float64)
-TEXT ·narrowAxpyU8(SB), NOSPLIT, $0-120
+// func narrowAxpyU8AVX2(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyU8AVX2(SB), NOSPLIT, $0-120
 	NARROW_AXPY
 	RET
 
@@ -2612,6 +2727,20 @@ TEXT ·squaresF64AVX512(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
 
+#define FETCH_FAR(m) PREFETCHT0 m
+
+// func narrowDotF64AVX512(z []float64, a []float64, rows, ahead []int, x []float64)
+TEXT ·narrowDotF64AVX512(SB), NOSPLIT, $0-120
+	MASKED_DOT
+	RET
+
+// func narrowAxpyF64AVX512(c []float64, a []float64, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF64AVX512(SB), NOSPLIT, $0-120
+	MASKED_AXPY
+	RET
+
+#undef FETCH_FAR
+
 #undef SIZE
 #undef LOAD
 #undef MULADD
@@ -2643,6 +2772,20 @@ TEXT ·squaresF32AVX512(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
 
+#define FETCH_FAR(m) NOTHING
+
+// func narrowDotF32AVX512(z []float64, a []float32, rows, ahead []int, x []float64)
+TEXT ·narrowDotF32AVX512(SB), NOSPLIT, $0-120
+	MASKED_DOT
+	RET
+
+// func narrowAxpyF32AVX512(c []float64, a []float32, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyF32AVX512(SB), NOSPLIT, $0-120
+	MASKED_AXPY
+	RET
+
+#undef FETCH_FAR
+
 #undef SIZE
 #undef LOAD
 #undef MULADD
@@ -2671,6 +2814,20 @@ TEXT ·axpyU8AVX512(SB), NOSPLIT, $0-120
 TEXT ·squaresU8AVX512(SB), NOSPLIT, $0-120
 	SQUARES
 	RET
+
+#define FETCH_FAR(m) NOTHING
+
+// func narrowDotU8AVX512(z []float64, a []uint8, rows, ahead []int, x []float64)
+TEXT ·narrowDotU8AVX512(SB), NOSPLIT, $0-120
+	MASKED_DOT
+	RET
+
+// func narrowAxpyU8AVX512(c []float64, a []uint8, rows, ahead []int, g []float64)
+TEXT ·narrowAxpyU8AVX512(SB), NOSPLIT, $0-120
+	MASKED_AXPY
+	RET
+
+#undef FETCH_FAR
 
 #undef SIZE
 
