@@ -191,6 +191,7 @@ func scoresSuite[T peer.Float](b *testing.B, s shape, classes int, store string,
 
 // huber is Huber's loss with a threshold of 1.
 func huber(loss, slope, curvature, z, y []float64) {
+	loss, slope, curvature, y = loss[:len(z)], slope[:len(z)], curvature[:len(z)], y[:len(z)]
 	for i := range z {
 		residual := z[i] - y[i]
 		if size := math.Abs(residual); size > 1 {
@@ -206,6 +207,7 @@ func huber(loss, slope, curvature, z, y []float64) {
 
 // huberLink is the loop that a program on gonum would write between its two products.
 func huberLink(z, y, _, _ []float64, bias float64) (loss, slope float64) {
+	y = y[:len(z)]
 	for i := range z {
 		residual := z[i] + bias - y[i]
 		if size := math.Abs(residual); size > 1 {

@@ -109,7 +109,7 @@ func (o *Objective) enter(x []float64, batch []int) {
 func (o *Objective) claim() {
 	wasBusy := o.busy.Swap(true)
 	if wasBusy {
-		panic("kernels: overlapping calls on one Objective or Stream; give each goroutine a Clone, or a Stream of its own")
+		panic("kernels: overlapping calls on one Objective; give each goroutine a Clone")
 	}
 }
 

@@ -2,9 +2,10 @@ package kernels
 
 import (
 	"errors"
-	"reflect"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/asmop-go/asmop/internal/absent"
 )
 
 // A Grid is a table of numbers that can be read one at a time. Every matrix of gonum's package mat is one.
@@ -16,7 +17,11 @@ type Grid interface {
 // FromGonum returns a matrix with m's elements. A *mat.Dense is not copied, and must not change
 // while the matrix is in use. Any other kind is copied.
 func FromGonum(m Grid) (*Matrix, error) {
-	if v := reflect.ValueOf(m); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+	hasDims := func() bool {
+		m.Dims()
+		return true
+	}
+	if absent.Is(m, hasDims) {
 		return nil, errors.New("kernels: the gonum matrix is nil")
 	}
 	rows, cols := m.Dims()

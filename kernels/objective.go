@@ -90,6 +90,7 @@ type definition struct {
 	weightBuffer []float64 // the memory that setWeights gives to the weights
 
 	// How a pass computes it.
+	planNumber uint64 // differs between any two plans, so that a pass knows when its scratch still fits
 	shared     *shared
 	threads    int
 	tier       *block.Table
@@ -202,8 +203,12 @@ func (d *definition) instantiate() *Objective {
 	return o
 }
 
+// plans counts the calls of plan.
+var plans atomic.Uint64
+
 // plan decides how a pass goes through the rows. d.kernels must be set.
 func (d *definition) plan() {
+	d.planNumber = plans.Add(1)
 	d.planOrder()
 	d.planBlocks()
 	d.planPrefetch()

@@ -175,7 +175,7 @@ func (d *definition) planPrefetch() {
 		d.prefetch.all = prefetchPlan{}
 	case !d.regular:
 		d.prefetch.all = d.prefetch.listed
-	case d.streaming: // the CPU's own prefetcher does better
+	case d.streaming || m.LikelyCached(): // the CPU's own prefetcher does better
 		d.prefetch.all = prefetchPlan{}
 	default: // keep memory busy with the next block
 		d.prefetch.all = prefetchPlan{distance: d.blockRows, whileScoring: true, whileSumming: true}

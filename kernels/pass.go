@@ -43,15 +43,16 @@ const (
 type pass struct {
 	*Objective // the one that has borrowed it
 
-	job     team.Job
-	sweep   *sweep.Sweep
-	chunks  []*chunk
-	ones    []float64 // the weights of a block of unweighted rows
-	single  singleKernels
-	sketch  sketch
-	writer  rowWriter
-	scratch []float64 // for the hints of many classes
-	apart   []float64 // a copy of an argument that a result overlaps
+	job      team.Job
+	sweep    *sweep.Sweep
+	chunks   []*chunk
+	ones     []float64 // the weights of a block of unweighted rows
+	single   singleKernels
+	sketch   sketch
+	writer   rowWriter
+	scratch  []float64   // for the hints of many classes
+	reserved reservation // the latest
+	apart    []float64   // a copy of an argument that a result overlaps
 
 	// What the caller sets before run.
 	x, v        coefficients // the point, and the vector of a Hessian product
@@ -89,9 +90,21 @@ func (p *pass) does(w work) bool { return p.work&w != 0 }
 // usesRecord reports whether the pass writes the recorded curvature, or reads it.
 func (p *pass) usesRecord() bool { return p.does(recordCurvature) || !p.does(anyScores) }
 
+// A reservation is all that decides what scratch a pass needs.
+type reservation struct {
+	plan   uint64
+	work   work
+	chunks int
+}
+
 // reserve makes sure that there are n chunks, with the scratch that p.work needs on this objective.
 func (p *pass) reserve(n int) {
 	const finishingSources = 4 // the vectors that a sweep takes besides the chunks' sums
+	request := reservation{plan: p.planNumber, work: p.work, chunks: n}
+	if request == p.reserved {
+		return
+	}
+	p.reserved = request
 	if len(p.ones) < p.blockRows {
 		p.ones = vec.Aligned(p.blockRows)
 		vec.Fill(p.ones, 1)
@@ -194,7 +207,7 @@ func (p *pass) sumsAreFinite() bool {
 // block.Lanes, so that only the last chunk can end inside a vector of scores.
 func (p *pass) chunkStart(i int) int {
 	vectors := int64(vec.Pad(p.rows) / block.Lanes)
-	return min(p.rows, int(vectors*int64(i)/int64(p.active))*block.Lanes)
+	return min(p.rows, int(vectors*int64(i)>>log2(uint64(p.active)))*block.Lanes)
 }
 
 // chunkCount returns the number of chunks for a batch: a power of two that grows with the square

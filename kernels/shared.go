@@ -3,6 +3,7 @@ package kernels
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/asmop-go/asmop/internal/matrix"
 )
@@ -20,12 +21,17 @@ type shared struct {
 // idle holds scratch between calls. Unlike a sync.Pool it never drops any, so that a call
 // allocates only if more are under way at once than ever before.
 type idle[T any] struct {
+	first atomic.Pointer[T] // spares a lone caller the lock
 	mu    sync.Mutex
 	items []*T
 }
 
 // take returns an item, or nil.
-func (l *idle[T]) take() (item *T) {
+func (l *idle[T]) take() *T {
+	item := l.first.Swap(nil)
+	if item != nil {
+		return item
+	}
 	l.mu.Lock()
 	if last := len(l.items) - 1; last >= 0 {
 		item = l.items[last]
@@ -36,6 +42,10 @@ func (l *idle[T]) take() (item *T) {
 }
 
 func (l *idle[T]) put(item *T) {
+	wasEmpty := l.first.CompareAndSwap(nil, item)
+	if wasEmpty {
+		return
+	}
 	l.mu.Lock()
 	l.items = append(l.items, item)
 	l.mu.Unlock()

@@ -1,6 +1,7 @@
 package kernels
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -36,16 +37,16 @@ type Batch[T Element] struct {
 // Features are not checked in advance: a bad one shows in its row's score, and only then is it
 // searched for. A wrong length of x or of a result panics.
 //
-// A result may overlap x and v in any way. A Stream serves one call at a time; overlapping
-// calls panic. The zero value is not usable.
+// A result may overlap x and v in any way. A Stream serves one call at a time, so
+// give each goroutine its own. The zero value is not usable.
 type Stream[T Element] struct {
 	window    *matrix.Window[T]
 	objective *Objective // on the window
 	denseRows int        // the rows of the dense batch that the objective's pass is planned for, or 0
 
-	// For AddGradient.
-	summands   []float64 // the gradient, or the rows' slopes
-	multiplier matrix.Multiplier
+	multiplier matrix.Multiplier // of the window
+	summands   []float64         // AddGradient's gradient, or its rows' slopes
+	busy       bool              // not atomic, which would add a fifth to the time of the smallest calls
 }
 
 // NewStream returns a stream of rows with so many columns. The weights and offsets of opts must
@@ -140,7 +141,6 @@ func (s *Stream[T]) AddGradient(dst []float64, alpha float64, x []float64, batch
 // addRows adds the batch's rows to dst, each times its stored slopes and a scale.
 func (s *Stream[T]) addRows(dst []float64, scale float64) {
 	o, cols := s.objective, s.window.Cols()
-	s.multiplier.Bind(o.matrix, o.kernels)
 	for k := range o.outputs {
 		out := dst[k*o.width:][:o.width]
 		s.multiplier.AddRows(out[:cols], scale, s.summands[k:], o.outputs)
@@ -179,8 +179,20 @@ func (s *Stream[T]) Scores(dst, x []float64, batch Batch[T]) error {
 	if err := s.load(&batch); err != nil {
 		return err
 	}
-	_, err := s.run(storeScores, s.objective.writeTo(dst, s.window.Rows()*s.objective.outputs, x))
-	return err
+	o := s.objective
+	x = o.writeTo(dst, s.window.Rows()*o.outputs, x)
+	if o.outputs > 1 || o.mostChunks > 1 {
+		_, err := s.run(storeScores, x)
+		return err
+	}
+	// One score on one goroutine is a plain product. For a few rows, starting a pass would double its time.
+	c := &o.pass.x
+	c.load(&o.definition, x)
+	s.multiplier.MulVec(dst, 0, c.w)
+	if len(batch.Offsets) > 0 {
+		floats.Add(dst, batch.Offsets)
+	}
+	return s.checkScores(vec.Shift(dst, c.bias), x)
 }
 
 // Losses writes each row's loss to dst, without its weight or the penalty.
@@ -197,7 +209,10 @@ func (s *Stream[T]) Losses(dst, x []float64, batch Batch[T]) error {
 
 func (s *Stream[T]) enter(x []float64) {
 	checkLength("x", x, s.objective.vars)
-	s.objective.claim()
+	if s.busy {
+		panic("kernels: overlapping calls on one Stream; give each goroutine its own")
+	}
+	s.busy = true
 }
 
 // leave ends a call, and forgets the caller's slices.
@@ -207,7 +222,7 @@ func (s *Stream[T]) leave() {
 	o.labels.clear()
 	o.offsets.clear()
 	o.pass.forget()
-	o.busy.Store(false)
+	s.busy = false
 }
 
 // evaluate loads a batch, makes a pass with some further work, and returns f(x).
@@ -247,6 +262,7 @@ func (s *Stream[T]) load(batch *Batch[T]) (err error) {
 	case denseRows == 0 || denseRows != s.denseRows:
 		o.kernels = kernels
 		o.plan()
+		s.multiplier.Bind(o.matrix, kernels)
 		s.denseRows = denseRows
 	}
 	if len(batch.Offsets) == 0 {
@@ -275,22 +291,24 @@ func (s *Stream[T]) loadLabelled(batch *Batch[T]) error {
 	return o.setWeights(batch.Weights)
 }
 
-// run makes a pass over the loaded batch at x. If a score is not finite, it looks for the cause.
+// run makes a pass over the loaded batch at x.
 func (s *Stream[T]) run(w work, x []float64) (meanLoss float64, err error) {
 	o := s.objective
 	o.pass.x.load(&o.definition, x)
 	meanLoss = o.pass.run(w|watchScores, nil)
-	if vec.Finite(o.pass.scoreSquares) && !s.window.MetBadColumn() {
-		return meanLoss, nil
+	return meanLoss, s.checkScores(o.pass.scoreSquares, x)
+}
+
+// checkScores takes a sum that is not finite if some score is not. It then looks for the cause.
+func (s *Stream[T]) checkScores(sum float64, x []float64) error {
+	if vec.Finite(sum) && !s.window.MetBadColumn() {
+		return nil
 	}
-	if err := s.window.CheckElements(); err != nil {
-		return 0, err
-	}
-	if err := o.checkOffsetValues(o.offsets.byRow); err != nil {
-		return 0, err
+	if err := cmp.Or(s.window.CheckElements(), s.objective.checkOffsetValues(s.objective.offsets.byRow)); err != nil {
+		return err
 	}
 	if j := vec.FirstNonFinite(x); j >= 0 {
-		return 0, fmt.Errorf("kernels: x[%d] is %v; it must be finite", j, x[j])
+		return fmt.Errorf("kernels: x[%d] is %v; it must be finite", j, x[j])
 	}
-	return meanLoss, nil // the scores are merely huge
+	return nil // the scores are merely huge
 }

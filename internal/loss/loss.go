@@ -112,11 +112,26 @@ func (d *Descriptor) Links(t *block.Table) (weighted, unit block.Link) {
 
 func isNotSign(y float64) bool { return y*y != 1 }
 
+// allSigns reports whether every label is +1 or −1. A stream asks this of every batch, so it
+// compares bits, four labels at a time and without a branch.
+func allSigns(labels []float64) bool {
+	one := math.Float64bits(1)
+	var differences uint64
+	for ; len(labels) >= 4; labels = labels[4:] {
+		differences |= math.Float64bits(labels[0]) ^ one | (math.Float64bits(labels[1]) ^ one)
+		differences |= math.Float64bits(labels[2]) ^ one | (math.Float64bits(labels[3]) ^ one)
+	}
+	return differences<<1 == 0 && !slices.ContainsFunc(labels, isNotSign) // the shift drops the signs
+}
+
 // FirstBadLabel returns the index of the first label that the loss does not take, or −1.
 // Only a Multiclass loss looks at the number of classes.
 func (d *Descriptor) FirstBadLabel(labels []float64, classes int) int {
 	switch d.Task {
 	case family.Binary:
+		if allSigns(labels) {
+			return -1
+		}
 		return slices.IndexFunc(labels, isNotSign)
 	case family.Multiclass:
 		return slices.IndexFunc(labels, func(y float64) bool { return y < 0 || y >= float64(classes) || y != math.Trunc(y) })

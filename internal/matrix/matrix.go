@@ -79,6 +79,13 @@ func (m *Matrix) RowBytes() int {
 	return bytes
 }
 
+// LikelyCached reports whether the rows are so few that the second cache of any recent CPU holds
+// them. Prefetching them is then a waste.
+func (m *Matrix) LikelyCached() bool {
+	const level2Bytes = 512 << 10
+	return m.Consecutive() && m.rows <= level2Bytes/max(1, m.RowBytes())
+}
+
 // Position returns where the storage keeps a row. It does not check the row's number.
 func (m *Matrix) Position(row int) int {
 	if m.index != nil {

@@ -12,8 +12,6 @@ const (
 	productRows = 64
 	// aheadBytes is how far ahead a Multiplier prefetches: enough to cover memory's latency.
 	aheadBytes = 4 << 10
-	// cachedBytes is the size of a matrix that is likely to be in cache, and so not worth prefetching.
-	cachedBytes = 256 << 10
 )
 
 // A Multiplier multiplies a matrix's rows by vectors. It holds scratch, so each goroutine needs its own.
@@ -41,8 +39,8 @@ func (p *Multiplier) Bind(m *Matrix, kernels Kernels) {
 	p.matrix = m
 	p.kernels = kernels
 	p.ahead = 0
-	if bytes := max(1, m.RowBytes()); m.rows > cachedBytes/bytes {
-		p.ahead = min(productRows, block.Group+aheadBytes/bytes)
+	if !m.LikelyCached() {
+		p.ahead = min(productRows, block.Group+aheadBytes/max(1, m.RowBytes()))
 	}
 	p.regular = m.Consecutive() && !m.Sparse()
 	if p.regular {

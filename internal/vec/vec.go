@@ -184,3 +184,17 @@ func Resize(v *[]float64, n int) []float64 {
 	*v = (*v)[:n]
 	return *v
 }
+
+// Shift adds a constant to every element of s, and returns their new sum.
+func Shift(s []float64, constant float64) (sum float64) {
+	for ; len(s) >= 4; s = s[4:] {
+		a, b, c, d := s[0]+constant, s[1]+constant, s[2]+constant, s[3]+constant
+		s[0], s[1], s[2], s[3] = a, b, c, d
+		sum += (a + b) + (c + d)
+	}
+	for i := range s {
+		s[i] += constant
+		sum += s[i]
+	}
+	return sum
+}
