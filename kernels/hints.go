@@ -1,6 +1,10 @@
 package kernels
 
-import "github.com/asmop-go/asmop/internal/hint"
+import (
+	"math"
+
+	"github.com/asmop-go/asmop/internal/hint"
+)
 
 // hints is an objective as a [hint.Source], which documents the methods. Its longer methods have
 // files of their own.
@@ -65,26 +69,43 @@ func (o hints) Traits() hint.Traits {
 		Outputs:     o.outputs,
 		Intercept:   o.hasIntercept(),
 		Sparse:      o.matrix.Sparse(),
+		Custom:      o.loss.Func != nil,
 		Convex:      o.loss.Convex,
 		Quadratic:   o.loss.Quadratic,
 		Exponential: o.loss.Exponential,
 		RowBytes:    float64(o.matrix.RowBytes()),
-		Small:       o.mostChunks == 1,
+		Small:       o.mostChunks == 1 && o.loss.Func == nil, // a LossFunc may count on Options.Threads
 	}
 	if o.loss.PerClass() && t.Intercept {
 		t.Unbounded = o.absentIntercepts()
 	}
 	if o.loss.Magnitude != nil {
-		rows := float64(o.matrix.Rows())
-		for i, y := range o.labels.byRow {
-			share := o.weightOf(i) / rows
-			if share > 0 {
-				t.Baseline += share * o.loss.Magnitude(y)
-				t.MeanLabel += share * y
-			}
-		}
+		o.describeLabels(&t)
 	}
 	return t
+}
+
+// describeLabels sets the traits of a regression that can fit its labels exactly.
+func (o hints) describeLabels(t *hint.Traits) {
+	rows := float64(o.matrix.Rows())
+	for i, y := range o.labels.byRow {
+		if share := o.weightOf(i) / rows; share > 0 {
+			t.Baseline += share * o.loss.Magnitude(y)
+			t.MeanLabel += share * y
+		}
+	}
+	if o.offsets.byRow == nil {
+		t.MeanExposure = 1
+	}
+	for i, offset := range o.offsets.byRow {
+		share := o.weightOf(i) / rows
+		curvature := 1.0 // of the loss, where the row is fitted
+		if t.Exponential && share > 0 {
+			curvature = o.labels.byRow[i]
+			t.MeanExposure += share * math.Exp(offset)
+		}
+		t.Baseline += share * curvature * offset * offset / 2 // an offset's rounding is that of the score too
+	}
 }
 
 func (o hints) Floors() hint.Floors {

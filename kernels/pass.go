@@ -53,6 +53,8 @@ type pass struct {
 	scratch  []float64   // for the hints of many classes
 	reserved reservation // the latest
 	apart    []float64   // a copy of an argument that a result overlaps
+	// spareCurvature is the memory of a released objective's record, for the next that makes one.
+	spareCurvature []float64
 
 	// What the caller sets before run.
 	x, v        coefficients // the point, and the vector of a Hessian product
@@ -147,6 +149,7 @@ func (p *pass) run(w work, batch []int) float64 {
 	}
 
 	p.list = nil
+	p.product, p.fused = nil, nil // an idle pass must not keep the matrix alive
 	p.rowsRead = 0
 	p.scoreSquares = 0
 	loss := 0.0

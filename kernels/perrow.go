@@ -1,6 +1,8 @@
 package kernels
 
 import (
+	"slices"
+
 	"github.com/asmop-go/asmop/internal/team"
 	"github.com/asmop-go/asmop/internal/vec"
 )
@@ -35,6 +37,10 @@ func (v *perRow) clear() { v.byRow, v.byVisit = nil, nil }
 // which threads take side by side.
 func (d *definition) copyPerRow(values []float64) (v perRow) {
 	if len(values) == 0 {
+		return v
+	}
+	if team.Spans(len(values)) == 1 {
+		v.set(d, slices.Clone(values))
 		return v
 	}
 	byRow := vec.Large[float64](len(values))

@@ -52,6 +52,9 @@ func (o *Objective) startRecord(x []float64, batch []int) {
 	o.pass.x.load(&o.definition, o.point)
 
 	rows := vec.Pad(max(o.matrix.Rows(), len(batch)))
+	if o.curvature == nil {
+		o.curvature, o.pass.spareCurvature = o.pass.spareCurvature, nil
+	}
 	if len(o.curvature) < rows*o.outputs {
 		o.curvature = vec.Aligned(rows * o.outputs)
 	}

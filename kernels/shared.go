@@ -67,11 +67,15 @@ func (s *shared) borrowProduct(view *matrix.Matrix) *product {
 	return p
 }
 
+// sparePasses are those that finished fits have released. A program that fits many small models
+// would otherwise spend more time on making their scratch than on their rows.
+var sparePasses = sync.Pool{New: func() any { return newPass() }}
+
 // borrow returns a pass for one call of an objective.
 func (s *shared) borrow(o *Objective) *pass {
 	p := s.passes.take()
 	if p == nil {
-		p = newPass()
+		p = sparePasses.Get().(*pass)
 	}
 	p.Objective = o
 	p.blockStride = 1

@@ -34,7 +34,8 @@ type Objective struct {
 
 // NewObjective joins the ranks' shards into one objective. It is collective. A rank
 // with no rows passes nil. Each shard counts by its number of rows, so row weights act
-// within a shard unless it has kernels.Options.MeanWeight.
+// within a shard unless it has kernels.Options.MeanWeight. The shard's weights must not be
+// replaced afterwards.
 func (w *World) NewObjective(shard *kernels.Objective) (*Objective, error) {
 	var mine shardSummary
 	if shard != nil {
@@ -81,6 +82,7 @@ func (o *Objective) combine(shards []shardSummary) {
 	o.traits = hint.Traits{
 		Outputs:     first.Outputs,
 		Intercept:   first.Intercept,
+		Custom:      first.Custom,
 		Convex:      first.Convex,
 		Quadratic:   first.Quadratic,
 		Exponential: first.Exponential,
@@ -92,6 +94,7 @@ func (o *Objective) combine(shards []shardSummary) {
 		o.traits.Lambda += share * s.Traits.Lambda
 		o.traits.Baseline += share * s.Traits.Baseline
 		o.traits.MeanLabel += share * s.Traits.MeanLabel
+		o.traits.MeanExposure += share * s.Traits.MeanExposure
 		o.traits.RowBytes += share * share * s.Traits.RowBytes // the ranks all read at once
 		o.traits.Sparse = o.traits.Sparse || s.Traits.Sparse
 		// An intercept is unbounded only if it is so in every shard.

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/peers"
 )
 
@@ -122,6 +123,7 @@ func (w *World) agreeOnArithmetic() error {
 		common = min(common, m.Tiers)
 	}
 	w.tier = block.Tables[common-1]
+	hint.JobTier.Store(w.tier)
 	return nil
 }
 

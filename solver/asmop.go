@@ -51,8 +51,14 @@ type trial struct {
 
 // newASMOP is Step 0.
 func newASMOP(r *run) (problem.Iterator, goal, error) {
-	base := map[Preset]Constants{Fast: fastConstants, Paper: paperConstants}[r.Preset]
-	constants, err := r.Constants.over(base)
+	constants := paperConstants
+	if r.Preset == Fast {
+		constants = fastConstants
+	}
+	var err error
+	if r.Constants != (Constants{}) {
+		constants, err = r.Constants.over(constants)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -130,7 +136,12 @@ func (a *asmop) sampleRatio(t trial, slack float64) float64 {
 		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, t.Decrease)
 	}
 	a.nonFinite++
-	if a.nonFinite == mostFailures {
+	switch {
+	case a.nonFinite < mostFailures:
+	case vec.FirstNonFinite(a.Trial.X) >= 0:
+		a.Err = fmt.Errorf("the steps overflow, so there may be no minimum: the largest objective is %.3g, where x has a length of %.3g",
+			a.Here.Phi(), vec.Norm(a.Here.X))
+	default:
 		a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %d trial points in a row, down to a radius of %.3g",
 			t.failed, mostFailures, a.radius)
 	}

@@ -29,3 +29,5 @@ func (c critical) weights() []float64 {
 	c.measure.Omega()
 	return c.measure.Weights
 }
+
+func (critical) release() {}

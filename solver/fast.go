@@ -60,7 +60,7 @@ func newFast(a *asmop, r *run) (*fast, goal, error) {
 	f.shares = make([]float64, len(a.Terms))
 	m := linear.Of(a.Problem)
 	if r.L1 > 0 && (m == nil || !m.Own() || !m.Convex()) {
-		return nil, nil, errors.New("the penalty L1 needs convex objectives of package kernels or mpi, all of one shape")
+		return nil, nil, errors.New("the penalty L1 needs convex objectives of package kernels or mpi, with built-in losses and all of one shape")
 	}
 	var envelope *linear.Envelope
 	if m == nil {
@@ -82,12 +82,16 @@ func newFast(a *asmop, r *run) (*fast, goal, error) {
 			m.ImproveStart()
 			f.judge = linear.NewJudge(h)
 		}
-		if m.Own() && m.IsSmall() && a.FirstSample == 0 {
+		switch {
+		case a.FirstSample > 0 || !m.Own():
+		case h.TryGram():
+			f.startsFull = true
+		case m.IsSmall():
 			f.Stage = problem.Exact
 			f.startsFull = true
 		}
 	}
-	f.norm = secant.New(f.hessian, a.Vars, min(2*a.Vars+2, mostPairs, max(5, pairElements/a.Vars)), a.Sweep)
+	f.norm = secant.New(f.hessian, min(2*a.Vars+2, mostPairs, max(5, pairElements/a.Vars)), a.Sweep)
 	f.followWorkingSet()
 	g := newMinMax(f, r.Tol, r.Near)
 	if envelope != nil {
@@ -199,7 +203,7 @@ func (f *fast) multiply(dst, v []float64) bool { return f.MultiplySum(dst, v, f.
 
 // wantsGradients reports whether the step is to give a secant pair.
 func (f *fast) wantsGradients() bool {
-	return f.Stage == problem.Rough && f.hessian.MaxProducts() == 0 || !f.HasProducts()
+	return f.hessian.WantsPairs() || !f.HasProducts()
 }
 
 // slacks lets ρ_N overlook rounding and, up to tₖ, the terms' imbalance at the trial point. Terms

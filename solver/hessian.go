@@ -20,10 +20,14 @@ type hessian interface {
 	// MaxProducts returns how many products with H the next step may take. With 0, H is P itself,
 	// corrected by the curvature that the steps since it changed have shown.
 	MaxProducts() int
+	// WantsPairs reports whether the next step's curvature should correct P.
+	WantsPairs() bool
 	// Adjust may shorten a step to where H can be trusted at all, and returns the share that is left.
 	Adjust(d []float64, s step.Step) float64
 	// Record takes in a step, and the rows that its products read.
 	Record(s step.Step, accepted bool, rows int64)
+	// Release gives up pooled memory. Nothing may be called after it.
+	Release()
 }
 
 // opaque is the hessian of objectives that show nothing but their derivatives.
@@ -39,9 +43,11 @@ func (h opaque) MaxProducts() int {
 	return 0
 }
 
+func (opaque) WantsPairs() bool                    { return false }
 func (opaque) Update([]float64, float64) bool      { return false }
 func (opaque) Adjust([]float64, step.Step) float64 { return 1 }
 func (opaque) Record(step.Step, bool, int64)       {}
+func (opaque) Release()                            {}
 
 // chooseUnit takes the unit of the radius from the problem.
 func (f *fast) chooseUnit() {

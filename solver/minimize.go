@@ -42,6 +42,8 @@ func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*
 		r.report(accepted)
 	}
 	result := r.result(end)
+	r.goal.release()
+	r.Release()
 	if err := objectivesErr(objectives); err != nil {
 		result.Stop, result.Message, r.Err = Failed, err.Error(), err
 	}
@@ -100,6 +102,8 @@ type goal interface {
 	conclude(end Stop)
 	// weights returns the terms' weights at the current point.
 	weights() []float64
+	// release gives up pooled memory, once the run is over.
+	release()
 }
 
 func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, error) {
@@ -178,7 +182,10 @@ func (r *run) interrupted() verdict {
 	if err := r.ctx.Err(); err != nil {
 		return stop(Canceled, "%v after %d iterations", context.Cause(r.ctx), r.iterations)
 	}
-	if elapsed := time.Since(r.started); r.MaxTime > 0 && elapsed >= r.MaxTime {
+	if r.MaxTime == 0 { // reading the clock costs a small fit a few percent
+		return verdict{}
+	}
+	if elapsed := time.Since(r.started); elapsed >= r.MaxTime {
 		return stop(TimeLimit, "%v reached the budget of %v", elapsed.Round(time.Microsecond), r.MaxTime)
 	}
 	return verdict{}

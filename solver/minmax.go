@@ -131,3 +131,5 @@ func (m *minMax) weights() []float64 {
 	m.prepare()
 	return m.direct.Weights
 }
+
+func (m *minMax) release() { m.hessian.Release() }

@@ -2,7 +2,11 @@
 // derivatives. It is internal so that the preconditioner can change freely.
 package hint
 
-import "github.com/asmop-go/asmop/internal/block"
+import (
+	"sync/atomic"
+
+	"github.com/asmop-go/asmop/internal/block"
+)
 
 // A Source describes the curvature of a linear model's loss. For x and a batch of N
 // rows, let M = (1/N) Σ |cⱼ| aⱼaⱼᵀ, where cⱼ is the curvature of row j's loss and aⱼ
@@ -49,8 +53,24 @@ type Source interface {
 	// NewCursor returns nil unless the rows are sparse, have one score, and are all on this machine.
 	NewCursor() Cursor
 
+	// HessVec is the objective's own.
+	HessVec(dst, v, x []float64, batch []int)
+
 	Floors() Floors
 	Traits() Traits
+}
+
+// A Local is a Source whose rows are all in this process. Columns and Curvature take all the rows in
+// one order, which need not be their own.
+type Local interface {
+	// Columns writes each feature of every row, with its scale, to dst[feature·stride:].
+	Columns(dst []float64, stride int)
+	// Curvature writes each row's |cⱼ| at x, with its weight, to dst. With several outputs it is the
+	// curvature between the outputs a and b: the product of their probabilities.
+	Curvature(dst, x []float64, a, b int)
+	// Release hands the objective's scratch on to objectives that are yet to be made, if it is small.
+	// The objective stays usable.
+	Release()
 }
 
 // A Level is an indicator column, whose rows are all among its parent's. The roots have all
@@ -63,6 +83,8 @@ type Traits struct {
 	Outputs   int
 	Intercept bool // whether the last variable of an output's block is one
 	Sparse    bool // whether most elements of the rows are zeros that are not stored
+	// Custom says that the loss is a user's function. Nothing is then known of it but its derivatives.
+	Custom    bool
 	Convex    bool
 	Quadratic bool // whether the curvature is the same everywhere
 	// Exponential says that a row's curvature is exp of its score, which estimates its label.
@@ -70,6 +92,8 @@ type Traits struct {
 	// Baseline is what the rounding of a regression's loss is relative to: for a quadratic loss, its
 	// value at x = 0. MeanLabel is the weighted mean of its labels. Both are 0 for other losses.
 	Baseline, MeanLabel float64
+	// MeanExposure is the weighted mean of exp of the offsets, for an Exponential loss.
+	MeanExposure float64
 	// RowBytes is the mean number of bytes that a pass reads for a row, on one machine.
 	RowBytes float64
 	// Small says that a call stays on its caller's goroutine, so that others may
@@ -133,14 +157,17 @@ type Replicated interface {
 	CommonTier() *block.Table
 }
 
+// JobTier is the CommonTier of the job that this process has joined, or nil.
+var JobTier atomic.Pointer[block.Table]
+
 // SolverTier returns the tier for the solver's own arithmetic on some objectives. An objective
-// without hints may wrap a replicated one, so it gets the Go tier, which every machine has.
+// without hints may wrap a replicated one, so in a job it gets the job's tier.
 func SolverTier[F Objective](objectives []F) *block.Table {
 	tier := block.Active()
 	for _, f := range objectives {
 		source, _ := Of(f)
-		if source == nil {
-			return block.Tables[0]
+		if common := JobTier.Load(); source == nil && common != nil {
+			return common
 		}
 		if replicated, ok := source.(Replicated); ok {
 			tier = replicated.CommonTier()

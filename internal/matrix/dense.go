@@ -96,6 +96,15 @@ func (d dense[T]) nonZeros(position int, visit func(int, float64)) {
 	}
 }
 
+func (d dense[T]) transpose(dst []float64, stride int, positions []int) {
+	for j := range d.cols {
+		column, values := dst[j*stride:][:len(positions)], d.values[j:]
+		for r, position := range positions {
+			column[r] = float64(values[position])
+		}
+	}
+}
+
 // MaxDenseBlock is the most rows in a block of dense rows.
 const MaxDenseBlock = 256
 

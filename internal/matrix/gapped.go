@@ -23,3 +23,10 @@ func (g gapped[T]) nonZeros(position int, visit func(int, float64)) {
 		part.nonZeros(position+s.stored, func(j int, v float64) { visit(s.from+j, v) })
 	}
 }
+
+func (g gapped[T]) transpose(dst []float64, stride int, positions []int) {
+	for _, s := range g.spans {
+		part := dense[T]{values: g.values[s.stored:], cols: s.to - s.from}
+		part.transpose(dst[s.from*stride:], stride, positions)
+	}
+}

@@ -122,6 +122,25 @@ func (m *Matrix) NonZeros(position int, visit func(col int, value float64)) {
 	m.store.nonZeros(position, visit)
 }
 
+// Transpose writes column j of the rows at some positions to dst[j·stride:], for every j.
+func (m *Matrix) Transpose(dst []float64, stride int, positions []int) {
+	if store, ok := m.store.(transposer); ok {
+		store.transpose(dst, stride, positions)
+		return
+	}
+	for j := range m.cols {
+		clear(dst[j*stride:][:len(positions)])
+	}
+	for r, position := range positions {
+		m.NonZeros(position, func(j int, v float64) { dst[j*stride+r] = v })
+	}
+}
+
+// A transposer is a storage with a quicker way to do [Matrix.Transpose].
+type transposer interface {
+	transpose(dst []float64, stride int, positions []int)
+}
+
 // Guard calls read, and reports whether it ran to its end. It does not if the matrix is mapped
 // from a file that has failed. Whatever reads a matrix's values must do so under Guard.
 func (m *Matrix) Guard(read func()) bool { return m.view.Files.Guard(read) }

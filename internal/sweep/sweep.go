@@ -123,6 +123,10 @@ func (s *Sweep) Dot(result *float64, a, b []float64) *Sweep {
 
 // Inner runs the sweep with a·b as its last operation, and returns that.
 func (s *Sweep) Inner(a, b []float64) float64 {
+	if len(a) <= tile {
+		s.Run()
+		return s.kernels.Inner(a, b[:len(a)])
+	}
 	s.Dot(&s.inner, a, b).Run()
 	return s.inner
 }
@@ -133,6 +137,33 @@ func (s *Sweep) Run() {
 		return
 	}
 	s.length = len(s.steps[0].dst)
+	if s.length > tile {
+		s.runTiles()
+	} else {
+		s.runShort()
+	}
+	clear(s.steps) // or they would keep the vectors from being collected
+	clear(s.sources)
+	s.steps = s.steps[:0]
+	s.weights = s.weights[:0]
+	s.sources = s.sources[:0]
+	s.pending = 0
+}
+
+// runShort performs the operations on vectors of at most one tile.
+func (s *Sweep) runShort() {
+	for k := range s.steps {
+		step, sum := &s.steps[k], 0.0
+		if s.length > 0 {
+			sum += s.apply(step, 0, s.length)
+		}
+		if step.kind == summing {
+			*step.result = sum
+		}
+	}
+}
+
+func (s *Sweep) runTiles() {
 	parts := max(1, min(mostParts, s.length/(leastTiles*tile)))
 	room := vec.Pad(cap(s.steps))
 	if len(s.sums) < parts*room {
@@ -147,12 +178,6 @@ func (s *Sweep) Run() {
 			}
 		}
 	}
-	clear(s.steps) // or they would keep the vectors from being collected
-	clear(s.sources)
-	s.steps = s.steps[:0]
-	s.weights = s.weights[:0]
-	s.sources = s.sources[:0]
-	s.pending = 0
 }
 
 func (s *Sweep) runPart(part int) {

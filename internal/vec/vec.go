@@ -29,7 +29,15 @@ func Aligned32(n int) []float32 { return aligned[float32](n) }
 
 func aligned[T float64 | float32](n int) []T {
 	const lineBytes = 64
+	const shortBytes = 32 << 10
 	size := unsafe.Sizeof(T(0))
+	if perLine := int(lineBytes / size); n < shortBytes/int(size) {
+		// Go's allocator puts an object of whole lines at the start of one, though it does not promise to.
+		buffer := make([]T, max(1, (n+perLine-1)/perLine)*perLine)
+		if uintptr(unsafe.Pointer(&buffer[0]))%lineBytes == 0 {
+			return buffer[:n:n]
+		}
+	}
 	buffer := Large[T](n + 2*int(lineBytes/size))
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) % lineBytes / size)
 	return buffer[skip : skip+n : skip+n]

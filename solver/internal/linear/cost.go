@@ -2,11 +2,13 @@ package linear
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/cholesky"
+	"github.com/asmop-go/asmop/internal/hint"
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/step"
 )
@@ -61,8 +63,30 @@ const (
 	trivialCycles = 1e6
 )
 
-// IsSmall reports whether Newton's steps cost so little that a run had best take them from its start.
+// IsSmall reports whether Newton's steps with an exact factor cost so little that a run had best take them from its start.
 func (m *Model) IsSmall() bool { return m.exactCycles(m.features()) <= trivialCycles }
+
+// gramCycles estimates the time of a Gram factor.
+func (m *Model) gramCycles() float64 {
+	const (
+		perRow, perCell = 20, 1.2 // cycles to weigh
+		perCycle        = 4       // multiplications in the Gram matrix
+		factorPerCycle  = 3       // and in its factorisation
+	)
+	n, k := float64(m.width), float64(m.outputs)
+	pairs, slots := max(1, k*(k-1)/2), n*max(1, k-1)
+	return float64(m.TotalRows())*pairs*(perRow+n*(perCell+n/2/perCycle)) + slots*slots*slots/6/factorPerCycle
+}
+
+// suitsGram reports whether Newton's steps with a Gram factor are the quickest way to start.
+func (m *Model) suitsGram() bool {
+	const mostCycles = 4e5 // at which a fit takes about as long as one that starts from samples and sketches
+	isRemote := func(source hint.Source) bool {
+		_, isLocal := source.(hint.Local)
+		return !isLocal
+	}
+	return m.l1 == nil && m.gramCycles() <= mostCycles && !slices.ContainsFunc(m.sources, isRemote)
+}
 
 // exactIsCheap reports whether a factor of so many columns costs no more than a few steps.
 func (m *Model) exactIsCheap(columns int) bool {

@@ -14,13 +14,12 @@ import (
 //
 // With several outputs, a row's Hessian is the sum over the pairs of classes of
 // pₐp_b (eₐ − e_b)(eₐ − e_b)ᵀ ⊗ aaᵀ, and the penalty has the same form. So each pair gets a small
-// factor of its own, and these are merged. Only differences count, so the first output stays
-// fixed, and the factor's variables, called slots, are the columns of each other output in turn.
-// An L1 penalty does not have that form. No output is then fixed, and the penalties go on the diagonal.
+// factor of its own, and these are merged. An L1 penalty does not have that form, so the penalties
+// then go on the diagonal.
 type exactFactor struct {
 	*rowReader
+	slotFactor
 	updater *qr.Updater
-	factor  *qr.Triangle
 	pairs   []pair
 
 	// What the latest build found: λ and the factor of an L1 penalty, the number of saturated margins that it left out,
@@ -30,16 +29,13 @@ type exactFactor struct {
 	dropped     int
 	outliers    bool
 	// dependent lists the slots that are a combination of earlier ones, to rounding. A ridge holds
-	// them in place. weakest is the slot that comes closest to that otherwise, and independence is
-	// the share of its column that is new.
-	dependent    []int
-	weakest      int
-	independence float64
+	// them in place. weakest is the slot that comes closest to that otherwise.
+	dependent []int
+	weakest   int
 
 	roots []float64 // of the weights of a block's rows
-	// By slot: the columns' lengths once centred and before, the rounding error of their
-	// elements of the factor, and scratch.
-	centred, raw, noise, packed []float64
+	// By slot: the columns' lengths once centred, and the rounding error of their elements of the factor.
+	centred, noise []float64
 }
 
 // A pair is two classes, a < b, with the factor of the curvature between them.
@@ -68,15 +64,13 @@ func newExactFactor(m *Model) *exactFactor {
 	slots := len(rows.list) * (m.outputs - m.fixedOutputs())
 	vectors := vec.Table(4, slots)
 	f := &exactFactor{
-		rowReader: rows,
-		updater:   qr.NewUpdater(m.Tier, slots, m.Threads),
-		factor:    qr.NewTriangle(slots),
-		dependent: make([]int, 0, slots),
-		roots:     make([]float64, qr.BlockRows),
-		centred:   vectors[0],
-		raw:       vectors[1],
-		noise:     vectors[2],
-		packed:    vectors[3],
+		rowReader:  rows,
+		updater:    qr.NewUpdater(m.Tier, slots, m.Threads),
+		slotFactor: slotFactor{of: m, on: rows.columns, factor: qr.NewTriangle(slots), raw: vectors[1], packed: vectors[3]},
+		dependent:  make([]int, 0, slots),
+		roots:      make([]float64, qr.BlockRows),
+		centred:    vectors[0],
+		noise:      vectors[2],
 	}
 	if m.outputs-m.fixedOutputs() == 1 {
 		f.pairs = []pair{{a: 0, b: m.outputs - 1, factor: f.factor}}
@@ -135,14 +129,6 @@ func (f *exactFactor) beginWithPenalties(w weighting) {
 		}
 		f.factor.Column(slot)[slot] = math.Sqrt(f.ridge(f.penaltyUsed, j) + f.massUsed*curvature)
 	}
-}
-
-// fixedOutputs returns the number of outputs, 0 or 1, that have no slots.
-func (m *Model) fixedOutputs() int {
-	if m.onlyDifferences() {
-		return 1
-	}
-	return 0
 }
 
 // addBlock adds the block's rows to a pair's factor, and returns the sum of their weights.
@@ -249,61 +235,6 @@ func (f *exactFactor) combination(slot int, noise float64) []float64 {
 	return z
 }
 
-// variable returns a slot's place in x.
-func (f *exactFactor) variable(slot int) int {
-	n := len(f.list)
-	return (slot/n+f.fixedOutputs())*f.width + f.list[slot%n]
-}
-
-// addSolution adds to dst the factor's inverse times a gradient r, on the factor's columns.
-func (f *exactFactor) addSolution(dst, r []float64) {
-	n := len(f.list)
-	for slot := range f.packed {
-		f.packed[slot] = r[f.variable(slot)] - f.centre[slot%n]*r[f.variable(slot-slot%n)]
-	}
-	f.factor.Solve(f.packed)
-	f.addStep(dst, f.packed)
-}
-
-// addStep adds to dst a step on the leading slots, turned into one on the columns as they are
-// stored. With several outputs it takes out what they share. It overwrites z.
-func (f *exactFactor) addStep(dst, z []float64) {
-	n := len(f.list)
-	for slot := range z {
-		if slot%n > 0 {
-			z[slot-slot%n] -= f.centre[slot%n] * z[slot]
-		}
-	}
-	if f.onlyDifferences() {
-		for k, j := range f.list {
-			mean := f.meanOverOutputs(z, k)
-			for ; j < len(dst); j += f.width {
-				dst[j] -= mean
-			}
-		}
-	}
-	for slot, element := range z {
-		dst[f.variable(slot)] += element
-	}
-}
-
-// meanOverOutputs returns the mean of a step's elements for the k-th column. It leaves out the intercepts
-// of absent classes. Those have next to no curvature, so their steps can be huge, and a share of
-// that in every score would drown the differences between the other classes.
-func (f *exactFactor) meanOverOutputs(z []float64, k int) float64 {
-	sum, count := 0.0, 0.0
-	for output := range f.outputs {
-		if f.isAbsent(output*f.width + f.list[k]) {
-			continue
-		}
-		count++
-		if slot := (output-1)*len(f.list) + k; output > 0 && slot < len(z) {
-			sum += z[slot]
-		}
-	}
-	return sum / count
-}
-
 // Solve is a step.Norm. Outside the factor's columns it is the least curvature that they have.
 func (f *exactFactor) Solve(dst, r []float64) {
 	// conditionLimit is the condition number assumed of stiff columns that the factor has no
@@ -316,22 +247,4 @@ func (f *exactFactor) Solve(dst, r []float64) {
 		}
 	}
 	f.addSolution(dst, r)
-}
-
-// gradientNoise returns the decrease, relative to the loss, that the gradient's rounding alone could
-// promise or hide. A column's element is off by the last bit of its terms, and a Newton step sets
-// that against the part of the column that is new.
-func (f *exactFactor) gradientNoise() float64 {
-	noise := vec.Epsilon / 2 / f.independence
-	return 2 * noise * noise
-}
-
-// termSquares returns the sum of squares of what the columns each add to the scores at the
-// current point, weighted by curvature.
-func (f *exactFactor) termSquares() (sum float64) {
-	for slot, raw := range f.raw {
-		term := raw * f.Here.X[f.variable(slot)]
-		sum += term * term
-	}
-	return sum
 }

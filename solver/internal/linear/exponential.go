@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/judge"
 )
 
@@ -27,8 +28,15 @@ func (m *Model) meanCount() (mean float64) {
 // same whatever the labels' unit.
 func (m *Model) startAtMeanCount() {
 	mean := m.meanCount()
-	if mean > 0 && m.intercept && !slices.ContainsFunc(m.Here.X, func(v float64) bool { return v != 0 }) {
-		m.Here.X[m.width-1] = math.Log(mean)
+	if mean == 0 || !m.intercept || slices.ContainsFunc(m.Here.X, func(v float64) bool { return v != 0 }) {
+		return
+	}
+	exposure := 0.0
+	for i, traits := range m.traits {
+		exposure += traits.MeanExposure * float64(m.Terms[i].Rows)
+	}
+	if intercept := math.Log(mean / (exposure / float64(m.TotalRows()))); vec.Finite(intercept) {
+		m.Here.X[m.width-1] = intercept
 	}
 }
 

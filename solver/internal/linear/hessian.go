@@ -7,6 +7,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
+	"github.com/asmop-go/asmop/solver/internal/simplex"
 	"github.com/asmop-go/asmop/solver/internal/step"
 )
 
@@ -20,7 +21,8 @@ type Hessian struct {
 	// to judge it. Until the second Update, P is the penalty's part alone.
 	presumed bool
 	sketched *sketched    // for all columns, or for those that exact lacks; nil if there are none
-	exact    *exactFactor // nil in the Rough stage
+	gram     *gramFactor  // stands in for the other two for as long as it serves; otherwise nil
+	exact    *exactFactor // nil in the Rough stage, unless a small problem's gram has failed
 	// The objectives' factors at the latest Update, and at the latest build if there has been one.
 	weights, built []float64
 
@@ -47,6 +49,29 @@ func NewHessian(m *Model, start Start) *Hessian {
 	return h
 }
 
+// TryGram makes P a Gram factor in the Rough stage, and reports whether it did. It does if the model
+// suits one, and the first point's is sound.
+func (h *Hessian) TryGram() bool {
+	if !h.suitsGram() || !h.Refresh() {
+		return false
+	}
+	h.gram = newGramFactor(h.Model)
+	if !h.gram.build(simplex.Uniform(len(h.Terms))) {
+		h.Release()
+		return false
+	}
+	h.presumed = false
+	return true
+}
+
+// Release gives up the Gram factor, if there is one.
+func (h *Hessian) Release() {
+	if h.gram != nil {
+		h.gram.release()
+		h.gram = nil
+	}
+}
+
 // Update rebuilds P at the current point if that is worth its time, and reports whether it did.
 // weights are the objectives' factors in the Hessian, and size is that of their sum.
 func (h *Hessian) Update(weights []float64, size float64) bool {
@@ -55,8 +80,13 @@ func (h *Hessian) Update(weights []float64, size float64) bool {
 		h.presumed = false
 		return true
 	}
+	hadGram := h.gram != nil
+	if hadGram && h.Stage == problem.Rough && h.gram.build(weights) {
+		return true
+	}
+	h.Release()
 	first := len(h.built) == 0
-	if h.Stage > problem.Rough && h.exact == nil && h.Own() {
+	if (h.Stage > problem.Rough || hadGram && h.IsSmall()) && h.exact == nil && h.Own() {
 		h.beginExact()
 		first = true
 	}
@@ -117,6 +147,10 @@ func (h *Hessian) isStale() bool {
 func (h *Hessian) MaxProducts() int {
 	switch {
 	case !h.Own():
+	case h.gram != nil:
+		if h.convex {
+			return 0
+		}
 	case h.exact == nil:
 		return h.sketched.maxProducts(h)
 	case h.exact.complete && h.convex && h.steps == 0:
@@ -125,8 +159,16 @@ func (h *Hessian) MaxProducts() int {
 	return step.MostProducts
 }
 
+// WantsPairs reports whether P is a sketch that serves as the model's Hessian.
+func (h *Hessian) WantsPairs() bool {
+	return h.gram == nil && h.Stage == problem.Rough && h.MaxProducts() == 0
+}
+
 // Record takes in a step, and the rows that its products read.
 func (h *Hessian) Record(s step.Step, accepted bool, rows int64) {
+	if h.gram != nil { // it is rebuilt for every step
+		return
+	}
 	pass := h.passCycles(h.weights)
 	spent := pass * float64(rows) / h.rowsWith(h.weights)
 	if s.Products > unavoidableProducts {
@@ -159,6 +201,9 @@ func (m *Model) rowsWith(shares []float64) (rows float64) {
 // Solve sets dst to P⁻¹r.
 func (h *Hessian) Solve(dst, r []float64) {
 	switch {
+	case h.gram != nil:
+		clear(dst)
+		h.gram.addSolution(dst, r)
 	case len(h.built) == 0:
 		h.Sweep.Add(1/h.lambda(h.weights), r).Store(dst).Run()
 	case h.sketched == nil:
@@ -173,9 +218,7 @@ func (h *Hessian) Solve(dst, r []float64) {
 
 // isDelicate reports whether the exact factor has found outliers, or scores whose terms cancel.
 func (h *Hessian) isDelicate(size float64) bool {
-	// cancelling is the size of the squares of a score's terms from which their sum has lost three digits.
-	const cancelling = 1e6
-	return h.exact != nil && (h.exact.outliers || h.exact.termSquares() > cancelling*size)
+	return h.exact != nil && (h.exact.outliers || h.exact.cancels(size))
 }
 
 // noise returns the exact factor's gradientNoise, or 0 before there is one.

@@ -25,16 +25,17 @@ const (
 // from bound.go. θ only says when one is worth computing. Its fields are constants and workspace.
 type Judge struct {
 	*Model
-	hessian    *Hessian
-	floors     []float64 // below which each objective has no minimum
-	shares     []float64
+	hessian *Hessian
+	floors  []float64 // below which each objective has no minimum
+	shares  []float64
+	// The provers are nil until they are needed.
 	intercepts *interceptProver
-	prover     *prover // nil until it is needed
+	prover     *prover
 }
 
 // NewJudge returns the judge of a run with that model Hessian. The objectives must be our own.
 func NewJudge(h *Hessian) *Judge {
-	j := &Judge{Model: h.Model, hessian: h, shares: make([]float64, len(h.Terms)), intercepts: newInterceptProver(h.Model)}
+	j := &Judge{Model: h.Model, hessian: h, shares: make([]float64, len(h.Terms))}
 	for _, source := range h.sources {
 		floors := source.Floors()
 		if h.l1 != nil {
@@ -64,6 +65,10 @@ func (j *Judge) Judge(s *judge.State) judge.Verdict {
 		return judge.Verdict{Action: judge.Separable, Message: fmt.Sprintf(
 			"the data is separable, so the loss has no minimum: %.3g is below %.3g, which needs every row to be right; use a positive λ, and rows of more than one class",
 			j.Here.Plain[i], j.floors[i])}
+	case j.Stage == problem.Rough && j.hessian.exact != nil: // a Gram factor has failed
+		return judge.Verdict{Action: judge.Escalate}
+	case j.hessian.gram != nil && j.hessian.gram.cancels(s.Size):
+		return judge.Verdict{Action: judge.Escalate}
 	case j.isExactFit(s, stuck) && (s.WithinTol() || s.Tol == 0):
 		return judge.Verdict{Action: judge.Converged, Message: "the fit is exact to rounding"}
 	case j.Stage == problem.Exact && j.hessian.isDelicate(s.Size):
@@ -77,7 +82,17 @@ func (j *Judge) Judge(s *judge.State) judge.Verdict {
 	if j.lambda(j.shares) > 0 { // that bound grows with the gradient's square
 		vouched = math.Sqrt(vouched)
 	}
-	if closeEnough && penalised && (vouched >= 1 || s.Promise <= judge.Invisible) && s.Promise*s.Size <= limit {
+	penaltySuffices := closeEnough && penalised && (vouched >= 1 || s.Promise <= judge.Invisible) && s.Promise*s.Size <= limit
+	// While Newton's steps still gain digits, so do the coefficients, long after the value has all of its.
+	gaining := s.Promise < s.EarlierPromise/10 && s.Promise > roundingSquared
+	polished := closeEnough && !gaining && s.Promise <= max(j.cutoff(1), noise)
+	if j.hessian.gram != nil {
+		return j.judgeGram(s, penaltySuffices || polished, stuck, limit)
+	}
+	if penaltySuffices {
+		if j.intercepts == nil {
+			j.intercepts = newInterceptProver(j.Model)
+		}
 		if b := j.intercepts.prove(s); b.within(limit) {
 			return j.converged(b, s)
 		}
@@ -86,9 +101,7 @@ func (j *Judge) Judge(s *judge.State) judge.Verdict {
 		return j.judgeRough(s, closeEnough, stuck, limit, vouched)
 	}
 
-	// While Newton's steps still gain digits, so do the coefficients, long after the value has all of its.
-	gaining := s.Promise < s.EarlierPromise/10 && s.Promise > roundingSquared
-	if !stuck && (!closeEnough || gaining || s.Promise > max(j.cutoff(1), noise)) {
+	if !stuck && !polished {
 		return judge.Verdict{}
 	}
 	b := j.exactProver().prove(s, limit, 1)
@@ -124,12 +137,29 @@ func (j *Judge) isStuck(s *judge.State, noise float64) bool {
 	return (s.Stuck(judge.IdleSteps) || j.Stage == problem.Precise && wandering) && !j.hessian.movingOutlier(s.Flat)
 }
 
+// judgeGram is the rest of the rule while P is a Gram factor. Whatever is not plain, it leaves to the
+// Exact stage.
+func (j *Judge) judgeGram(s *judge.State, worthProving, stuck bool, limit float64) judge.Verdict {
+	const mostSteps = 20 // a run that needs more is likely to have rows that saturate
+	if worthProving {
+		// The next step builds the factor anew, so this changes nothing that the run depends on.
+		b, ok := j.hessian.gram.prove(s, j.shares)
+		switch {
+		case !ok:
+			return judge.Verdict{Action: judge.Escalate}
+		case b.within(limit):
+			return j.converged(b, s)
+		}
+	}
+	if stuck || s.Steps > mostSteps {
+		return judge.Verdict{Action: judge.Escalate}
+	}
+	return judge.Verdict{}
+}
+
 // judgeRough is the rest of the rule in the Rough stage, once the penalty has not given a proof.
 func (j *Judge) judgeRough(s *judge.State, closeEnough, stuck bool, limit, vouched float64) judge.Verdict {
-	const (
-		wellConditioned = 0.01 // the independence of columns that costs no digits worth refining
-		margin          = 0.4  // a step's ω seldom falls by just its forcing term
-	)
+	const margin = 0.4 // a step's ω seldom falls by just its forcing term
 	// With a few more steps an L1 penalty alone gives a proof, which is sooner than a large factor would.
 	wantsFactor := j.l1 == nil || j.exactIsCheap(j.features())
 	switch {

@@ -3,7 +3,8 @@
 //
 // Both rest on a triangular factor of rows that are weighted by their curvature. In the Rough
 // stage the rows are a sample and the factor is float32; that is sketched.go. From the Exact stage
-// on, it is a float64 QR factor of every row; that is exact.go. cost.go chooses between them.
+// on, it is a float64 QR factor of every row; that is exact.go. A small problem's Rough stage has the
+// Cholesky factor of its whole Hessian instead; that is gram.go. cost.go chooses among them.
 //
 // A model with several outputs has a block of variables for each, and its loss depends only on
 // the differences between the blocks.
@@ -67,10 +68,10 @@ func Of(p *problem.Problem) *Model {
 	return m
 }
 
-// Own reports whether the objectives are exactly the linear models. If one merely embeds such a
-// model, its rows can precondition the steps but prove nothing.
+// Own reports whether the objectives are exactly the linear models, with losses of ours. If one merely
+// embeds such a model, or has a user's loss, its rows can precondition the steps but prove nothing.
 func (m *Model) Own() bool {
-	return !slices.ContainsFunc(m.Terms, func(t problem.Term) bool { return t.Hints == nil })
+	return !slices.ContainsFunc(m.Terms, func(t problem.Term) bool { return t.Hints == nil || t.Custom })
 }
 
 // Convex reports whether all the objectives are.

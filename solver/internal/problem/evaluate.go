@@ -63,6 +63,11 @@ func (p *Problem) evaluate(at *Point, gradients bool) (failed int) {
 	if !slices.Contains(at.known, false) {
 		return -1
 	}
+	if vec.FirstNonFinite(at.X) >= 0 { // no objective should have to cope with such a point
+		vec.Fill(at.Plain, math.NaN())
+		p.mixValues(at)
+		return 0
+	}
 	if p.Pooled() { // every term depends on every objective
 		clear(at.known)
 	}

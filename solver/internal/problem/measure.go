@@ -35,8 +35,10 @@ func (m *Measure) resize() {
 		m.Weights = simplex.Uniform(q)
 		m.u = make([]float64, q)
 		m.scale = make([]float64, q)
-		m.solver = simplex.New(q, n)
-		m.gram = simplex.NewGram(q, n, m.problem.Sweep)
+		if q > 1 {
+			m.solver = simplex.New(q, n)
+			m.gram = simplex.NewGram(q, n, m.problem.Sweep)
+		}
 	}
 }
 
@@ -48,8 +50,10 @@ func (m *Measure) Omega() float64 {
 
 func (m *Measure) shortest(dst, u, scale []float64) float64 {
 	grads := m.problem.Here.Grads
-	m.gram.Reset(grads, grads, len(dst), scale)
-	m.solver.Minimize(u, m.gram, nil)
+	if len(u) > 1 {
+		m.gram.Reset(grads, grads, len(dst), scale)
+		m.solver.Minimize(u, m.gram, nil)
+	}
 	if scale != nil {
 		floats.Mul(u, scale)
 	}

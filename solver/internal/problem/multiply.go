@@ -11,9 +11,13 @@ import (
 
 func (s *round) multiplyTerm(i, part int) {
 	t, dst := &s.Terms[i], s.vectors[part]
-	if s.Stage == Rough && t.Hints != nil {
+	switch {
+	case s.Stage == Rough && t.Hints != nil:
 		s.read[i] = t.Hints.RoughHessVec(dst, s.v, s.Here.X, t.Sample.Batch())
-	} else {
+	case t.inherits:
+		s.differenceProduct(dst, s.v, vec.Norm(s.v), i)
+		s.read[i] = 0 // it has counted them
+	default:
 		t.Hessian.HessVec(dst, s.v, s.Here.X, t.Sample.Batch())
 		s.read[i] = t.Sample.Size()
 	}
@@ -64,7 +68,7 @@ func (p *Problem) MultiplyEach(dst [][]float64, v []float64) bool {
 			t.Hessian.HessVec(product, v, p.Here.X, t.Sample.Batch())
 			p.Read += int64(t.Sample.Size())
 		} else {
-			p.differenceProduct(product, v, i)
+			p.differenceProduct(product, v, 1, i)
 		}
 		if !vec.Finite(floats.Dot(product, v)) {
 			return p.failProduct(i)
@@ -80,17 +84,32 @@ func (p *Problem) MultiplyEach(dst [][]float64, v []float64) bool {
 }
 
 // differenceProduct stands in for the product of an objective that has none: it is the difference of
-// two nearby gradients, or 0 if that is not finite.
-func (p *Problem) differenceProduct(dst, v []float64, i int) {
+// two nearby gradients, or 0 if that is not finite. length is that of v.
+func (p *Problem) differenceProduct(dst, v []float64, length float64, i int) {
 	t := &p.Terms[i]
 	nearby, before := p.Scratch[0], p.Scratch[1]
-	distance := math.Sqrt(vec.Epsilon) * max(1, vec.Norm(p.Here.X))
-	t.Gradient(before, p.Here.X, t.Sample.Batch())
-	t.Gradient(dst, floats.AddScaledTo(nearby, p.Here.X, distance, v), t.Sample.Batch())
+	distance := math.Sqrt(vec.Epsilon) * max(1, vec.Norm(p.Here.X)) / length
+	if vec.FirstNonFinite(floats.AddScaledTo(nearby, p.Here.X, distance, v)) >= 0 {
+		clear(dst)
+		return
+	}
+	t.Gradient(dst, nearby, t.Sample.Batch())
+	t.Gradient(before, p.Here.X, t.Sample.Batch()) // last, so that an objective which remembers its point is left here
 	p.Read += 2 * int64(t.Sample.Size())
 	floats.Sub(dst, before)
 	floats.Scale(1/distance, dst)
 	if vec.FirstNonFinite(dst) >= 0 {
 		clear(dst)
 	}
+}
+
+// sameProducts reports whether two objectives give the same bits for one product, on their first row.
+func (p *Problem) sameProducts(a, b hessian) bool {
+	v, products, row := make([]float64, p.Vars), p.Scratch, []int{0}
+	for j := range v {
+		v[j] = 1 / float64(j+1) // no term that is added is likely to be flat along this
+	}
+	a.HessVec(products[0], v, p.Here.X, row)
+	b.HessVec(products[1], v, p.Here.X, row)
+	return vec.Identical(products[0], products[1])
 }

@@ -40,6 +40,9 @@ type Term struct {
 	hint.Traits
 	// Hessian is nil if the objective offers no products.
 	Hessian hessian
+	// inherits says that the objective embeds one of ours, and has no products but that one's. Those
+	// lack whatever it adds, so differences of its gradients stand in for them.
+	inherits bool
 
 	slot int // in the working set, or −1
 }
@@ -62,7 +65,8 @@ type Point struct {
 }
 
 func newPoint(q, n int) *Point {
-	return &Point{X: vec.Aligned(n), Plain: make([]float64, q), Values: make([]float64, q), known: make([]bool, q)}
+	values := make([]float64, 2*q)
+	return &Point{X: vec.Aligned(n), Plain: values[:q:q], Values: values[q:], known: make([]bool, q)}
 }
 
 // Phi returns the largest term, the paper's φ.
@@ -125,7 +129,7 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 		Trial:       newPoint(q, n),
 		Tier:        hint.SolverTier(objectives),
 		Threads:     opts.Threads,
-		Sweep:       sweep.New(3*slots+2*mostSums, opts.Threads),
+		Sweep:       sweep.New(3*slots+2*min(q+1, mostSums), opts.Threads),
 		Scratch:     vec.Table(2, n),
 		interrupted: opts.Interrupted,
 	}
@@ -143,13 +147,17 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 		if opts.Offsets != nil {
 			t.Offset = opts.Offsets[i]
 		}
-		if source, own := hint.Of(f); own {
+		t.Hessian, _ = f.(hessian)
+		switch source, own := hint.Of(f); {
+		case own:
 			t.Hints = source
 			t.Traits = source.Traits()
 			t.Small = t.Small && !seen[source] // one objective serves one call at a time
 			seen[source] = true
+		case source != nil && (t.Hessian == nil || p.sameProducts(t.Hessian, source)):
+			t.Hessian = nil
+			t.inherits = true
 		}
-		t.Hessian, _ = f.(hessian)
 	}
 	p.initPool(opts.Pooled, opts.Sizes)
 	p.round.init(p)
@@ -162,6 +170,15 @@ func New(objectives []Objective, x []float64, opts Options) *Problem {
 
 // Interrupted reports whether the run is to stop, so that long work should be given up.
 func (p *Problem) Interrupted() bool { return p.Err != nil || p.interrupted != nil && p.interrupted() }
+
+// Release lets the objectives pass their scratch on, once the run is over.
+func (p *Problem) Release() {
+	for i := range p.Terms {
+		if local, ok := p.Terms[i].Hints.(hint.Local); ok {
+			local.Release()
+		}
+	}
+}
 
 // Objectives returns the terms' objectives.
 func (p *Problem) Objectives() []Objective {
@@ -185,9 +202,9 @@ func (p *Problem) Full() bool {
 	return true
 }
 
-// HasProducts reports whether every objective offers Hessian products.
+// HasProducts reports whether every objective offers Hessian products, or has a stand-in for them.
 func (p *Problem) HasProducts() bool {
-	return !slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Hessian == nil })
+	return !slices.ContainsFunc(p.Terms, func(t Term) bool { return t.Hessian == nil && !t.inherits })
 }
 
 // Draw gives term i a new sample of that size.

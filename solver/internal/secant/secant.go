@@ -14,10 +14,11 @@ type Matrix struct {
 	// Scale multiplies the base's inverse.
 	Scale float64
 
-	base  step.Norm
-	sweep *sweep.Sweep
-	pairs []pair // the oldest first; the rest of the capacity is their memory
-	work  []float64
+	base   step.Norm
+	sweep  *sweep.Sweep
+	pairs  []pair // the oldest first; the rest of the capacity is their memory
+	memory int    // the most pairs
+	work   []float64
 }
 
 type pair struct {
@@ -26,14 +27,20 @@ type pair struct {
 	alpha     float64 // scratch of Solve
 }
 
-// New returns a matrix of n variables that equals its base. It remembers up to so many pairs.
-func New(base step.Norm, n, memory int, w *sweep.Sweep) *Matrix {
-	vectors := vec.Table(2*memory+1, n)
-	pairs := make([]pair, memory)
+// New returns a matrix that equals its base. It remembers up to so many pairs.
+func New(base step.Norm, memory int, w *sweep.Sweep) *Matrix {
+	return &Matrix{Scale: 1, base: base, sweep: w, memory: memory}
+}
+
+// allocate makes room for all the pairs of n variables. Many runs never add one.
+func (m *Matrix) allocate(n int) {
+	vectors := vec.Table(2*m.memory+1, n)
+	pairs := make([]pair, m.memory)
 	for k := range pairs {
 		pairs[k] = pair{s: vectors[2*k+1], y: vectors[2*k+2]}
 	}
-	return &Matrix{Scale: 1, base: base, sweep: w, pairs: pairs[:0], work: vectors[0]}
+	m.pairs = pairs[:0]
+	m.work = vectors[0]
 }
 
 // Reset makes the matrix equal to its base.
@@ -80,6 +87,9 @@ func (m *Matrix) Update(s, y, bs []float64) {
 		return
 	}
 	m.Scale *= min(max(expected/found, 1.0/mostScaling), mostScaling)
+	if m.pairs == nil {
+		m.allocate(len(s))
+	}
 	if len(m.pairs) == cap(m.pairs) {
 		oldest := m.pairs[0]
 		copy(m.pairs, m.pairs[1:])

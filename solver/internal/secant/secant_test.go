@@ -46,7 +46,7 @@ func times(t *testing.T, m *Matrix, s []float64) []float64 {
 // The matrix is the textbook BFGS update of the scaled base by the latest pairs, oldest first.
 func TestUpdatesAreBFGSAndMeetTheSecantEquation(t *testing.T) {
 	rng := check.Rand(1)
-	m := New(diagonal{}, vars, memory, sweep.New(0, 0))
+	m := New(diagonal{}, memory, sweep.New(0, 0))
 	base := inverse(m)
 	var steps, changes []*mat.VecDense
 	for range 3 * memory {
@@ -77,7 +77,7 @@ func TestUpdatesAreBFGSAndMeetTheSecantEquation(t *testing.T) {
 func TestAnyPairKeepsTheMatrixPositiveDefinite(t *testing.T) {
 	rng := check.Rand(2)
 	for trial := range 30 {
-		m := New(diagonal{}, vars, memory, sweep.New(0, 0))
+		m := New(diagonal{}, memory, sweep.New(0, 0))
 		for range memory + 2 {
 			s := check.Normal(rng, vars, 1)
 			y := check.Normal(rng, vars, 3)
@@ -96,7 +96,7 @@ func TestAnyPairKeepsTheMatrixPositiveDefinite(t *testing.T) {
 
 func TestAPairWithoutFiniteCurvatureIsIgnored(t *testing.T) {
 	for _, size := range []float64{0, math.NaN(), math.Inf(1)} {
-		m := New(diagonal{}, vars, memory, sweep.New(0, 0))
+		m := New(diagonal{}, memory, sweep.New(0, 0))
 		want := inverse(m)
 		s := []float64{size, 0, 0, 0, 0, 0}
 		m.Update(s, []float64{1, 1, 1, 1, 1, 1}, s)

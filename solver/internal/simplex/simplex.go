@@ -22,6 +22,9 @@ type Solver struct {
 
 // New returns a solver for q weights of vectors with at most n elements.
 func New(q, n int) *Solver {
+	if q == 1 { // there is nothing to choose
+		return &Solver{}
+	}
 	size := most(q, n)
 	return &Solver{
 		zero: make([]float64, q), slope: make([]float64, q), noise: make([]float64, q), descent: make([]float64, size),
@@ -53,6 +56,10 @@ func Combine(dst, u []float64, vectors [][]float64) {
 // over the current support, drop a weight that reaches zero on the way, and
 // then admit the index with the steepest slope.
 func (s *Solver) Minimize(u []float64, gram *Gram, c []float64) {
+	if len(u) == 1 {
+		u[0] = 1
+		return
+	}
 	if c == nil {
 		c = s.zero
 	}

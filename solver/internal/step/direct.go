@@ -43,13 +43,15 @@ type Direct struct {
 // NewDirect returns a solver for q objectives of n variables.
 func NewDirect(q, n int, norm Norm, s *sweep.Sweep) *Direct {
 	vectors := vec.Table(q+2, n)
+	bySlot := make([]float64, 4*q)
+	vec.Fill(bySlot[:2*q], 1/float64(q))
 	f := &Direct{
-		Weights:     simplex.Uniform(q),
-		Multipliers: simplex.Uniform(q),
+		Weights:     bySlot[:q:q],
+		Multipliers: bySlot[q:][:q:q],
 		norm:        norm,
 		sweep:       s,
-		gaps:        make([]float64, q),
-		linear:      make([]float64, q),
+		gaps:        bySlot[2*q:][:q:q],
+		linear:      bySlot[3*q:],
 		solved:      vectors[2:],
 		known:       make([]bool, q),
 		gram:        simplex.NewGram(q, n, s),
