@@ -20,7 +20,7 @@ type chunk struct {
 	squares      []float64 // the same for the squares of their elements
 	interceptSum float64   // of the factors
 	loss         float64
-	scoreSquares float64
+	watched      float64
 	rowsRead     int
 
 	// The current block.
@@ -134,7 +134,7 @@ func (c *chunk) reset() {
 	p := c.pass
 	c.loss = 0
 	c.interceptSum = 0
-	c.scoreSquares = 0
+	c.watched = 0
 	c.rowsRead = 0
 	c.pending.Positions = c.pending.Positions[:0]
 	if p.does(anySum) {
@@ -173,6 +173,9 @@ func (c *chunk) runBlock(first, n int) {
 		var loss float64
 		loss, slopeSum = c.linker.apply(&p.definition, z, labels, weights, curvature, n, bias)
 		c.loss += loss
+		if p.does(watchSlopes) {
+			c.watched += p.tier.Vectors.Inner(z, z)
+		}
 	case p.does(storeLosses):
 		c.linker.losses(&p.definition, z[:n], c.gather(c.labels, &p.labels, first, n), bias)
 	}
@@ -221,7 +224,7 @@ func (c *chunk) score(z []float64, first, n int) (bias float64) {
 	}
 	vec.Fill(z[n:], -bias)
 	if p.does(watchScores) {
-		c.scoreSquares += p.tier.Vectors.Inner(z, z) + bias*bias
+		c.watched += p.tier.Vectors.Inner(z, z) + bias*bias
 	}
 	return bias
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/internal/block"
 	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -142,7 +143,7 @@ func (k kind) fixtureOn(rng *rand.Rand, m *kernels.Matrix, a []float64, opts ker
 		}
 	}
 	if k.loss == kernels.Softmax {
-		f.opts.Classes = cmp.Or(opts.Classes, 4) // a tile, and one more
+		f.opts.Classes = cmp.Or(opts.Classes, defaultClasses)
 		for i := range f.labels {
 			f.labels[i] = float64(rng.IntN(f.opts.Classes))
 		}
@@ -178,9 +179,9 @@ func (f *fixture) expected(batch []int) []float64 {
 			weight *= f.opts.RowWeights[i] * float64(rows) / floats.Sum(f.opts.RowWeights)
 		}
 		row := f.features(i)
-		z, dz := make([]float64, outputs), make([]float64, outputs)
-		for k := range z {
-			z[k], dz[k] = floats.Dot(row, f.x[k*width:][:width]), floats.Dot(row, f.v[k*width:][:width])
+		z, dz := f.scores(i), make([]float64, outputs)
+		for k := range dz {
+			dz[k] = floats.Dot(row, f.v[k*width:][:width])
 		}
 		out[2*n] += weight * derive(f.loss, z, dz, f.labels[i])
 		for k := range z {
@@ -197,6 +198,42 @@ func (f *fixture) expected(batch []int) []float64 {
 	out[2*n+1] = out[2*n]
 	return out
 }
+
+// scores returns row i's scores at x.
+func (f *fixture) scores(i int) []float64 {
+	row := f.features(i)
+	z := make([]float64, max(1, f.opts.Classes))
+	for k := range z {
+		z[k] = floats.Dot(row, f.x[k*len(row):][:len(row)])
+		if f.opts.Offsets != nil {
+			z[k] += f.opts.Offsets[i*len(z)+k]
+		}
+	}
+	return z
+}
+
+// expectedRows returns the scores of a batch's rows, and then their losses, by the textbook formulas.
+func (f *fixture) expectedRows(batch []int) (scores, losses []float64) {
+	if batch == nil {
+		batch = vec.Range(len(f.labels))
+	}
+	for _, i := range batch {
+		z := f.scores(i)
+		scores = append(scores, z...)
+		losses = append(losses, derive(f.loss, z, make([]float64, len(z)), f.labels[i]))
+	}
+	return scores, losses
+}
+
+// outputs returns the number of scores of a row, under the classes that a fixture has by default.
+func (k kind) outputs() int {
+	if k.loss == kernels.Softmax {
+		return defaultClasses
+	}
+	return 1
+}
+
+const defaultClasses = 4 // a tile, and one more
 
 // features returns row i, scaled, with a 1 for the intercept.
 func (f *fixture) features(i int) []float64 {
@@ -246,9 +283,13 @@ func textbook(loss kernels.Loss, z, y float64) (value, slope, curvature float64)
 
 func (f *fixture) verify(t *testing.T, name string, batch []int) {
 	t.Helper()
+	agree(t, name, f.results(batch), f.expected(batch))
+}
+
+func agree(t *testing.T, name string, got, want []float64) {
+	t.Helper()
 	const absolute, relative = 1e-9, 1e-14 // the second is for Poisson's derivatives, which can be in the millions
-	want := f.expected(batch)
-	check.AllClose(t, name, f.results(batch), want, max(absolute, relative*max(slices.Max(want), -slices.Min(want))))
+	check.AllClose(t, name, got, want, max(absolute, relative*max(slices.Max(want), -slices.Min(want))))
 }
 
 // draw returns n rows below limit, with repeats.

@@ -23,7 +23,7 @@ func (o hints) Moments(diagonal, intercept, x []float64, batch []int, floor floa
 	o.enter(x, batch)
 	defer o.leave()
 	p, cols := o.pass, o.matrix.Cols()
-	p.floor = floor
+	p.floor = floor + o.floorOfFunc(x, batch)
 	if stride > 1 { // the record must still cover every row
 		o.ensureCurvature(x, batch)
 		p.blockStride = stride

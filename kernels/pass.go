@@ -29,6 +29,7 @@ const (
 	storeLosses                      // the same for the rows' losses, without their weights
 	storeSlopes                      // with computeLoss: write the rows' weighted slopes to pass.out
 	watchScores                      // add up the squares of the scores, which shows any that is not finite
+	watchSlopes                      // with computeLoss, for a loss of one score: add up the squares of the slopes
 
 	anyScores = computeLoss | storeScores | storeLosses
 	anySum    = sumGradient | sumHessVec | sumMoments
@@ -63,14 +64,14 @@ type pass struct {
 	blockStride int          // only every blockStride-th block of a chunk is read
 
 	// What run sets.
-	work         work
-	product      matrix.Product
-	fused        matrix.FusedProduct // product, if blocks are fused; otherwise nil
-	list         []int               // the batch; nil for all rows
-	rows         int                 // in the batch, or in the subsample
-	active       int                 // the number of chunks in use
-	rowsRead     int                 // fewer than rows if blocks were skipped
-	scoreSquares float64             // the result of watchScores
+	work     work
+	product  matrix.Product
+	fused    matrix.FusedProduct // product, if blocks are fused; otherwise nil
+	list     []int               // the batch; nil for all rows
+	rows     int                 // in the batch, or in the subsample
+	active   int                 // the number of chunks in use
+	rowsRead int                 // fewer than rows if blocks were skipped
+	watched  float64             // the sum of watchScores or watchSlopes
 }
 
 func newPass() *pass {
@@ -151,12 +152,12 @@ func (p *pass) run(w work, batch []int) float64 {
 	p.list = nil
 	p.product, p.fused = nil, nil // an idle pass must not keep the matrix alive
 	p.rowsRead = 0
-	p.scoreSquares = 0
+	p.watched = 0
 	loss := 0.0
 	for _, c := range p.chunks[:p.active] {
 		loss += c.loss
 		p.rowsRead += c.rowsRead
-		p.scoreSquares += c.scoreSquares
+		p.watched += c.watched
 	}
 	return loss / float64(p.rows)
 }

@@ -13,6 +13,7 @@ type record struct {
 	// each class it holds the classes' probabilities instead; see interleaved.
 	curvature []float64
 	subsample subsample
+	ownFloor  float64 // see floorOfFunc; 0 until it is needed
 }
 
 // holds reports whether the record is valid, and for x and the batch.
@@ -41,10 +42,30 @@ func (o *Objective) ensureCurvature(x []float64, batch []int) {
 	o.recordValid = true
 }
 
+// floorOfFunc returns a curvature that the hints add to every row's, if the loss is a LossFunc, and
+// otherwise 0. Such a loss may be straight at most rows, as Huber's is far from the fit, and a
+// preconditioner without curvature would say nothing of how long a step should be. The floor is a
+// share of the curvature that a parabola with the rows' mean loss and slope would have.
+func (o *Objective) floorOfFunc(x []float64, batch []int) float64 {
+	const share = 0.1 // leaves a loss that has curvature nearly its own
+	if o.loss.Func == nil || o.holds(x, batch) && o.ownFloor > 0 {
+		return o.ownFloor
+	}
+	o.startRecord(x, batch)
+	meanLoss := o.pass.run(computeLoss|recordCurvature|watchSlopes, o.batch)
+	o.recordValid = true
+	o.ownFloor = vec.Tiny
+	if floor := share * o.pass.watched / float64(o.recordedRows()) / (2 * meanLoss); floor > 0 && vec.Finite(floor) {
+		o.ownFloor = floor
+	}
+	return o.ownFloor
+}
+
 // startRecord prepares a pass that records the curvature at x on the batch.
 func (o *Objective) startRecord(x []float64, batch []int) {
 	o.recordValid = false
 	o.subsample.current = false
+	o.ownFloor = 0
 	if o.point == nil {
 		o.point = vec.Aligned(o.vars)
 	}

@@ -19,6 +19,7 @@ func (o hints) Sketch(next hint.Destination, count, output int, centre, scale, x
 	checkLength("scale", scale, o.width)
 	o.enter(x, batch)
 	defer o.leave()
+	floor += o.floorOfFunc(x, batch)
 	o.ensureCurvature(x, batch)
 
 	s := &o.pass.sketch

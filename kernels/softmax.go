@@ -27,7 +27,7 @@ func (c *chunk) runSoftmaxBlock(first, n int) {
 		c.addClassOffsets(z, first, n)
 	}
 	if p.does(watchScores) {
-		c.scoreSquares += p.tier.Vectors.Inner(z, z)
+		c.watched += p.tier.Vectors.Inner(z, z)
 	}
 	if p.does(computeLoss) {
 		labels := c.gather(c.labels, &p.labels, first, n)[:padded]

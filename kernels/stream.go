@@ -296,7 +296,7 @@ func (s *Stream[T]) run(w work, x []float64) (meanLoss float64, err error) {
 	o := s.objective
 	o.pass.x.load(&o.definition, x)
 	meanLoss = o.pass.run(w|watchScores, nil)
-	return meanLoss, s.checkScores(o.pass.scoreSquares, x)
+	return meanLoss, s.checkScores(o.pass.watched, x)
 }
 
 // checkScores takes a sum that is not finite if some score is not. It then looks for the cause.

@@ -228,3 +228,29 @@ func TestShardsMustHaveTheSameVariables(t *testing.T) {
 		check.Error(t, err, "no rank has a row")
 	})
 }
+
+// With one indicator column, a Poisson fit gives each level its counts over its exposure.
+func TestShardsTakeOffsets(t *testing.T) {
+	onRanks(t, func(w *mpi.World) {
+		counts := [][]float64{{3, 10}, {1, 0}, {2, 14}}[w.Rank()]
+		exposures := [][]float64{{100, 50}, {400, 20}, {100, 10}}[w.Rank()]
+		opts := kernels.Options{Offsets: []float64{math.Log(exposures[0]), math.Log(exposures[1])}}
+		shard := check.Must(kernels.NewObjective(check.Must(kernels.NewDense(2, 1, []float64{0, 1})), counts, kernels.Poisson, opts))
+		res := check.Must(solver.Minimize(t.Context(), []solver.Objective{check.Must(w.NewObjective(shard))}, solver.Settings{}))
+		check.Contains(t, res.Message, "provably")
+		check.AllClose(t, "x", res.X, []float64{math.Log(0.3 / 0.01), math.Log(0.01)}, 1e-9)
+	})
+}
+
+// hidden shows the solver nothing of an objective but its value and gradient.
+type hidden struct{ solver.Objective }
+
+func TestRanksOnDifferentTiersStayInStepBehindAWrapper(t *testing.T) {
+	onRanks(t, func(w *mpi.World) {
+		_, spread := shards(w, 1)
+		got := check.Must(solver.Minimize(t.Context(), []solver.Objective{hidden{spread}}, solver.Settings{MaxIterations: 40}))
+		for _, x := range check.Must(peers.Gather(w, got.X)) {
+			check.AllClose(t, "another rank's x", x, got.X, 0)
+		}
+	})
+}

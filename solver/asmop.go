@@ -136,16 +136,20 @@ func (a *asmop) sampleRatio(t trial, slack float64) float64 {
 		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, t.Decrease)
 	}
 	a.nonFinite++
-	switch {
-	case a.nonFinite < mostFailures:
-	case vec.FirstNonFinite(a.Trial.X) >= 0:
-		a.Err = fmt.Errorf("the steps overflow, so there may be no minimum: the largest objective is %.3g, where x has a length of %.3g",
-			a.Here.Phi(), vec.Norm(a.Here.X))
-	default:
-		a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %d trial points in a row, down to a radius of %.3g",
-			t.failed, mostFailures, a.radius)
+	if a.nonFinite == mostFailures {
+		a.fail(t, fmt.Sprintf("%d trial points in a row, down to a radius of %.3g", mostFailures, a.radius))
 	}
 	return math.Inf(-1)
+}
+
+// fail ends the run because of a trial at which an objective was not finite. where says more of it.
+func (a *asmop) fail(t trial, where string) {
+	if vec.FirstNonFinite(a.Trial.X) >= 0 {
+		a.Err = fmt.Errorf("the steps overflow, so there may be no minimum: the largest objective is %.3g, where x has a length of %.3g",
+			a.Here.Phi(), vec.Norm(a.Here.X))
+		return
+	}
+	a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %s", t.failed, where)
 }
 
 // checkRatio draws the additional samples and returns ρ_D. An objective on its

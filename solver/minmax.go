@@ -53,8 +53,7 @@ func (m *minMax) reached() verdict {
 	case v.Action == judge.Separable:
 		return verdict{Stop: Separable, Message: v.Message}
 	case m.failure.failed >= 0:
-		m.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at a step of length %.3g, and shorter steps gain nothing",
-			m.failure.failed, m.failure.Length)
+		m.fail(m.failure, fmt.Sprintf("a step of length %.3g, and shorter steps gain nothing", m.failure.Length))
 		return verdict{Stop: Failed, Message: m.Err.Error()}
 	}
 	return verdict{Stop: Stalled, Message: v.Message, Unresolved: v.Unresolved}

@@ -9,6 +9,12 @@ package solver
 //
 // If every objective is a *kernels.Objective or an *mpi.Objective, or embeds one, the
 // solver builds a preconditioner from their rows. Otherwise scale the variables alike.
+//
+// A type that embeds one to add a term to Value and Gradient inherits a HessVec that lacks the
+// term. The solver notices that, and takes differences of gradients in its place. A HessVec of the
+// type's own is about twice as fast.
+//
+// No method is called at an x that has a NaN or an infinity.
 type Objective interface {
 	// Dims returns the number of rows and the length of x.
 	Dims() (rows, vars int)

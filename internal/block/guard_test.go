@@ -148,7 +148,11 @@ func guardSparse[T block.Element](t *testing.T, k block.Rows[T]) {
 	g := slices.Clone(x)
 	for length := range most {
 		z = append(z, 0)
-		for _, j := range rng.Perm(cols)[:length] {
+		j := 0
+		for range length {
+			if rng.IntN(3) > 0 { // otherwise the column repeats
+				j = rng.IntN(cols)
+			}
 			value := rng.IntN(256)
 			a.Columns = append(a.Columns, int32(j))
 			a.Values = append(a.Values, T(value))

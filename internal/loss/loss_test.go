@@ -142,6 +142,7 @@ func TestFloors(t *testing.T) {
 		{logistic.Floors(both, nil, nil, 1, true), hint.Floors{}},
 		{logistic.Floors(both, nil, nil, 0, true), hint.Floors{hint.Separated: 0.06}},
 		{logistic.Floors(both, []float64{0, 0.5, 1.5, 2}, nil, 0, true), hint.Floors{hint.Separated: 0.03}},
+		{logistic.Floors(both, nil, []float64{0, -400, 1, 0}, 0, true), hint.Floors{}}, // the offsets alone can get a row right
 		{logistic.Floors(positive, nil, nil, 1, true), hint.Floors{hint.AllPositive: 1e-20}},
 		{logistic.Floors(positive, nil, nil, 1, false), hint.Floors{}},
 		{sigmoidSquared.Floors(negative, nil, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
