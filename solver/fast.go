@@ -54,7 +54,6 @@ type fast struct {
 
 // newFast returns the preset and its goal.
 func newFast(a *asmop, r *run) (*fast, goal, error) {
-	const mostPairs, pairElements = 30, 1 << 20 // the secant pairs' memory
 	f := &fast{asmop: a, judge: judge.ByModel{Problem: a.Problem}, startsFull: r.Start != nil, progress: judge.NewProgress()}
 	f.last.failed = -1
 	f.shares = make([]float64, len(a.Terms))
@@ -91,13 +90,28 @@ func newFast(a *asmop, r *run) (*fast, goal, error) {
 			f.startsFull = true
 		}
 	}
-	f.norm = secant.New(f.hessian, min(2*a.Vars+2, mostPairs, max(5, pairElements/a.Vars)), a.Sweep)
+	f.norm = secant.New(f.hessian, secantMemory(a.Vars), a.Sweep)
 	f.followWorkingSet()
 	g := newMinMax(f, r.Tol, r.Near)
 	if envelope != nil {
 		return f, &l1Goal{minMax: g, envelope: envelope}, nil
 	}
 	return f, g, nil
+}
+
+// secantMemory returns how many pairs are kept for so many variables.
+func secantMemory(vars int) int {
+	const (
+		fewest, most = 5, 30
+		// Every step reads all pairs twice. Once they outgrow the second cache that is most of
+		// the solver's time, and further pairs save few steps.
+		cachedVars, mostUncached = 1 << 12, 20
+		mostElements             = 1 << 20 // of each of a pair's vectors, in all pairs
+	)
+	if vars > cachedVars {
+		return min(mostUncached, max(fewest, mostElements/vars))
+	}
+	return min(most, 2*vars+2)
 }
 
 // target returns the accuracy at which the run would end.
@@ -151,6 +165,8 @@ func (f *fast) prepare() {
 		f.theta = f.size
 		f.updateHessian()
 		clear(f.spread) // those weights were a guess, which later ones should not keep
+	} else if len(f.Terms) == 1 && f.hessian.FollowsEveryStep() { // there are no weights to wait for
+		f.updateHessian()
 	}
 	f.theta = f.direct.Prepare(f.aim())
 	f.measureSize()

@@ -17,6 +17,8 @@ type hessian interface {
 	// Update brings P to the current point if that is worth its time, and reports whether P changed.
 	// weights are the objectives' factors in H, and size is that of the terms.
 	Update(weights []float64, size float64) bool
+	// FollowsEveryStep reports whether Update always brings P to the current point.
+	FollowsEveryStep() bool
 	// MaxProducts returns how many products with H the next step may take. With 0, H is P itself,
 	// corrected by the curvature that the steps since it changed have shown.
 	MaxProducts() int
@@ -43,6 +45,7 @@ func (h opaque) MaxProducts() int {
 	return 0
 }
 
+func (opaque) FollowsEveryStep() bool              { return false }
 func (opaque) WantsPairs() bool                    { return false }
 func (opaque) Update([]float64, float64) bool      { return false }
 func (opaque) Adjust([]float64, step.Step) float64 { return 1 }

@@ -39,6 +39,7 @@ type gramFactor struct {
 	// The point and the objectives' factors of the latest build, if it succeeded.
 	built       bool
 	point, used []float64
+	isNew       bool // whether Hessian.Update has yet to report that build
 	step        []float64
 }
 
@@ -124,6 +125,7 @@ func (g *gramFactor) build(shares []float64) bool {
 	if g.built && slices.Equal(shares, g.used) && (m.quadratic || slices.Equal(m.Here.X, g.point)) {
 		return true
 	}
+	g.isNew = true
 	copy(g.used, shares)
 	copy(g.point, m.Here.X)
 	m.Read += m.TotalRows()

@@ -82,7 +82,9 @@ func (h *Hessian) Update(weights []float64, size float64) bool {
 	}
 	hadGram := h.gram != nil
 	if hadGram && h.Stage == problem.Rough && h.gram.build(weights) {
-		return true
+		changed := h.gram.isNew
+		h.gram.isNew = false
+		return changed
 	}
 	h.Release()
 	first := len(h.built) == 0
@@ -142,6 +144,9 @@ func (h *Hessian) isStale() bool {
 	}
 	return h.exactCycles(len(h.exact.columns.features)) <= trivialCycles+h.wasted+productsPerStep*h.passCycles(h.weights)
 }
+
+// FollowsEveryStep reports whether P is a Gram factor.
+func (h *Hessian) FollowsEveryStep() bool { return h.gram != nil }
 
 // MaxProducts returns how many products the next step may take, or 0 if P is the model's Hessian.
 func (h *Hessian) MaxProducts() int {

@@ -142,7 +142,7 @@ func (j *Judge) isStuck(s *judge.State, noise float64) bool {
 func (j *Judge) judgeGram(s *judge.State, worthProving, stuck bool, limit float64) judge.Verdict {
 	const mostSteps = 20 // a run that needs more is likely to have rows that saturate
 	if worthProving {
-		// The next step builds the factor anew, so this changes nothing that the run depends on.
+		// The next step builds the factor for its own shares, so this changes nothing that the run depends on.
 		b, ok := j.hessian.gram.prove(s, j.shares)
 		switch {
 		case !ok:
