@@ -23,7 +23,8 @@ const (
 	mostParts = 32
 )
 
-// A Sweep collects operations on vectors of one length, which Run performs in order. It
+// A Sweep collects operations on vectors of one length, which Run performs in order. On
+// vectors of at most a tile it performs each at once, so a caller must count on neither. It
 // allocates only when it holds more operations than it ever has before.
 type Sweep struct {
 	kernels *block.Vectors
@@ -65,7 +66,6 @@ func New(room, threads int) *Sweep {
 
 // Reserve makes room for so many more sources.
 func (s *Sweep) Reserve(room int) {
-	s.steps = slices.Grow(s.steps, room)
 	s.weights = slices.Grow(s.weights, room)
 	s.sources = slices.Grow(s.sources, room)
 }
@@ -95,9 +95,31 @@ func (s *Sweep) AddEach(weights []float64, vectors [][]float64) *Sweep {
 
 // close makes an operation of the sources that were added since the last one.
 func (s *Sweep) close(k kind, dst []float64, result *float64) *Sweep {
-	s.steps = append(s.steps, step{kind: k, dst: dst, from: s.pending, to: len(s.sources), result: result})
-	s.pending = len(s.sources)
+	next := step{kind: k, dst: dst, from: s.pending, to: len(s.sources), result: result}
+	if len(dst) > tile {
+		if s.steps == nil {
+			s.steps = make([]step, 0, cap(s.sources))
+		}
+		s.steps = append(s.steps, next)
+		s.pending = len(s.sources)
+		return s
+	}
+	sum := 0.0
+	if len(dst) > 0 {
+		sum += s.apply(&next, 0, len(dst))
+	}
+	if k == summing {
+		*result = sum
+	}
+	s.forgetSources()
 	return s
+}
+
+func (s *Sweep) forgetSources() {
+	clear(s.sources) // or they would keep the vectors from being collected
+	s.weights = s.weights[:0]
+	s.sources = s.sources[:0]
+	s.pending = 0
 }
 
 // Store sets dst, which may be one of them, to the sum of the vectors added since the last operation.
@@ -124,7 +146,6 @@ func (s *Sweep) Dot(result *float64, a, b []float64) *Sweep {
 // Inner runs the sweep with a·b as its last operation, and returns that.
 func (s *Sweep) Inner(a, b []float64) float64 {
 	if len(a) <= tile {
-		s.Run()
 		return s.kernels.Inner(a, b[:len(a)])
 	}
 	s.Dot(&s.inner, a, b).Run()
@@ -137,33 +158,6 @@ func (s *Sweep) Run() {
 		return
 	}
 	s.length = len(s.steps[0].dst)
-	if s.length > tile {
-		s.runTiles()
-	} else {
-		s.runShort()
-	}
-	clear(s.steps) // or they would keep the vectors from being collected
-	clear(s.sources)
-	s.steps = s.steps[:0]
-	s.weights = s.weights[:0]
-	s.sources = s.sources[:0]
-	s.pending = 0
-}
-
-// runShort performs the operations on vectors of at most one tile.
-func (s *Sweep) runShort() {
-	for k := range s.steps {
-		step, sum := &s.steps[k], 0.0
-		if s.length > 0 {
-			sum += s.apply(step, 0, s.length)
-		}
-		if step.kind == summing {
-			*step.result = sum
-		}
-	}
-}
-
-func (s *Sweep) runTiles() {
 	parts := max(1, min(mostParts, s.length/(leastTiles*tile)))
 	room := vec.Pad(cap(s.steps))
 	if len(s.sums) < parts*room {
@@ -178,6 +172,9 @@ func (s *Sweep) runTiles() {
 			}
 		}
 	}
+	clear(s.steps)
+	s.steps = s.steps[:0]
+	s.forgetSources()
 }
 
 func (s *Sweep) runPart(part int) {

@@ -80,7 +80,7 @@ func (m *Model) gramCycles() float64 {
 
 // suitsGram reports whether Newton's steps with a Gram factor are the quickest way to start.
 func (m *Model) suitsGram() bool {
-	const mostCycles = 4e5 // at which a fit takes about as long as one that starts from samples and sketches
+	const mostCycles = 3e5 // at which a fit takes about as long as one that starts from samples and sketches
 	isRemote := func(source hint.Source) bool {
 		_, isLocal := source.(hint.Local)
 		return !isLocal

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -220,11 +221,12 @@ func (j *Judge) isExactFit(s *judge.State, stuck bool) bool {
 }
 
 func (j *Judge) converged(b bound, s *judge.State) judge.Verdict {
-	format := "the largest loss is provably within %.1g of its minimum, relatively"
+	distance := strconv.FormatFloat(max(b.sum()/s.Size, problem.Rounding), 'g', 1, 64)
+	message := "the largest loss is provably within " + distance + " of its minimum, relatively"
 	if !j.convex {
-		format = "the largest loss is within about %.1g of a local minimum, relatively; the loss is not convex, so another start may find a lower one"
+		message = "the largest loss is within about " + distance + " of a local minimum, relatively; the loss is not convex, so another start may find a lower one"
 	}
-	return judge.Verdict{Action: judge.Converged, Message: fmt.Sprintf(format, max(b.sum()/s.Size, problem.Rounding))}
+	return judge.Verdict{Action: judge.Converged, Message: message}
 }
 
 func (j *Judge) stalled(b bound, s *judge.State) judge.Verdict {

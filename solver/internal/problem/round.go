@@ -41,15 +41,11 @@ func (s *round) init(p *Problem) {
 			parts = min(q, mostSums)
 		}
 	}
-	*s = round{
-		Problem: p,
-		list:    make([]int, 0, q),
-		small:   make([]int, 0, q),
-		vectors: vec.Table(parts, p.Vars),
-		sums:    vec.Table(parts, p.Vars),
-		finite:  make([]bool, q),
-		read:    make([]int, q),
-	}
+	byTerm, byPart := make([]int, 3*q), vec.Table(2*parts, p.Vars)
+	s.Problem = p
+	s.list, s.small, s.read = byTerm[:0:q], byTerm[q:q:2*q], byTerm[2*q:]
+	s.vectors, s.sums = byPart[:parts], byPart[parts:]
+	s.finite = make([]bool, q)
 	s.evaluate = s.evaluateTerm
 	s.multiply = s.multiplyTerm
 	s.job.Do = func(part int) {

@@ -38,8 +38,10 @@ func (p *Problem) addSlots(n int) {
 	e := &p.exchange
 	p.Working = append(p.Working, slices.Repeat([]int{-1}, n)...)
 	e.pinned = append(e.pinned, make([]bool, n)...)
-	e.entering = slices.Grow(e.entering, len(p.Terms))
-	e.leaving = slices.Grow(e.leaving, len(p.Working))
+	if len(p.Working) < len(p.Terms) { // otherwise there is nothing to exchange
+		e.entering = slices.Grow(e.entering, len(p.Terms))
+		e.leaving = slices.Grow(e.leaving, len(p.Working))
+	}
 }
 
 func (p *Problem) assign(slot, i int) {

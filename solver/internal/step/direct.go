@@ -37,6 +37,7 @@ type Direct struct {
 	solver *simplex.Solver
 	// The latest combination Σ uᵢgᵢ, and P⁻¹ times it.
 	gradient, direction []float64
+	asPrepared          bool    // whether those are still for Weights
 	stiffness           float64 // 1 + μ of the latest step
 }
 
@@ -80,12 +81,14 @@ func (f *Direct) Prepare(m *Model) (theta float64) {
 	f.gram.Reset(m.Grads, f.solved, len(f.gradient), nil)
 	f.solver.Minimize(f.Weights, f.gram, f.gaps)
 	f.smooth = f.combine(f.Weights) / 2
+	f.asPrepared = true
 	return f.smooth + f.Gap()
 }
 
 // combine sets gradient and direction for the weights u, and returns their product. The Gram
 // matrix would give that too, but with half the digits where the combination is short.
 func (f *Direct) combine(u []float64) (squared float64) {
+	f.asPrepared = false
 	f.provideAll(u)
 	f.sweep.AddEach(u, f.solved).Store(f.direction)
 	f.sweep.AddEach(u, f.model.Grads).Store(f.gradient)
@@ -113,6 +116,9 @@ func (f *Direct) Gradient() []float64 { return f.gradient }
 // Solve sets d to the solution within a radius, after Prepare.
 func (f *Direct) Solve(d []float64, radius float64) Step {
 	copy(f.Multipliers, f.Weights)
+	if length := math.Sqrt(2 * f.smooth); f.asPrepared && length <= radius { // Prepare has found the step
+		return f.finish(d, 0, length)
+	}
 	largest := floats.MaxIdx(f.gaps)
 	f.provide(largest)
 	slope := math.Sqrt(math.Abs(f.sweep.Inner(f.solved[largest], f.model.Grads[largest])))
@@ -125,6 +131,11 @@ func (f *Direct) Solve(d []float64, radius float64) Step {
 		length = math.Sqrt(f.combine(f.Multipliers)) / (1 + mu)
 		return length
 	})
+	return f.finish(d, mu, length)
+}
+
+// finish sets d from the latest combination, for a multiplier μ of the radius.
+func (f *Direct) finish(d []float64, mu, length float64) Step {
 	f.stiffness = 1 + mu
 	f.sweep.Add(-1/f.stiffness, f.direction).Store(d).Run()
 	decrease := (mu+0.5)*length*length - small.Dot(f.Multipliers, f.gaps)
