@@ -58,24 +58,30 @@ func (p *Multiplier) Use(view *Matrix) {
 }
 
 // MulVec sets dst[i] to the product of row first+i and w, which dst must not overlap. If a mapped
-// file fails, the products that are left are NaN.
+// file fails, they are NaN.
 func (p *Multiplier) MulVec(dst []float64, first int, w []float64) {
-	ok := p.matrix.Guard(func() {
-		for len(dst) > 0 {
-			n := min(productRows, len(dst))
-			p.selectRows(first, n)
-			if n == len(p.rows.Positions) {
-				p.kernels.Dot(dst, &p.rows, w)
-			} else {
-				p.kernels.Dot(p.perRow[:], &p.rows, w)
-				copy(dst, p.perRow[:])
-			}
-			dst = dst[n:]
-			first += n
-		}
-	})
+	if len(p.matrix.view.Files) == 0 { // the guard's calls would add a tenth to a product of a few rows
+		p.mulVec(dst, first, w)
+		return
+	}
+	ok := p.matrix.Guard(func() { p.mulVec(dst, first, w) })
 	if !ok {
 		vec.Fill(dst, math.NaN())
+	}
+}
+
+func (p *Multiplier) mulVec(dst []float64, first int, w []float64) {
+	for len(dst) > 0 {
+		n := min(productRows, len(dst))
+		p.selectRows(first, n)
+		if n == len(p.rows.Positions) {
+			p.kernels.Dot(dst, &p.rows, w)
+		} else {
+			p.kernels.Dot(p.perRow[:], &p.rows, w)
+			copy(dst, p.perRow[:])
+		}
+		dst = dst[n:]
+		first += n
 	}
 }
 
@@ -102,7 +108,7 @@ func (p *Multiplier) AddRows(dst []float64, scale float64, factors []float64, st
 // selectRows sets p.rows to n rows from first on, rounded up to whole groups. Past the matrix's
 // end its last row repeats.
 func (p *Multiplier) selectRows(first, n int) {
-	n = divideUp(n, block.Group) * block.Group
+	n = (n + block.Group - 1) &^ (block.Group - 1)
 	var window []int
 	if p.regular && first+n <= p.matrix.rows {
 		p.rows.Base = p.matrix.Position(first)
