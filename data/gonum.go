@@ -7,8 +7,7 @@ import (
 	"github.com/asmop-go/asmop/kernels"
 )
 
-// FromGonum converts a gonum matrix to a [kernels.Matrix]. A *mat.Dense is used in place,
-// and must not change while the result is in use. Any other type is copied.
+// FromGonum is [kernels.FromGonum].
 func FromGonum(m mat.Matrix) (*kernels.Matrix, error) { return kernels.FromGonum(m) }
 
 // GonumProblem returns an objective, over all its rows, as a problem for gonum's
