@@ -37,7 +37,7 @@ test-cpus:
 # .ci/exec-avx512 says. Bochs 2.7 faults on the masked-off bytes of VPMOVZXBQ, as no CPU
 # does, so one guard test is left to "make test" on a CPU with AVX-512.
 test-avx512:
-	ASMOP_WANT_TIER=avx512 ASMOP_BOCHS_TIMEOUT=29m $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-avx512" -short -timeout 30m -run /avx512 -skip 'TestRowKernelsStayInsideTheirSlices/avx512/u8' . ./internal/block ./internal/cholesky
+	ASMOP_WANT_TIER=avx512 ASMOP_BOCHS_TIMEOUT=29m $(GO) test $(TESTFLAGS) -exec "$(CURDIR)/.ci/exec-avx512" -short -timeout 30m -run /avx512 -skip 'TestRowKernelsStayInsideTheirSlices/avx512/u8' . ./internal/compute/block ./internal/compute/cholesky
 
 # Jobs of one to three ranks on this machine. Needs Open MPI, pkg-config and a C compiler.
 # Those over TCP, between network namespaces, are skipped without iproute2 and root.
@@ -66,7 +66,7 @@ paper: mnist
 
 # Records what the API has gained. What it has lost, the tests refuse.
 api:
-	ASMOP_RECORD=1 $(GO) test -count 1 -run 'Promises$$' ./internal/api ./cmd/asmop
+	ASMOP_RECORD=1 $(GO) test -count 1 -run 'Promises$$' ./internal/test/api ./cmd/asmop
 
 # Only the build is checked, so it need not be optimised.
 UNOPTIMISED = -gcflags='all=-N -l'

@@ -5,7 +5,7 @@ package asmop
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
 )
 
 // supportedTables returns the tiers that this CPU can run, narrowest first. It tests every CPU

@@ -1,6 +1,6 @@
 //go:build !purego
 
-// The AVX2 and AVX-512 kernels. Package internal/block states what each must do, kernels_amd64.go
+// The AVX2 and AVX-512 kernels. Package internal/compute/block states what each must do, kernels_amd64.go
 // declares them, and portable*.go has their twins in Go.
 //
 // CONTENTS

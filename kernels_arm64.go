@@ -2,7 +2,7 @@
 
 package asmop
 
-import "github.com/asmop-go/asmop/internal/block"
+import "github.com/asmop-go/asmop/internal/compute/block"
 
 // supportedTables returns the tiers that this CPU can run, narrowest first. Go requires NEON of
 // every arm64 CPU, so there is no feature to test.

@@ -1,6 +1,6 @@
 //go:build !purego
 
-// The NEON kernels. Package internal/block states what each must do, kernels_arm64.go declares them,
+// The NEON kernels. Package internal/compute/block states what each must do, kernels_arm64.go declares them,
 // and portable*.go has their twins in Go.
 //
 // CONTENTS

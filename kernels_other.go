@@ -2,7 +2,7 @@
 
 package asmop
 
-import "github.com/asmop-go/asmop/internal/block"
+import "github.com/asmop-go/asmop/internal/compute/block"
 
 // supportedTables returns the Go tier alone, since this build has no assembly.
 func supportedTables() []*block.Table {

@@ -7,8 +7,8 @@ import (
 	"math/big"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/bigmath"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/bigmath"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // interpolate returns the polynomial through f at the ten Chebyshev nodes of

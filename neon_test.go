@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/arch/arm64/arm64asm"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestNEONWordsDisassembleAsDocumented(t *testing.T) {

@@ -7,7 +7,7 @@ package asmop
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
 )
 
 // goTable returns the kernels of the Go tier. Its Dot and Axpy on rows of float64 are arguments,

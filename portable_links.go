@@ -5,7 +5,7 @@ package asmop
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/family"
 )
 

@@ -3,8 +3,8 @@ package asmop
 // The kernels of the Go tier that read the rows of a matrix.
 
 import (
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // group returns the four rows that start at rows[0] to rows[3].

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
 )
 
 // A Tier is one implementation of the kernels. Where a Tier is an option, the

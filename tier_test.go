@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestEnvironmentCapsTheTier(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/bench/internal/openblas"
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/internal/cholesky"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/cholesky"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // BenchmarkFactor times the steps of a Cholesky preconditioner beside OpenBLAS's ssyrk and spotrf.

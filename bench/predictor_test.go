@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/model"
 )
 

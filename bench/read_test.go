@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 var readFolder = flag.String("read-folder", "", "keep BenchmarkRead's files in this folder, and reuse those that are there")

@@ -7,7 +7,7 @@ import (
 
 	"github.com/asmop-go/asmop/bench/internal/openblas"
 	"github.com/asmop-go/asmop/bench/internal/peer"
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/kernels"
 )
 

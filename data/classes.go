@@ -9,8 +9,8 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Classes returns the two classes of the parts' labels.

@@ -16,7 +16,7 @@ import (
 	"io"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/absent"
+	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/kernels"
 )
 

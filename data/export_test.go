@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data/internal/format/jsonl"
-	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
 )
 
 // MapSmallFiles lets the rest of a test treat every file as large.

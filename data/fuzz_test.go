@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // fuzzOptions picks options by the bits of a byte.

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/peers"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/sys/peers"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Other is the name of the group that small groups are pooled into. It is also the name of

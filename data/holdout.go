@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
 	"github.com/asmop-go/asmop/kernels"
 )
 

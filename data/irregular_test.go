@@ -7,7 +7,7 @@ import (
 	"testing/iotest"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestAGapThatTrainingLackedNamesBothRemedies(t *testing.T) {

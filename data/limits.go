@@ -1,6 +1,6 @@
 package data
 
-import "github.com/asmop-go/asmop/internal/limit"
+import "github.com/asmop-go/asmop/internal/sys/limit"
 
 // Limits protect against files that are damaged or built to exhaust memory. A
 // zero field takes its default.

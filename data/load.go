@@ -14,10 +14,10 @@ import (
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/absent"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/mapped"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/sys/absent"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Load reads the files at the paths, giving them all the same features.

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // isMapped reports whether the set's matrix is mapped. It finds out by changing the file's

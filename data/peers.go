@@ -3,8 +3,8 @@ package data
 import (
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Peers are processes that each hold a shard of the same files: some of their rows,

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // sharded reads one shard on each peer, and describes what each then has.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A Schema says how a file's columns become features. A model keeps the one it

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
 )
 
 // A selection chooses rows from several sets: element s lists rows of set s, in ascending order.

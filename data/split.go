@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/matrix"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
 )
 

@@ -16,7 +16,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 const smallTable = "a,y\n1.5,0\n2,1\n"

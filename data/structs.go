@@ -9,7 +9,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/data/internal/format/structs"
-	"github.com/asmop-go/asmop/internal/gostruct"
+	"github.com/asmop-go/asmop/internal/model/gostruct"
 )
 
 // FromStructs returns a set with a row for each struct, as [Load] would for a file of the same table.

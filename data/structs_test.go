@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func ExampleFromStructs() {

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 const cleanTable = "size,città,y\n1.5,Zürich,yes\n-2,New York,no\n1234.25,Zürich,no\n"

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"math"
 
-	"github.com/asmop-go/asmop/internal/bulk"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/team"
 	"github.com/asmop-go/asmop/internal/loss"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/model/bulk"
 )
 
 // Accuracies returns the share of each objective's training rows that the model classifies

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // This file compares the trials, and chooses one.

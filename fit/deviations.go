@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // moments summarise some weighted numbers.

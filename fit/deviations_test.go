@@ -3,7 +3,7 @@ package fit
 import (
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestRoundingNoiseIsNoDeviation(t *testing.T) {

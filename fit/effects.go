@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/bulk"
-	"github.com/asmop-go/asmop/internal/features"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/team"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/bulk"
+	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/model"
 )
 

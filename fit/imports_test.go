@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // Outside ranks.go, the only trace of MPI is the declaration of Settings.World.
@@ -22,7 +22,7 @@ func TestOnlyOneFileKnowsOfMPI(t *testing.T) {
 		file := check.Must(parser.ParseFile(token.NewFileSet(), name, nil, 0))
 		for _, spec := range file.Imports {
 			path := check.Must(strconv.Unquote(spec.Path.Value))
-			if path == module+"internal/peers" || path == module+"mpi" && name != "settings.go" {
+			if path == module+"internal/sys/peers" || path == module+"mpi" && name != "settings.go" {
 				t.Errorf("%s imports %s; add an operation to ranks.go instead", name, path)
 			}
 		}

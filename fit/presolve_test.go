@@ -8,7 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver"
 )

@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"

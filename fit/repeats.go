@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/bulk"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/bulk"
 )
 
 // warnOfRepeatedRows warns if many rows have the features and the label of another in their part.

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
-	"github.com/asmop-go/asmop/internal/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/mpi"

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A size is how much data an objective has. Weight is the sum of its rows' weights.

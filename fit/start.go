@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/model"
 )
 

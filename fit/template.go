@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/cell"
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 )

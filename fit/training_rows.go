@@ -1,8 +1,8 @@
 package fit
 
 import (
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/matrix"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // This file lists the training rows, each once, whatever objectives they belong to.

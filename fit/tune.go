@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/absent"
+	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/solver"
 )
 

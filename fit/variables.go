@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/presolve"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/presolve"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"

@@ -3,7 +3,7 @@ package kernels
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // coefficients is a vector of variables as the kernels take it: the feature scales are folded

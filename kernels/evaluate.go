@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // Value returns f(x) on a batch of rows.

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/asmop-go/asmop/internal/absent"
+	"github.com/asmop-go/asmop/internal/sys/absent"
 )
 
 // A Grid is a table of numbers that can be read one at a time. Every matrix of gonum's package mat is one.

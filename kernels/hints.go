@@ -3,7 +3,7 @@ package kernels
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/compute/hint"
 )
 
 // hints is an objective as a [hint.Source], which documents the methods. Its longer methods have

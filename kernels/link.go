@@ -3,7 +3,7 @@ package kernels
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A linker takes a block's scores through the loss: the tier's link for a built-in one, or a

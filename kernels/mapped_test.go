@@ -12,10 +12,10 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop"
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/internal/mapped"
-	"github.com/asmop-go/asmop/internal/matrix"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver"
 )

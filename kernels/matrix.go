@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // Element is a type that a matrix can be stored in. Arithmetic is in float64

@@ -6,11 +6,11 @@ import (
 	"sync/atomic"
 
 	"github.com/asmop-go/asmop"
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // Options adjusts an objective. The zero value is the plain mean loss with an

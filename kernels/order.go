@@ -1,8 +1,8 @@
 package kernels
 
 import (
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/matrix"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
 )
 
 // A pass over all rows may visit them in any fixed order. This file chooses the one that is read

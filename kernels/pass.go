@@ -5,11 +5,11 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/sweep"
-	"github.com/asmop-go/asmop/internal/team"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // work is a set of flags that say what a pass does with each block of rows.

@@ -3,8 +3,8 @@ package kernels
 import (
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/team"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // This file moves numbers that belong to rows, such as labels and scores, between the

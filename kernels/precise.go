@@ -3,7 +3,7 @@ package kernels
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/matrix"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
 )
 
 func (o hints) Precise(grad, x []float64, batch []int) float64 {

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/asmop-go/asmop/internal/vec"
+import "github.com/asmop-go/asmop/internal/compute/vec"
 
 // A record is the rows' curvature at one point and on one batch, which Hessian products and
 // hints reuse. An objective that only gives values never makes one.

@@ -3,9 +3,9 @@ package kernels
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 func (o hints) Rows(dst hint.Table, slots []int32, x []float64, batch []int, precise bool) {

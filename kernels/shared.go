@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/asmop-go/asmop/internal/matrix"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
 )
 
 // shared is what all the objectives on one stored matrix have in common. Without it, each would

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // singleKernels run a rough Hessian product in single precision. Converting stored bytes or

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/team"
 )
 
 func (o hints) Sketch(next hint.Destination, count, output int, centre, scale, x []float64, batch []int, floor float64) (share float64) {

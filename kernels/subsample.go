@@ -3,8 +3,8 @@ package kernels
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // RoughHessVec saves time in up to two ways. It reads fewer rows: every so many blocks if the

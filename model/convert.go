@@ -2,10 +2,10 @@ package model
 
 import (
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/family"
-	"github.com/asmop-go/asmop/internal/saved"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/model/saved"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
 )
 

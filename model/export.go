@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/export"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/family"
-	"github.com/asmop-go/asmop/internal/safefile"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/model/export"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Export writes the model for other programs, in the format that the path ends in. A .onnx file

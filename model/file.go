@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"io"
 
-	"github.com/asmop-go/asmop/internal/safefile"
-	"github.com/asmop-go/asmop/internal/saved"
+	"github.com/asmop-go/asmop/internal/model/saved"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
 )
 
 // Write writes the model as JSON.

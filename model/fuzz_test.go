@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/model"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/bulk"
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/bulk"
 	"github.com/asmop-go/asmop/kernels"
 )
 

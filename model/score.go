@@ -3,11 +3,11 @@ package model
 import (
 	"errors"
 
-	"github.com/asmop-go/asmop/internal/bulk"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/family"
-	"github.com/asmop-go/asmop/internal/features"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/model/bulk"
+	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/kernels"
 )
 

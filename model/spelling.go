@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // This file matches the labels and groups of later files with those of training.

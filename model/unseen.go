@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // unseenClasses records the labels that are none of a model's classes.

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
 	"github.com/asmop-go/asmop/kernels"
 )
 

@@ -15,9 +15,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/sys/peers"
 )
 
 // A World is this process's part in a job. With its objectives, it serves one

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/family"
-	"github.com/asmop-go/asmop/internal/predict"
+	"github.com/asmop-go/asmop/internal/model/predict"
 )
 
 // A Result is what a model says of one row. The zero value is ready for use. Each call overwrites it,

@@ -11,8 +11,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/predict"
-	"github.com/asmop-go/asmop/internal/saved"
+	"github.com/asmop-go/asmop/internal/model/predict"
+	"github.com/asmop-go/asmop/internal/model/saved"
 )
 
 // A Model is a fitted model that is ready to score. It comes from [Load], [Read], or the method Scorer

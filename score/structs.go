@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"unsafe"
 
-	"github.com/asmop-go/asmop/internal/predict"
+	"github.com/asmop-go/asmop/internal/model/predict"
 )
 
 // A Binding scores structs of the type T. Goroutines may share it. The zero value is not usable.

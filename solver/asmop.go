@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 	"github.com/asmop-go/asmop/solver/internal/step"
 )

@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/judge"
 	"github.com/asmop-go/asmop/solver/internal/linear"
 )

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver"
 )

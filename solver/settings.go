@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/asmop-go/asmop/internal/absent"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 

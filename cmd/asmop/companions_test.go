@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestEveryCommandTakesGroupsFromAFile(t *testing.T) {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/internal/export"
+	"github.com/asmop-go/asmop/internal/model/export"
 )
 
 type exportFlags struct {

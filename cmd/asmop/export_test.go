@@ -6,13 +6,13 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/model"
 )
 
 const savedFront = "../../model/testdata/v3.json"
 
-// The files' contents are tested in internal/export.
+// The files' contents are tested in internal/model/export.
 func TestExportWritesTheChosenPoint(t *testing.T) {
 	second := check.Must(check.Must(model.Load(savedFront)).AtPoint(1))
 	for _, name := range []string{"m.onnx", "m.npz"} {

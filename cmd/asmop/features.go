@@ -1,7 +1,7 @@
 package main
 
 import (
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/model"
 )
 

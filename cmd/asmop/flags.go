@@ -8,7 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver"
 )
 

@@ -8,9 +8,9 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/jsonfill"
-	"github.com/asmop-go/asmop/internal/safefile"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/jsonfill"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // In twoLevels the feature is useless, so the intercept b is the model. The losses

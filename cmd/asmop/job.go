@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
 	"github.com/asmop-go/asmop/mpi"
 )
 

@@ -5,7 +5,7 @@ package main
 import (
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestWithoutMPITheFlagSaysHowToBuild(t *testing.T) {

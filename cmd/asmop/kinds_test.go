@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/model"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // An output is what a command line printed and returned.

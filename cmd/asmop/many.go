@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // This file shortens the tables of many groups. JSON and CSV are never shortened.

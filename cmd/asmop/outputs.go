@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
 )
 
 // checkOutputs fails before any work is done if an output cannot be written, or

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/model"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // A crowd is a long table for handModel that is made as it is read, with an id for each row. It

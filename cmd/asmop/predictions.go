@@ -13,11 +13,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/bulk"
+	"github.com/asmop-go/asmop/internal/compute/matrix"
+	"github.com/asmop-go/asmop/internal/compute/team"
 	"github.com/asmop-go/asmop/internal/family"
 	"github.com/asmop-go/asmop/internal/loss"
-	"github.com/asmop-go/asmop/internal/matrix"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/model/bulk"
 	"github.com/asmop-go/asmop/model"
 )
 

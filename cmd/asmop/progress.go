@@ -11,7 +11,7 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
-	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )

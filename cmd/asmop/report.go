@@ -10,8 +10,8 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/features"
-	"github.com/asmop-go/asmop/internal/jsonfill"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/jsonfill"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 )

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/features"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/model"
 )
 

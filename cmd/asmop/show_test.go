@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // shown is the JSON of show, declared apart from the command's own type so that a changed name fails.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/model"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // The optima are dual lower bounds computed in numpy, within 1e-8 relative.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func twoGroups(t *testing.T, a, b string) string {

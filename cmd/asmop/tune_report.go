@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A tuneReport is the result of tune. Scripts depend on its JSON names.

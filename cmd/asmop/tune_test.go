@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/model"
 )
 

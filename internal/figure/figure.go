@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/asmop-go/asmop/internal/safefile"
+	"github.com/asmop-go/asmop/internal/sys/safefile"
 )
 
 // Palette is Okabe and Ito's colours, which readers with colour blindness can tell apart.

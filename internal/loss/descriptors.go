@@ -3,7 +3,7 @@ package loss
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/family"
 )
 

@@ -11,10 +11,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/block"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/family"
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // A Descriptor holds all that the module knows about one loss. It must not be changed.

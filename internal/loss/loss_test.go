@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	_ "github.com/asmop-go/asmop" // lists the tiers in block.Tables
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
 
 	"github.com/asmop-go/asmop/internal/family"
 )

@@ -3,8 +3,8 @@ package loss
 import (
 	"math"
 
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/family"
-	"github.com/asmop-go/asmop/internal/vec"
 )
 
 // MulticlassRow returns the loss of a row of the given class. It overwrites the scores

@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/baseline"
 )

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/absent"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/solver"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )

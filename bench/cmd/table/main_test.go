@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestRatiosUseMediansAndTheRightPeer(t *testing.T) {

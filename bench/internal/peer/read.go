@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"runtime"
 
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/compute/team"
 )
 
 // A Reader does nothing but load a batch's bytes, on GOMAXPROCS threads. No

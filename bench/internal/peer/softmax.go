@@ -3,8 +3,8 @@ package peer
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // Gemm sets the m×n matrix c to the product of a and b, over k terms. All are row-major with

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // This file words the errors about a file's columns, so that each says which flags resolve it.

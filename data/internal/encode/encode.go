@@ -19,8 +19,8 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/limit"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/sys/peers"
 	"github.com/asmop-go/asmop/kernels"
 )
 

@@ -6,10 +6,10 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
-	"github.com/asmop-go/asmop/internal/limit"
-	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A File is an input that has been read but not yet encoded: a table, and the roles of its columns.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A feature whose first cells are booleans, times or durations is read as numbers on trial. It is

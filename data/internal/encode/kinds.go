@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // This file holds the rule of kinds. A column has the kind that its file declares, or else the one

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // An outline is what must be known of a file, or of a shard, to learn a schema. Peers send

@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A mapping says which of a schema's features each of one file's columns becomes.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
 )
 
 // A Mean gathers weighted numbers. Its fields are exported because peers exchange them.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // numberedNames names n columns by their positions. If the file is one column narrower than

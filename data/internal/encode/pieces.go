@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Under a schema a file may come in pieces, each of which goes through [File.Take] and

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Thresholds for judging a column by its values.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
 )
 
 // Roles name the columns that are not plain features, as data.Options does.

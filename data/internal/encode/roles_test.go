@@ -8,8 +8,8 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 func TestRoles(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Schema is data.Schema, which documents the fields.

@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 func TestLearnedSchemas(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/peers"
+	"github.com/asmop-go/asmop/internal/sys/peers"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // poolOutlines returns, for each file, the outlines of its shards that have rows, in the order

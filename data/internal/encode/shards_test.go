@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // runShards encodes one shard on each peer.

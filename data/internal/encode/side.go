@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // This file gives roles to the columns that a file keeps beside its main array, such as the

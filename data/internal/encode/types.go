@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Select is the table.Selector that a format calls with the file's header. It gives each column

@@ -7,8 +7,8 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/features"
+	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A vector is a column of lists. Every format hands it over as the columns x[1], x[2] and so on.

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/sys/limit"
 )
 
 // An Array is a binary file's numbers. Axes after the first are flattened.

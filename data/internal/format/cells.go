@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // NewRowBuilder returns a builder for a binary file, whose messages count rows and not lines.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // An Element describes how a binary file stores a number.

@@ -7,8 +7,8 @@ import (
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // appendForever appends the same batch until the table refuses it.

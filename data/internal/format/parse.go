@@ -7,8 +7,8 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/limit"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/sys/limit"
 )
 
 // A Parser fills a batch from text that starts at the given line. The text ends in

@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/sys/limit"
 )
 
 // SniffBytes is how far ahead a stream can be inspected.

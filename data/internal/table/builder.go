@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A Builder makes a table of cells that come as text. Each thread writes its rows

@@ -1,6 +1,6 @@
 package table
 
-import "github.com/asmop-go/asmop/internal/cell"
+import "github.com/asmop-go/asmop/internal/text/cell"
 
 // A Fault is the first cell of a column that could not be read. Reading goes on past it, so
 // that one run reports every column that has one.

@@ -3,7 +3,7 @@ package table
 import (
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A Header is what a format knows of a file's columns before it reads the rows.

@@ -2,8 +2,8 @@ package table
 
 import (
 	"cmp"
-	"github.com/asmop-go/asmop/internal/limit"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/sys/limit"
 )
 
 // A Store holds a table's rows as blocks. The blocks lie one after another in a few large

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/limit"
-	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Missing marks a missing number.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/team"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A ValueIndex numbers a column's values in the order that they first appear.

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"math"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/mapped"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
 )
 
 // A Width is the number of bytes that a stored number takes.

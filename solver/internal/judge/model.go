@@ -3,7 +3,7 @@ package judge
 import (
 	"fmt"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/simplex"
 )
 

@@ -3,7 +3,7 @@ package linear
 import (
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/simplex"
 )
 

@@ -1,7 +1,7 @@
 package linear
 
 import (
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/qr"
 )
 

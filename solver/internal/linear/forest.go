@@ -1,8 +1,8 @@
 package linear
 
 import (
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A forest is the layer for categorical columns of many levels: the exact, centred Hessian of

@@ -14,7 +14,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/hint"
+	"github.com/asmop-go/asmop/internal/compute/hint"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 

@@ -1,8 +1,8 @@
 package linear
 
 import (
-	"github.com/asmop-go/asmop/internal/sweep"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // moments are the centre and the diagonal of a weighted sum of the objectives' Hessians.

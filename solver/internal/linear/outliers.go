@@ -3,7 +3,7 @@ package linear
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/judge"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 	"github.com/asmop-go/asmop/solver/internal/step"

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/problem"
 	"github.com/asmop-go/asmop/solver/internal/qr"
 )

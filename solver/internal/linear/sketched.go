@@ -3,8 +3,8 @@ package linear
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/team"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // sketched is the cheap approximation of the Hessian. It has layers. Eliminating the intercept

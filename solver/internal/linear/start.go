@@ -3,8 +3,8 @@ package linear
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A Start says how close the first point is to the solution.

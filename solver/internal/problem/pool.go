@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // Under a pooled share T, term i is T·Σ sⱼfⱼ + (1 − T)·Wᵢ(fᵢ − rᵢ). The first part is the same in

@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	_ "github.com/asmop-go/asmop" // fills the tables of kernels that a sweep runs
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/hint"
-	"github.com/asmop-go/asmop/internal/sweep"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // Objective is solver.Objective.

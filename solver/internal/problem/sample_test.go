@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestASmallSampleLeavesNoMarks(t *testing.T) {

@@ -3,8 +3,8 @@ package qr
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A Symmetric is a Triangle that first holds the upper half of a Gram matrix, and then its factor. That

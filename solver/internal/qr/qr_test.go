@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	_ "github.com/asmop-go/asmop" // for the kernels
-	"github.com/asmop-go/asmop/internal/block"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestTheFactorSolvesTheNormalEquations(t *testing.T) {

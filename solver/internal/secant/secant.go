@@ -3,8 +3,8 @@
 package secant
 
 import (
-	"github.com/asmop-go/asmop/internal/sweep"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/step"
 )
 

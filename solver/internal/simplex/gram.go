@@ -3,8 +3,8 @@ package simplex
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/sweep"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // A Gram is the symmetric matrix of the products aᵢ·bⱼ. It computes a row when that is

@@ -3,7 +3,7 @@ package step
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // Cauchy finds the step that minimises the model along the common descent

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	_ "github.com/asmop-go/asmop" // fills the tables of kernels
-	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/internal/sweep"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // An explicit model has its Hessians as matrices.

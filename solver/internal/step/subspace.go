@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/sweep"
-	"github.com/asmop-go/asmop/internal/vec"
+	"github.com/asmop-go/asmop/internal/compute/sweep"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
 // MostProducts end a step that the norm is no help with.

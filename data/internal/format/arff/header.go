@@ -9,7 +9,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // missing is the mark for a missing value, which every attribute allows.

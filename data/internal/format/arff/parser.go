@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A parser turns chunks of text into rows. Each thread has its own.

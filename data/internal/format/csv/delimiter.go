@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 const (

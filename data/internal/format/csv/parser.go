@@ -9,7 +9,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A parser turns chunks of text into rows. It finds the cells of a few rows, and then has its

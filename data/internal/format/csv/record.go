@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/limit"
-	"github.com/asmop-go/asmop/internal/team"
+	"github.com/asmop-go/asmop/internal/compute/team"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // The sample that decides the layout ends once it has both sampleCells cells and

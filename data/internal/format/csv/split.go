@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"errors"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A splitter cuts records into cells. A space as the delimiter stands for any run of blanks.

@@ -3,7 +3,7 @@ package csv
 import (
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 var (

@@ -14,7 +14,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // jsonStart matches a text that starts with an object. It also matches a JSON array of

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // An absent field takes a cell of the batch but no text, so a small file of empty objects

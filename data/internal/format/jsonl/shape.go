@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A column's type is judged from its first sampleRows values, or from fewer if the

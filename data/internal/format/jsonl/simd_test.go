@@ -13,7 +13,7 @@ import (
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/sys/limit"
 )
 
 // simdjson hands over to the fallback in silence, so no other test would notice if it

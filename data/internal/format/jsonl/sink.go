@@ -3,7 +3,7 @@ package jsonl
 import (
 	"math"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A sink receives the rows that a parser finds.

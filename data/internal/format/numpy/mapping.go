@@ -12,7 +12,7 @@ import (
 	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
 )
 
 // mapTable returns a table that uses the array in place, in the memory-mapped file. offset and

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
-	"github.com/asmop-go/asmop/internal/mapped"
+	"github.com/asmop-go/asmop/internal/sys/mapped"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 func TestLargeArchiveIsUsedInPlaceUnlessDamaged(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 	meta "github.com/parquet-go/parquet-go/format"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A cursor walks the pages of one column, a chunk at a time. It buffers the cells that have been

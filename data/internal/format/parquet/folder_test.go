@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 type files = map[string][]byte

@@ -15,7 +15,7 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/check"
+	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 // A handmade file has one required column x of one page, which all its row groups point to.

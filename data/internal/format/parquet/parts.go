@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // This file lists the parts of a folder, by the conventions of Hive and Spark.

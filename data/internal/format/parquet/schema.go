@@ -8,8 +8,8 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A column is a leaf of the schema, or a whole field that cannot be read.

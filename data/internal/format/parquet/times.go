@@ -7,7 +7,7 @@ import (
 
 	meta "github.com/parquet-go/parquet-go/format"
 
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 
 	"github.com/asmop-go/asmop/data/internal/format"
-	"github.com/asmop-go/asmop/internal/cell"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // A meaning is what a column's stored values stand for.

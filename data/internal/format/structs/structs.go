@@ -8,9 +8,9 @@ import (
 	"unsafe"
 
 	"github.com/asmop-go/asmop/data/internal/table"
-	"github.com/asmop-go/asmop/internal/cell"
-	"github.com/asmop-go/asmop/internal/gostruct"
-	"github.com/asmop-go/asmop/internal/limit"
+	"github.com/asmop-go/asmop/internal/model/gostruct"
+	"github.com/asmop-go/asmop/internal/sys/limit"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 const (

@@ -1,0 +1,80 @@
+// Package export writes a linear model for other programs: as ONNX, and as the arrays of a
+// scikit-learn estimator. docs/export.md describes both files.
+package export
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/text/cell"
+)
+
+// A Model is all that an exported file says.
+type Model struct {
+	// Coefficients and Intercepts have an element for each score. The coefficients apply to the
+	// features as a file has them, unscaled.
+	Coefficients [][]float64
+	Intercepts   []float64
+	// Means holds what fills a gap in each feature, or NaN if nothing does. It may be nil.
+	Means []float64
+
+	// Columns give the features, in their order. It is nil if the rows come as a matrix.
+	Columns []Column
+	// Features names the features of Columns.
+	Features []string
+	// Vectors has the length of each list, by its name. The elements of x are the columns x[1], x[2] and so on.
+	Vectors map[string]int
+
+	// Response turns the scores into a prediction.
+	Response family.Response
+	// Classes names the class of each score, if there are several scores.
+	Classes []string
+	// Pairs are the classes that the sign of a single score tells apart, if any.
+	Pairs []Pair
+	// TextClasses says that classes are text, even those that look like numbers.
+	TextClasses bool
+}
+
+// A Column gives an indicator for each of its levels if it has any, and otherwise one number.
+type Column struct {
+	Name    string
+	Measure cell.Measure
+	Levels  []string
+}
+
+// A Pair is two classes. A score above 0 predicts the positive one.
+type Pair struct{ Negative, Positive string }
+
+// A Format writes a model as one kind of file.
+type Format func(m *Model, w io.Writer) error
+
+// FormatOf returns the format that a file's name ends in.
+func FormatOf(path string) (Format, error) {
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".onnx":
+		return (*Model).writeONNX, nil
+	case ".npz":
+		return (*Model).writeNPZ, nil
+	}
+	return nil, fmt.Errorf("cannot export to %s: the name must end in .onnx, or in .npz for scikit-learn", path)
+}
+
+// width returns the number of features.
+func (m *Model) width() int { return len(m.Coefficients[0]) }
+
+// classes returns the classes in the order of their probabilities, or nil for a regression. The
+// sides of a score that has no single pair of classes are −1 and 1.
+func (m *Model) classes() []string {
+	switch {
+	case m.Classes != nil:
+		return m.Classes
+	case len(m.Pairs) == 1:
+		return []string{m.Pairs[0].Negative, m.Pairs[0].Positive}
+	case len(m.Pairs) > 1 || m.Response == family.SigmoidResponse:
+		return []string{"-1", "1"}
+	}
+	return nil
+}
