@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // supportedTables returns the tiers that this CPU can run, narrowest first. It tests every CPU
@@ -84,17 +85,19 @@ var avx2Table = block.Table{
 			TileAxpy: singleTileAxpyU8AVX2,
 		},
 	},
-	Codes16:        codes16,
-	Codes32:        codes32,
-	Vectors:        vectorsAVX2,
-	UnitLogistic:   unitKernel(unitLogisticAVX2).link,
-	Logistic:       logisticAVX2,
-	SigmoidSquared: sigmoidSquaredAVX2,
-	LeastSquares:   leastSquaresAVX2,
-	Poisson:        poissonAVX2,
-	HessianLink:    hessianLinkAVX2,
-	Gram:           gramAVX2,
-	Panel:          24,
+	Codes16: codes16,
+	Codes32: codes32,
+	Vectors: vectorsAVX2,
+	Links: block.Links{
+		loss.LogisticID:       logisticAVX2,
+		loss.SigmoidSquaredID: sigmoidSquaredAVX2,
+		loss.LeastSquaresID:   leastSquaresAVX2,
+		loss.PoissonID:        poissonAVX2,
+	},
+	UnitLinks:   block.Links{loss.LogisticID: unitKernel(unitLogisticAVX2).link},
+	HessianLink: hessianLinkAVX2,
+	Gram:        gramAVX2,
+	Panel:       24,
 	Tiles: block.Tiles{
 		Columns:     16,
 		Dot:         tileDotAVX2,
@@ -152,17 +155,18 @@ var avx512Table = block.Table{
 			TileAxpy: singleTileAxpyU8AVX512,
 		},
 	},
-	Codes16:        codes16,
-	Codes32:        codes32,
-	Vectors:        vectorsAVX2,
-	UnitLogistic:   logisticAVX512,
-	Logistic:       logisticAVX512,
-	SigmoidSquared: sigmoidSquaredAVX512,
-	LeastSquares:   leastSquaresAVX512,
-	Poisson:        poissonAVX512,
-	HessianLink:    hessianLinkAVX512,
-	Gram:           gramAVX512,
-	Panel:          48,
+	Codes16: codes16,
+	Codes32: codes32,
+	Vectors: vectorsAVX2,
+	Links: block.Links{
+		loss.LogisticID:       logisticAVX512,
+		loss.SigmoidSquaredID: sigmoidSquaredAVX512,
+		loss.LeastSquaresID:   leastSquaresAVX512,
+		loss.PoissonID:        poissonAVX512,
+	},
+	HessianLink: hessianLinkAVX512,
+	Gram:        gramAVX512,
+	Panel:       48,
 	Tiles: block.Tiles{
 		Columns:     32,
 		Dot:         tileDotAVX512,

@@ -2,7 +2,10 @@
 
 package asmop
 
-import "github.com/asmop-go/asmop/internal/compute/block"
+import (
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
+)
 
 // supportedTables returns the tiers that this CPU can run, narrowest first. Go requires NEON of
 // every arm64 CPU, so there is no feature to test.
@@ -50,14 +53,16 @@ var neonTable = block.Table{
 		Multiply: multiplyNEON,
 		Inner:    innerNEON,
 	},
-	UnitLogistic:   unitKernel(unitLogisticNEON).link,
-	Logistic:       logisticNEON,
-	SigmoidSquared: sigmoidSquaredNEON,
-	LeastSquares:   leastSquaresNEON,
-	Poisson:        poissonNEON,
-	HessianLink:    hessianLinkNEON,
-	Gram:           gramNEON,
-	Panel:          24,
+	Links: block.Links{
+		loss.LogisticID:       logisticNEON,
+		loss.SigmoidSquaredID: sigmoidSquaredNEON,
+		loss.LeastSquaresID:   leastSquaresNEON,
+		loss.PoissonID:        poissonNEON,
+	},
+	UnitLinks:   block.Links{loss.LogisticID: unitKernel(unitLogisticNEON).link},
+	HessianLink: hessianLinkNEON,
+	Gram:        gramNEON,
+	Panel:       24,
 	Tiles: block.Tiles{
 		Columns:     8,
 		Dot:         tileDotNEON,

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // goTable returns the kernels of the Go tier. Its Dot and Axpy on rows of float64 are arguments,
@@ -59,14 +60,16 @@ func goTable(dot, axpy block.Dense[float64]) *block.Table {
 			Softmax:     softmaxGo,
 			HessianLink: softmaxHessianLinkGo,
 		},
-		UnitLogistic:   unitKernel(unitLogisticGo).link,
-		Logistic:       logisticGo,
-		SigmoidSquared: sigmoidSquaredGo,
-		LeastSquares:   leastSquaresGo,
-		Poisson:        poissonGo,
-		HessianLink:    hessianLinkGo,
-		Gram:           gramGo,
-		Panel:          panelGo,
+		Links: block.Links{
+			loss.LogisticID:       logisticGo,
+			loss.SigmoidSquaredID: sigmoidSquaredGo,
+			loss.LeastSquaresID:   leastSquaresGo,
+			loss.PoissonID:        poissonGo,
+		},
+		UnitLinks:   block.Links{loss.LogisticID: unitKernel(unitLogisticGo).link},
+		HessianLink: hessianLinkGo,
+		Gram:        gramGo,
+		Panel:       panelGo,
 	}
 }
 

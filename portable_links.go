@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/asmop-go/asmop/internal/compute/block"
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // A margin is a score times its label, which is ±1. Margins beyond these limits count as infinite.
@@ -113,7 +113,7 @@ const leastCount = 1e-200
 
 // poissonGo is the link of ℓ = exp(z) − yz + y log y − y. Beyond ±marginLimit, exp(z) counts as
 // infinite or as 0.
-func poissonGo(z, y, w, curv []float64, bias float64) (loss, slope float64) {
+func poissonGo(z, y, w, curv []float64, bias float64) (sum, slope float64) {
 	for r := range z {
 		score := z[r] + bias
 		mean := 0.0
@@ -124,15 +124,15 @@ func poissonGo(z, y, w, curv []float64, bias float64) (loss, slope float64) {
 			mean = math.Exp(score)
 		}
 		if y[r] < leastCount {
-			loss += w[r] * mean
+			sum += w[r] * mean
 		} else {
-			loss += w[r] * family.HalfDeviance(score, mean, y[r])
+			sum += w[r] * loss.HalfDeviance(score, mean, y[r])
 		}
 		z[r] = w[r] * (mean - y[r])
 		curv[r] = w[r] * mean
 		slope += z[r]
 	}
-	return loss, slope
+	return sum, slope
 }
 
 func hessianLinkGo(z, curv []float64, bias float64) (sum float64) {

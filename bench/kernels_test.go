@@ -11,6 +11,7 @@ import (
 	"github.com/asmop-go/asmop/bench/internal/openblas"
 	"github.com/asmop-go/asmop/bench/internal/peer"
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -171,8 +172,9 @@ func runPeer[T peer.Float](b *testing.B, j job, gemv peer.Gemv[T], tier *block.T
 	j.time(b, t.cols, func() evaluator { return model })
 }
 
-func linkOf(t *block.Table, loss kernels.Loss) block.Link {
-	return []block.Link{kernels.Logistic: t.Logistic, t.SigmoidSquared, t.LeastSquares, kernels.Poisson: t.Poisson}[loss]
+func linkOf(t *block.Table, l kernels.Loss) block.Link {
+	link, _ := t.LinksOf(loss.ID(l))
+	return link
 }
 
 // time runs the operation on a different batch each call. perRow is the number of elements

@@ -13,6 +13,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/solver"
@@ -84,7 +85,7 @@ func (m *newton) fit() []float64 {
 	clear(m.x)
 	for {
 		blas64.Gemv(blas.NoTrans, 1, m.a, vector(m.x), 0, vector(m.z))
-		loss, _ := block.Tables[0].Logistic(m.z, m.labels, m.ones, m.curvature, 0)
+		loss, _ := block.Tables[0].Links[loss.LogisticID](m.z, m.labels, m.ones, m.curvature, 0)
 		blas64.Gemv(blas.Trans, mean, m.a, vector(m.z), 0, vector(m.step))
 		floats.AddScaled(m.step[:n-1], smallLambda, m.x[:n-1])
 		for i, c := range m.curvature {

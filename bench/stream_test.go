@@ -11,6 +11,7 @@ import (
 
 	"github.com/asmop-go/asmop/bench/internal/peer"
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -65,7 +66,7 @@ func streamSuite[T peer.Float](b *testing.B, s shape, store string, gemv peer.Ge
 	})
 	b.Run(name+"gonum", func(b *testing.B) {
 		t, plainGo := tableOf(s), block.Tables[0]
-		timeGradient(b, peer.NewModel(gemv, plainGo, plainGo.Logistic, values(t), t.labels, s.rows), s.cols)
+		timeGradient(b, peer.NewModel(gemv, plainGo, plainGo.Links[loss.LogisticID], values(t), t.labels, s.rows), s.cols)
 	})
 }
 

@@ -180,13 +180,13 @@ func (p *problem) constantLoss() (float64, error) {
 	for k, labels := range all { // the objectives in turn, once for each piece of the data
 		l := objectives[k%len(objectives)].Loss
 		labels.Moments.merge(byLoss[l].Moments)
-		labels.YLogY += byLoss[l].YLogY
+		labels.Terms += byLoss[l].Terms
 		byLoss[l] = labels
 	}
 	sum := 0.0
 	for _, l := range slices.Sorted(maps.Keys(byLoss)) {
 		m := byLoss[l].Moments
-		sum += loss.Of(l).ConstantLoss(loss.Moments{Count: m.Count, Mean: m.Mean, Squares: m.Squares, YLogY: byLoss[l].YLogY})
+		sum += loss.Of(l).ConstantLoss(loss.Moments{Count: m.Count, Mean: m.Mean, Squares: m.Squares, Terms: byLoss[l].Terms})
 	}
 	return sum, nil
 }
@@ -194,15 +194,15 @@ func (p *problem) constantLoss() (float64, error) {
 // labelSums are what the loss of a constant depends on.
 type labelSums struct {
 	Moments moments
-	YLogY   float64 // the weighted sum of y log y, or 0 if the loss does not need it
+	Terms   float64 // the weighted sum of the loss's LabelTerm, if it has one
 }
 
 // labelSumsOf returns those of the i-th part's local rows.
 func (p *problem) labelSumsOf(i int) labelSums {
 	sums := labelSums{Moments: momentsOf(p.labels[i], weightsOf(p.parts[i]))}
-	if loss.Of(p.template.Objectives[i].Loss).Exponential {
+	if term := loss.Of(p.template.Objectives[i].Loss).LabelTerm; term != nil {
 		for row, y := range p.labels[i] {
-			sums.YLogY += weightOf(p.parts[i], row) * loss.YLogY(y)
+			sums.Terms += weightOf(p.parts[i], row) * term(y)
 		}
 	}
 	return sums

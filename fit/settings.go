@@ -27,7 +27,7 @@ type Settings struct {
 	// Positive is the label that is +1 (--positive); empty means the larger of two.
 	// Among more than two classes, all the others are −1.
 	// A regression keeps the labels as they are, unless Positive or Pairs is set.
-	// Softmax and Poisson take neither.
+	// Softmax takes neither, nor does a loss of labels that cannot be negative.
 	Positive string
 	// Limit, if positive, keeps only that many rows from the start of each objective (--limit).
 	Limit int
@@ -153,6 +153,8 @@ func (s Settings) Check() error {
 			return settingsErrorf("--preference has %v; every weight must be positive and finite", w)
 		}
 	}
+	notConvex := s.firstLoss(func(d *loss.Descriptor) bool { return !d.Convex })
+	takesNoSigns := s.firstLoss(func(d *loss.Descriptor) bool { return !d.TakesSigns() })
 	mixesLosses := slices.ContainsFunc(s.Losses, func(l kernels.Loss) bool { return l != s.Losses[0] })
 	switch {
 	case !vec.Finite(s.DivideBy) || !vec.Finite(1/cmp.Or(s.DivideBy, 1)):
@@ -171,12 +173,12 @@ func (s Settings) Check() error {
 		return settingsErrorf("--smg-step goes with --method smg, and --smop-theta with --method smop")
 	case s.L1 > 0 && (s.Method != ASMOP || s.Preset != solver.Fast):
 		return settingsErrorf("--l1 needs ASMOP's fast preset; the paper preset, SMOP and SMG are for smooth objectives")
-	case s.L1 > 0 && slices.ContainsFunc(s.Losses, func(l kernels.Loss) bool { return loss.Known(l) && !loss.Of(l).Convex }):
-		return settingsErrorf("--l1 needs a convex loss, which sigmoid-squared is not")
+	case s.L1 > 0 && notConvex != nil:
+		return settingsErrorf("--l1 needs a convex loss, which %s is not", notConvex.Name)
 	case scoresEachClass(s.Losses) && (mixesLosses || s.choosesSigns()):
 		return settingsErrorf("--loss softmax is for all objectives and all classes, and goes with no other loss, --positive or --pair")
-	case s.choosesSigns() && slices.ContainsFunc(s.Losses, func(l kernels.Loss) bool { return loss.Known(l) && !loss.Of(l).TakesSigns() }):
-		return settingsErrorf("--loss poisson fits counts and rates, not classes, and goes with neither --positive nor --pair")
+	case s.choosesSigns() && takesNoSigns != nil:
+		return settingsErrorf("--loss %s fits numbers, not classes, and goes with neither --positive nor --pair", takesNoSigns.Name)
 	case s.Positive != "" && len(s.Pairs) > 0:
 		return settingsErrorf("--positive and --pair both say which class is +1; give one of them")
 	}
@@ -273,4 +275,14 @@ func oneEach[T any](flag string, values []T, fallback T, parts []data.Part) ([]T
 	}
 	return nil, settingsErrorf("--%s has %d values for %d objectives, %q; give one for all or one each",
 		flag, len(values), len(parts), names)
+}
+
+// firstLoss returns the first of the known losses that passes a test, or nil.
+func (s *Settings) firstLoss(test func(*loss.Descriptor) bool) *loss.Descriptor {
+	for _, l := range s.Losses {
+		if loss.Known(l) && test(loss.Of(l)) {
+			return loss.Of(l)
+		}
+	}
+	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/asmop-go/asmop/internal/compute/hint"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // hints is an objective as a [hint.Source], which documents the methods. Its longer methods have
@@ -65,16 +66,19 @@ func (o hints) storeDiagonal(diagonal []float64, output int, meanCurvature float
 
 func (o hints) Traits() hint.Traits {
 	t := hint.Traits{
-		Lambda:      o.lambda,
-		Outputs:     o.outputs,
-		Intercept:   o.hasIntercept(),
-		Sparse:      o.matrix.Sparse(),
-		Custom:      o.loss.Func != nil,
-		Convex:      o.loss.Convex,
-		Quadratic:   o.loss.Quadratic,
-		Exponential: o.loss.Exponential,
-		RowBytes:    float64(o.matrix.RowBytes()),
-		Small:       o.mostChunks == 1 && o.loss.Func == nil, // a LossFunc may count on Options.Threads
+		Form: hint.Form{
+			Outputs:         o.outputs,
+			Intercept:       o.hasIntercept(),
+			Custom:          o.loss.Func != nil,
+			Convex:          o.loss.Convex,
+			Quadratic:       o.loss.Quadratic,
+			Exponential:     o.loss.Response == loss.ExpResponse,
+			CurvatureIsMean: o.loss.CurvatureIsMean,
+		},
+		Lambda:   o.lambda,
+		Sparse:   o.matrix.Sparse(),
+		RowBytes: float64(o.matrix.RowBytes()),
+		Small:    o.mostChunks == 1 && o.loss.Func == nil, // a LossFunc may count on Options.Threads
 	}
 	if o.loss.PerClass() && t.Intercept {
 		t.Unbounded = o.absentIntercepts()
@@ -99,17 +103,11 @@ func (o hints) describeLabels(t *hint.Traits) {
 	}
 	for i, offset := range o.offsets.byRow {
 		share := o.weightOf(i) / rows
-		curvature := 1.0 // of the loss, where the row is fitted
 		if t.Exponential && share > 0 {
-			curvature = o.labels.byRow[i]
 			t.MeanExposure += share * math.Exp(offset)
 		}
-		t.Baseline += share * curvature * offset * offset / 2 // an offset's rounding is that of the score too
+		t.Baseline += share * o.loss.FittedCurvature(o.labels.byRow[i]) * offset * offset / 2 // an offset's rounding is that of the score too
 	}
-}
-
-func (o hints) Floors() hint.Floors {
-	return o.loss.Floors(o.labels.byRow, o.weights.byRow, o.offsets.byRow, o.lambda, o.hasIntercept())
 }
 
 func (o hints) Levels() []hint.Level { return o.matrix.Levels() }

@@ -201,3 +201,34 @@ func eachScalarKind(t *testing.T, test func(t *testing.T, k kind)) {
 		}
 	})
 }
+
+func TestFloorsOfEachWayToLackAMinimum(t *testing.T) {
+	type options = kernels.Options
+	both, positive, negative, zeros := []float64{1, -1, 1, -1}, []float64{1, 1}, []float64{-1, -1}, []float64{0, 0}
+	for i, c := range []struct {
+		loss   kernels.Loss
+		labels []float64
+		opts   options
+		want   hint.Floors
+	}{
+		{kernels.Logistic, both, options{Lambda: 1}, hint.Floors{}},
+		{kernels.Logistic, both, options{}, hint.Floors{hint.Separated: 0.06}},
+		{kernels.Logistic, both, options{RowWeights: []float64{0, 0.5, 1.5, 2}}, hint.Floors{hint.Separated: 0.03}},
+		{kernels.Logistic, both, options{Offsets: []float64{0, -400, 1, 0}}, hint.Floors{}}, // they alone can get a row right
+		{kernels.Logistic, positive, options{Lambda: 1}, hint.Floors{hint.AllPositive: 1e-20}},
+		{kernels.Logistic, positive, options{Lambda: 1, NoIntercept: true}, hint.Floors{}},
+		{kernels.SigmoidSquared, negative, options{Lambda: 1}, hint.Floors{hint.AllNegative: 1e-20}},
+		{kernels.Softmax, positive, options{Classes: 2}, hint.Floors{hint.Separated: 0.12}},
+		{kernels.LeastSquares, positive, options{}, hint.Floors{}},
+		{kernels.Poisson, positive, options{}, hint.Floors{}},
+		{kernels.Poisson, []float64{0, 0.5}, options{}, hint.Floors{}},
+		{kernels.Poisson, zeros, options{Lambda: 1}, hint.Floors{hint.AllNegative: 1e-20}},
+		{kernels.Poisson, zeros, options{NoIntercept: true}, hint.Floors{hint.Separated: 0.12}},
+	} {
+		a := check.Must(kernels.NewDense(len(c.labels), 1, c.labels))
+		source, _ := hint.Of(check.Must(kernels.NewObjective(a, c.labels, c.loss, c.opts)))
+		if got := source.Floors(); got != c.want {
+			t.Errorf("case %d: got %v, want %v", i, got, c.want)
+		}
+	}
+}

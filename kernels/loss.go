@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/asmop-go/asmop/internal/family"
 	"github.com/asmop-go/asmop/internal/loss"
 )
 
@@ -24,7 +23,7 @@ const (
 // into the list in internal/loss.
 func (l Loss) descriptor() *loss.Descriptor { return loss.Of(l) }
 
-// String returns logistic, sigmoid-squared, least-squares, softmax or poisson.
+// String returns the name that the flag --loss takes, such as least-squares.
 func (l Loss) String() string { return l.descriptor().Name }
 
 // MarshalText returns the name that String does.
@@ -36,7 +35,7 @@ func (l Loss) MarshalText() ([]byte, error) {
 }
 
 // UnmarshalText accepts the names that String returns.
-func (l *Loss) UnmarshalText(text []byte) error { return (*family.ID)(l).UnmarshalText(text) }
+func (l *Loss) UnmarshalText(text []byte) error { return (*loss.ID)(l).UnmarshalText(text) }
 
 func (l Loss) checkKnown() error {
 	if !loss.Known(l) {

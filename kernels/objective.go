@@ -177,7 +177,9 @@ func define(m *matrix.Matrix, loss *loss.Descriptor, opts Options) (*Objective, 
 		d.width--
 	}
 	d.vars = d.outputs * d.width
-	d.link, d.unitLink = loss.Links(tier)
+	if loss.Func == nil && !loss.PerClass() {
+		d.link, d.unitLink = tier.LinksOf(loss.ID())
+	}
 	return d.instantiate(), nil
 }
 

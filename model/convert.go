@@ -3,7 +3,7 @@ package model
 import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/saved"
 	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
@@ -59,7 +59,7 @@ func effectOf(e saved.Effect) Effect { return Effect(e) }
 func (o Objective) saved() saved.Objective {
 	return saved.Objective{
 		Name:   o.Name,
-		Loss:   family.ID(o.Loss),
+		Loss:   loss.ID(o.Loss),
 		Lambda: o.Lambda,
 		Pair:   saved.Pair(o.Pair),
 		Signed: o.Signed,

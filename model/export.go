@@ -8,7 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/export"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -38,7 +38,7 @@ func (m *Model) exported() (*export.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &export.Model{Response: response, Classes: m.ClassNames(), Pairs: m.exportedPairs()}
+	e := &export.Model{Response: response, Estimator: m.saved().Loss().Estimator, Classes: m.ClassNames(), Pairs: m.exportedPairs()}
 	for _, output := range m.scaledOutputs() {
 		if j := vec.FirstNonFinite(output.Coefficients); j >= 0 {
 			return nil, fmt.Errorf("the coefficient of %q overflows when it is divided by %v", m.names().At(j), m.DivideBy)
@@ -66,13 +66,13 @@ func (m *Model) exported() (*export.Model, error) {
 
 // response returns what turns the model's scores into predictions. If any objective classifies,
 // they are probabilities.
-func (m *Model) response() (family.Response, error) {
-	first := m.saved().Family()
+func (m *Model) response() (loss.Response, error) {
+	first := m.saved().Loss()
 	if first.Classifies() {
 		return first.Response, nil
 	}
 	for _, o := range m.Objectives {
-		if d := family.ID(o.Loss).Family(); d.Response != first.Response {
+		if d := loss.Of(o.Loss); d.Response != first.Response {
 			return "", fmt.Errorf("the losses %s and %s make different predictions of one score", first.Name, d.Name)
 		}
 	}

@@ -37,7 +37,7 @@ type Metrics struct {
 	// the variance of these rows' labels that the model explains. R2 is nil if they do not vary.
 	RMSE *float64 `json:"rmse,omitempty"`
 	R2   *float64 `json:"r2,omitempty"`
-	// Deviance and D2 are set for Poisson: the mean deviance, which is twice the loss, and the share
+	// Deviance and D2 are set for a loss that is a deviance, such as Poisson: the mean deviance, which is twice the loss, and the share
 	// of the best constant's deviance that the model explains. D2 is nil if the labels do not vary.
 	Deviance *float64 `json:"deviance,omitempty"`
 	D2       *float64 `json:"d2,omitempty"`

@@ -5,7 +5,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/bulk"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/kernels"
@@ -38,7 +38,7 @@ func (m *Model) Probabilities(x *kernels.Matrix, visit func(row int, probabiliti
 		return errors.New("the function visit is nil")
 	}
 	return eachRow(x, m.scaledOutputs(), func(row int, scores []float64) {
-		family.Softmax(scores)
+		loss.Softmax(scores)
 		visit(row, scores)
 	})
 }
@@ -95,4 +95,4 @@ func (m *Model) scaledOutputs() (outputs []bulk.Output) {
 }
 
 // Probability returns the probability of the class +1 that a score stands for.
-func Probability(score float64) float64 { return family.Sigmoid(score) }
+func Probability(score float64) float64 { return loss.Sigmoid(score) }

@@ -13,8 +13,8 @@ type tally struct {
 	scored      []scoredRow // under loss.BinaryRates
 	classRight  []float64   // under loss.ClassRecall, by class
 	classWeight []float64
-	residuals   loss.Residuals // for least squares
-	deviances   loss.Deviances // for Poisson
+	residuals   loss.Residuals // under loss.SquaredErrors
+	deviances   loss.Deviances // under loss.Deviance
 
 	// Rows whose label is none of the model's classes. They count in nothing above.
 	unseenRows   int
@@ -46,14 +46,14 @@ func (t *tally) add(e evaluator, o Objective, rows evaluatedRows) {
 			t.classWeight[int(label)] += rows.weights[i]
 		}
 	}
-	if d.Quadratic && !o.Signed {
+	if d.Errors == loss.SquaredErrors && !o.Signed {
 		for i, label := range rows.labels {
 			t.residuals.Add(label, rows.outcomes[i].Loss, rows.weights[i])
 		}
 	}
-	if d.Exponential {
+	if d.Errors == loss.Deviance {
 		for i, label := range rows.labels {
-			t.deviances.Add(label, rows.outcomes[i].Loss, rows.weights[i])
+			t.deviances.Add(d, label, rows.outcomes[i].Loss, rows.weights[i])
 		}
 	}
 }
@@ -109,7 +109,7 @@ func (e evaluator) metrics(name string, o Objective, tallies ...*tally) Metrics 
 	r.Loss = sum.loss / sum.weight
 	r.Value = r.Loss + o.Lambda/2*e.norm*e.norm + e.Settings.L1*e.l1Norm
 	r.RMSE, r.R2 = sum.residuals.RMSE(), sum.residuals.R2()
-	r.Deviance, r.D2 = sum.deviances.Mean(), sum.deviances.D2()
+	r.Deviance, r.D2 = sum.deviances.Mean(), sum.deviances.D2(e.lossOf(o))
 	if sum.figures != loss.LossOnly {
 		r.Accuracy = rate(sum.right, sum.weight+sum.unseenWeight)
 	}

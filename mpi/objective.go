@@ -79,15 +79,7 @@ type shardSummary struct {
 // combine sets the whole objective's traits and floors from those of the shards that have rows.
 func (o *Objective) combine(shards []shardSummary) {
 	first := shards[0].Traits
-	o.traits = hint.Traits{
-		Outputs:     first.Outputs,
-		Intercept:   first.Intercept,
-		Custom:      first.Custom,
-		Convex:      first.Convex,
-		Quadratic:   first.Quadratic,
-		Exponential: first.Exponential,
-		Unbounded:   first.Unbounded,
-	}
+	o.traits = hint.Traits{Form: first.Form, Unbounded: first.Unbounded}
 	vec.Fill(o.floors[:], math.Inf(1))
 	for _, s := range shards {
 		share := float64(s.Rows) / float64(o.rows)

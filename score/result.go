@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/predict"
 )
 
@@ -42,13 +42,13 @@ func (r *Result) reset(s *predict.Scorer) (predict.Sum, error) {
 
 // conclude fills the result from the sum that reset gave.
 func (r *Result) conclude(s *predict.Scorer, sum *predict.Sum) {
-	f, classes := s.Family(), s.Classes()
+	f, classes := s.Loss(), s.Classes()
 	r.Unseen = sum.Unseen[:sum.UnseenCount]
 	if f.PerClass() {
-		top := family.Likeliest(sum.Scores)
+		top := loss.Likeliest(sum.Scores)
 		r.Score = sum.Scores[top]
 		r.Class = classes[top]
-		family.Softmax(sum.Scores)
+		loss.Softmax(sum.Scores)
 		r.Probabilities = sum.Scores
 		r.Value = r.Probabilities[top]
 		return

@@ -9,6 +9,7 @@ import (
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/fit"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -54,7 +55,7 @@ func (f *fitFlags) register(cmd *cobra.Command, registerGoal func()) {
 	flags.Var((*columnsFlag)(&f.Features), "features", "use only these `COLUMNS`, or arrays of a .npz (default all columns that have no other role)")
 	endSection(cmd, "Columns")
 
-	flags.Var(&f.losses, "loss", "logistic (default), softmax for many classes, least-squares, poisson for counts, or sigmoid-squared; one for all or one each")
+	flags.Var(&f.losses, "loss", loss.Help()+"; one for all or one each")
 	flags.StringVar(&f.positive, "positive", "", "the `LABEL` that is +1 (default the larger of two)")
 	flags.Var(&f.pairs, "pair", "one objective that tells class A (+1) from class B (-1); repeatable")
 	flags.BoolVar(&f.standardize, "standardize", false, "give every feature the same spread, so that the penalty treats them alike")

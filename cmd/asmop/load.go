@@ -47,7 +47,7 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 
 // fitsOnlyCounts reports whether every loss needs labels that are not negative.
 func fitsOnlyCounts(losses []kernels.Loss) bool {
-	return len(losses) > 0 && !slices.ContainsFunc(losses, func(l kernels.Loss) bool { return !loss.Of(l).Exponential })
+	return len(losses) > 0 && !slices.ContainsFunc(losses, func(l kernels.Loss) bool { return !loss.Of(l).NeedsAmounts() })
 }
 
 // freeMemoryIfWide runs the garbage collector between two stages, if the data has very many

@@ -15,7 +15,6 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/team"
-	"github.com/asmop-go/asmop/internal/family"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/bulk"
 	"github.com/asmop-go/asmop/model"
@@ -46,7 +45,7 @@ func scorePredictor(m *model.Model, cutoff float64, style csvStyle) predictor {
 	if probability {
 		header = append(header, "probability")
 	}
-	mean := !probability && loss.Of(m.Objectives[0].Loss).Response == family.ExpResponse
+	mean := !probability && loss.Of(m.Objectives[0].Loss).Response == loss.ExpResponse
 	if mean {
 		header = append(header, "mean")
 	}
@@ -89,7 +88,7 @@ func softmaxPredictor(m *model.Model, style csvStyle) predictor {
 		labels = append(labels, style.appendText(nil, class.Name))
 	}
 	appendCells := func(line []byte, scores []float64) []byte {
-		family.Softmax(scores)
+		loss.Softmax(scores)
 		line = append(line, labels[floats.MaxIdx(scores)]...)
 		for _, p := range scores {
 			line = appendNumber(line, p)

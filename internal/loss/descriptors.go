@@ -1,14 +1,18 @@
 package loss
 
-import (
-	"math"
+import "math"
 
-	"github.com/asmop-go/asmop/internal/compute/block"
-	"github.com/asmop-go/asmop/internal/family"
+// The losses. A new one goes last, since these are also the values of kernels' constants.
+const (
+	LogisticID ID = iota
+	SigmoidSquaredID
+	LeastSquaresID
+	SoftmaxID
+	PoissonID
+	Count // of all losses
 )
 
-// descriptors is indexed by kernels.Loss.
-var descriptors = [...]Descriptor{logistic, sigmoidSquared, leastSquares, softmax, poisson}
+var descriptors = [Count]Descriptor{logistic, sigmoidSquared, leastSquares, softmax, poisson}
 
 // positiveShare returns the share of +1 among labels that are all +1 or −1.
 func positiveShare(labels Moments) float64 { return (1 + labels.Mean) / 2 }
@@ -18,15 +22,22 @@ func ownSign(y float64) float64 { return y }
 
 // logistic is log(1 + exp(−yz)).
 var logistic = Descriptor{
-	Family:    family.LogisticID.Family(),
+	Name:      "logistic",
+	Use:       "(default)",
+	Version:   1,
+	Task:      Binary,
+	Response:  SigmoidResponse,
+	Estimator: "LogisticRegression",
 	Ratio:     "odds",
 	Convex:    true,
 	Saturates: true,
 	Direction: ownSign,
-	Link:      func(t *block.Table) block.Link { return t.Logistic },
-	UnitLink:  func(t *block.Table) block.Link { return t.UnitLogistic },
 	Row: func(z, y float64) float64 {
 		return math.Log1p(math.Exp(-math.Abs(z))) + max(-y*z, 0) // this form cannot overflow
+	},
+	Derivatives: func(z, y float64) (slope, curvature float64) {
+		hit, miss := Sigmoid(y*z), Sigmoid(-y*z)
+		return -y * miss, hit * miss
 	},
 	ConstantLoss: func(labels Moments) float64 {
 		// The best constant has σ(z) = p, and its mean loss is the labels' entropy.
@@ -39,14 +50,22 @@ var logistic = Descriptor{
 
 // sigmoidSquared is (1 − σ(yz))², which equals σ(−yz)².
 var sigmoidSquared = Descriptor{
-	Family:    family.SigmoidSquaredID.Family(),
+	Name:      "sigmoid-squared",
+	Version:   1,
+	Task:      Binary,
+	Response:  SigmoidResponse,
+	Estimator: "LogisticRegression",
 	Ratio:     "odds",
 	Saturates: true,
 	Direction: ownSign,
-	Link:      func(t *block.Table) block.Link { return t.SigmoidSquared },
 	Row: func(z, y float64) float64 {
-		miss := family.Sigmoid(-y * z)
+		miss := Sigmoid(-y * z)
 		return miss * miss
+	},
+	Derivatives: func(z, y float64) (slope, curvature float64) {
+		hit, miss := Sigmoid(y*z), Sigmoid(-y*z)
+		descent := 2 * hit * miss * miss
+		return -y * descent, descent * (2*hit - miss)
 	},
 	ConstantLoss: func(labels Moments) float64 {
 		p := positiveShare(labels) // the best constant has σ(z) = p
@@ -56,38 +75,60 @@ var sigmoidSquared = Descriptor{
 
 // leastSquares is ½(z − y)².
 var leastSquares = Descriptor{
-	Family:       family.LeastSquaresID.Family(),
+	Name:         "least-squares",
+	Version:      1,
+	Task:         Regression,
+	Response:     IdentityResponse,
+	Errors:       SquaredErrors,
+	Estimator:    "LinearRegression",
 	MinLabel:     math.Inf(-1),
 	Convex:       true,
 	Quadratic:    true,
-	Link:         func(t *block.Table) block.Link { return t.LeastSquares },
 	Row:          func(z, y float64) float64 { return (z - y) * (z - y) / 2 },
+	Derivatives:  func(z, y float64) (slope, curvature float64) { return z - y, 1 },
 	ConstantLoss: func(labels Moments) float64 { return labels.Squares / 2 },
 	Magnitude:    func(y float64) float64 { return y * y / 2 },
 }
 
 // softmax is log Σₖ exp(zₖ) − z[y]. Its formulas are in multiclass.go.
 var softmax = Descriptor{
-	Family:    family.SoftmaxID.Family(),
+	Name:      "softmax",
+	Use:       "for many classes",
+	Version:   3,
+	Task:      Multiclass,
+	Response:  SoftmaxResponse,
+	Estimator: "LogisticRegression",
 	Convex:    true,
 	Saturates: true,
 }
 
 // poisson is half the deviance of a count y whose mean is exp(z): exp(z) − yz + y log y − y.
 var poisson = Descriptor{
-	Family:      family.PoissonID.Family(),
-	Ratio:       "rate",
-	Convex:      true,
-	Exponential: true,
+	Name:            "poisson",
+	Use:             "for counts",
+	Version:         4,
+	Task:            Regression,
+	Response:        ExpResponse,
+	Errors:          Deviance,
+	Estimator:       "PoissonRegressor",
+	Ratio:           "rate",
+	Convex:          true,
+	CurvatureIsMean: true,
 	Direction: func(y float64) float64 {
 		if y == 0 {
 			return -1
 		}
 		return 0
 	},
-	Link:         func(t *block.Table) block.Link { return t.Poisson },
-	Row:          func(z, y float64) float64 { return family.HalfDeviance(z, math.Exp(z), y) },
-	ConstantLoss: constantHalfDeviance,
+	Row: func(z, y float64) float64 { return HalfDeviance(z, math.Exp(z), y) },
+	Derivatives: func(z, y float64) (slope, curvature float64) {
+		mean := math.Exp(z)
+		return mean - y, mean
+	},
+	ConstantLoss: func(labels Moments) float64 {
+		return max(0, labels.Terms-labels.Count*yLogY(labels.Mean)) // the best constant has exp(z) at the labels' mean
+	},
+	LabelTerm: yLogY,
 	Magnitude: func(y float64) float64 {
 		if y == 0 {
 			return 0
@@ -100,13 +141,26 @@ var poisson = Descriptor{
 	},
 }
 
-// constantHalfDeviance is Poisson's loss under the best constant, for which exp(z) is the labels' mean.
-func constantHalfDeviance(labels Moments) float64 {
-	return max(0, labels.YLogY-labels.Count*YLogY(labels.Mean))
+// HalfDeviance returns Poisson's loss, y log(y/mean) − (y − mean), where mean is exp(z) and may have
+// overflowed or underflowed. Its error is a few roundings of the loss and of y − mean, however large y is.
+func HalfDeviance(z, mean, y float64) float64 {
+	const extreme = 1e300 // a ratio beyond this may have lost digits
+	var logRatio float64
+	switch ratio := y / mean; {
+	case y == 0 || math.IsInf(mean, 1):
+		return mean
+	case ratio > extreme || ratio < 1/extreme:
+		logRatio = math.Log(y) - z
+	case ratio > 0.5:
+		logRatio = math.Log1p((y - mean) / mean)
+	default:
+		logRatio = math.Log(ratio)
+	}
+	return max(0, y*logRatio-(y-mean))
 }
 
-// YLogY returns y log y, and at 0 its limit.
-func YLogY(y float64) float64 {
+// yLogY returns y log y, and at 0 its limit.
+func yLogY(y float64) float64 {
 	if y == 0 || y == 1 {
 		return 0
 	}

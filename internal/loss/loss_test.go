@@ -5,12 +5,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	_ "github.com/asmop-go/asmop" // lists the tiers in block.Tables
-	"github.com/asmop-go/asmop/internal/compute/block"
-	"github.com/asmop-go/asmop/internal/compute/hint"
-
-	"github.com/asmop-go/asmop/internal/family"
 )
 
 func near(got, want float64) bool { return math.Abs(got-want) <= 1e-13*math.Abs(want) }
@@ -44,7 +38,7 @@ func TestRowsAndMeansFollowTheirFormulas(t *testing.T) {
 		{"poisson, no count", poisson.Row(z, 0), 3},
 		{"poisson, far below", poisson.Row(-1000, 1), 999},
 		{"poisson mean", poisson.Mean(z), 3},
-		{"poisson constant, for 0 and 4", poisson.ConstantLoss(Moments{Count: 2, Mean: 2, YLogY: 4 * math.Log(4)}), 4 * math.Ln2},
+		{"poisson constant, for 0 and 4", poisson.ConstantLoss(Moments{Count: 2, Mean: 2, Terms: 4 * math.Log(4)}), 4 * math.Ln2},
 		{"softmax", MulticlassRow([]float64{0, z, 0}, 2), math.Log(5)},
 		{"softmax, far right", MulticlassRow([]float64{1000, 900}, 0), math.Exp(-100)},
 		{"softmax constant", MulticlassConstantLoss([]float64{1, 1, 2}), 6 * math.Ln2},
@@ -54,26 +48,10 @@ func TestRowsAndMeansFollowTheirFormulas(t *testing.T) {
 		}
 	}
 	p := []float64{0, z, 0}
-	family.Softmax(p)
+	Softmax(p)
 	if !slices.EqualFunc(p, []float64{0.2, 0.6, 0.2}, near) {
 		t.Errorf("the probabilities are %v", p)
 	}
-}
-
-func TestLinksAgreeWithRow(t *testing.T) {
-	eachOfOneScore(t, func(t *testing.T, d *Descriptor) {
-		for _, tier := range block.Tables {
-			weighted, unit := d.Links(tier)
-			for weight, link := range map[float64]block.Link{3: weighted, 1: unit} {
-				rows := func(v float64) []float64 { return slices.Repeat([]float64{v}, block.Lanes) }
-				z := rows(0.5)
-				got, _ := link(z, rows(1), rows(weight), rows(0), 0.25)
-				if want := float64(len(z)) * weight * d.Row(0.75, 1); !near(got, want) {
-					t.Errorf("%s, weight %v: got %v, want %v", tier.Name, weight, got, want)
-				}
-			}
-		}
-	})
 }
 
 func TestBoundsAgreeWithRow(t *testing.T) {
@@ -86,10 +64,10 @@ func TestBoundsAgreeWithRow(t *testing.T) {
 		if d.Convex != (least >= 0) || d.Quadratic != near(least, most) {
 			t.Errorf("the curvature runs from %v to %v", least, most)
 		}
-		if far := d.Row(100, 1); d.Saturates != (far < vanishedLoss) {
+		if far := d.Row(100, 1); d.Saturates != (far < 1e-20) {
 			t.Errorf("the loss at a margin of 100 is %v", far)
 		}
-		if wrong := d.Row(0, 1); d.Saturates && wrong <= wrongRowLoss {
+		if wrong := d.Row(0, 1); d.Saturates && wrong < 0.25 { // the kernels' floors count on this
 			t.Errorf("a misclassified row can cost as little as %v", wrong)
 		}
 	})
@@ -136,29 +114,6 @@ func TestCheckLabels(t *testing.T) {
 	}
 }
 
-func TestFloors(t *testing.T) {
-	both, positive, negative := []float64{1, -1, 1, -1}, []float64{1, 1}, []float64{-1, -1}
-	for i, c := range []struct{ got, want hint.Floors }{
-		{logistic.Floors(both, nil, nil, 1, true), hint.Floors{}},
-		{logistic.Floors(both, nil, nil, 0, true), hint.Floors{hint.Separated: 0.06}},
-		{logistic.Floors(both, []float64{0, 0.5, 1.5, 2}, nil, 0, true), hint.Floors{hint.Separated: 0.03}},
-		{logistic.Floors(both, nil, []float64{0, -400, 1, 0}, 0, true), hint.Floors{}}, // the offsets alone can get a row right
-		{logistic.Floors(positive, nil, nil, 1, true), hint.Floors{hint.AllPositive: 1e-20}},
-		{logistic.Floors(positive, nil, nil, 1, false), hint.Floors{}},
-		{sigmoidSquared.Floors(negative, nil, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
-		{softmax.Floors(positive, nil, nil, 0, true), hint.Floors{hint.Separated: 0.12}},
-		{leastSquares.Floors(positive, nil, nil, 0, true), hint.Floors{}},
-		{poisson.Floors(positive, nil, nil, 0, true), hint.Floors{}},
-		{poisson.Floors([]float64{0, 0.5}, nil, nil, 0, true), hint.Floors{}},
-		{poisson.Floors([]float64{0, 0}, nil, nil, 1, true), hint.Floors{hint.AllNegative: 1e-20}},
-		{poisson.Floors([]float64{0, 0}, nil, nil, 0, false), hint.Floors{hint.Separated: 0.12}},
-	} {
-		if c.got != c.want {
-			t.Errorf("case %d: got %v, want %v", i, c.got, c.want)
-		}
-	}
-}
-
 func TestOnlyClassesGetRates(t *testing.T) {
 	for _, c := range []struct {
 		loss       Descriptor
@@ -179,7 +134,7 @@ func TestOnlyClassesGetRates(t *testing.T) {
 }
 
 func TestAnUnknownLossHasOnlyAName(t *testing.T) {
-	if Known(-1) || Known(len(family.Names())) || Of(-1).Name != "Loss(-1)" || Of(-1).PerClass() {
+	if Known(-1) || Known(len(Names())) || Of(-1).Name != "Loss(-1)" || Of(-1).PerClass() {
 		t.Errorf("got %+v", Of(-1))
 	}
 }

@@ -1,17 +1,12 @@
 package loss
 
-import (
-	"math"
-
-	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/family"
-)
+import "math"
 
 // MulticlassRow returns the loss of a row of the given class. It overwrites the scores
-// as [family.Softmax] does.
+// as [Softmax] does.
 func MulticlassRow(scores []float64, class int) float64 {
 	own := scores[class]
-	largest, rest := family.Softmax(scores)
+	largest, rest := Softmax(scores)
 	return rest + (largest - own)
 }
 
@@ -19,7 +14,10 @@ func MulticlassRow(scores []float64, class int) float64 {
 // that are the same for all rows. It takes the total weight of each class's rows, which
 // must be positive.
 func MulticlassConstantLoss(classWeights []float64) (sum float64) {
-	total := vec.Sum(classWeights)
+	total := 0.0
+	for _, w := range classWeights {
+		total += w
+	}
 	for _, w := range classWeights {
 		sum -= w * math.Log(w/total)
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -21,7 +22,7 @@ func TestThePeerComputesWhatTheKernelsDo(t *testing.T) {
 	x, v := check.Normal(rng, 8, 1), check.Normal(rng, 8, 1)
 	f := check.Must(kernels.NewObjective(check.Must(kernels.NewDense(30, 7, a)), labels, kernels.Logistic, kernels.Options{}))
 	for rows, batch := range map[int][]int{30: nil, 3: {4, 29, 0}} {
-		m := NewModel(Gonum, block.Active(), block.Active().Logistic, a, labels, rows)
+		m := NewModel(Gonum, block.Active(), block.Active().Links[loss.LogisticID], a, labels, rows)
 		got, want := make([]float64, 8), make([]float64, 8)
 		check.Close(t, "value", m.Value(x, batch), f.Value(x, batch), 1e-13)
 		check.Close(t, "value", m.Gradient(got, x, batch), f.Gradient(want, x, batch), 1e-13)

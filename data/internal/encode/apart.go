@@ -120,7 +120,7 @@ func (f *File) checkSigns(set Set) error {
 	if row == weight {
 		return fmt.Errorf("%s, column %q: the weight %v is negative", where, set.Weights.Name, set.Weights.Values[row])
 	}
-	return fmt.Errorf("%s: the label %v is negative; --loss poisson needs counts or rates", where, set.Labels.Values[row])
+	return fmt.Errorf("%s: the label %v is negative; this --loss needs counts, rates or amounts", where, set.Labels.Values[row])
 }
 
 // firstNegative returns the index of a column's first negative number. If it has none, or is nil,

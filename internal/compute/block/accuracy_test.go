@@ -86,7 +86,7 @@ func TestUnitLogisticSumsToTheReference(t *testing.T) {
 					slopes[r] = y[r] * bigmath.Rounded(row[1])
 					curvatures[r] = bigmath.Rounded(row[2])
 				}
-				loss, slope := tier.UnitLogistic(z, y, slices.Repeat([]float64{1}, n), curv, 0)
+				loss, slope := unitLogistic(tier)(z, y, slices.Repeat([]float64{1}, n), curv, 0)
 				check.Close(t, "loss", loss, bigmath.Rounded(want), 4e-15*bigmath.Rounded(want))
 				check.Close(t, "slope", slope, floats.Sum(slopes), 4e-15*floats.Norm(slopes, 1))
 				for r := range z {

@@ -12,6 +12,8 @@
 // types, and a kernel in turn touches no byte outside its slices.
 package block
 
+import "github.com/asmop-go/asmop/internal/loss"
+
 const (
 	// Group is the number of rows that the row kernels work on at a time.
 	Group = 4
@@ -107,6 +109,38 @@ const Wide = 1 << 17
 // other slices are at least as long.
 type Link func(z, y, w, curv []float64, bias float64) (loss, slope float64)
 
+// Links holds a link for each loss.
+type Links [loss.Count]Link
+
+// LinksOf returns the tier's link for rows of any weights, and its fastest one for rows whose weights
+// are all 1. Where the tier has none, it is a Go loop over the loss's descriptor.
+func (t *Table) LinksOf(id loss.ID) (weighted, unit Link) {
+	weighted, unit = t.Links[id], t.UnitLinks[id]
+	if weighted == nil {
+		weighted = plainLink(loss.Of(id))
+	}
+	if unit == nil {
+		unit = weighted
+	}
+	return weighted, unit
+}
+
+func plainLink(d *loss.Descriptor) Link {
+	return func(z, y, w, curv []float64, bias float64) (lossSum, slopeSum float64) {
+		for r := range z {
+			score := z[r] + bias
+			z[r], curv[r] = 0, 0
+			if w[r] != 0 { // padding has the label 0, which the loss may not take
+				slope, curvature := d.Derivatives(score, y[r])
+				z[r], curv[r] = w[r]*slope, w[r]*curvature
+				lossSum += w[r] * d.Row(score, y[r])
+				slopeSum += z[r]
+			}
+		}
+		return lossSum, slopeSum
+	}
+}
+
 // Single is Dot and Axpy in float32 arithmetic, for vectors whose length
 // is a multiple of Depth. Its functions are nil where a tier lacks them, and the caller then
 // uses the float64 kernels.
@@ -158,9 +192,9 @@ type Table struct {
 	Vectors          Vectors
 	Tiles            Tiles
 
-	Logistic, SigmoidSquared, LeastSquares, Poisson Link
-	// UnitLogistic is Logistic for weights that are all 1.
-	UnitLogistic Link
+	// Links holds the tier's links for the losses of one score, and UnitLinks faster ones for weights that
+	// are all 1. Any may be nil; see [Table.LinksOf].
+	Links, UnitLinks Links
 
 	// HessianLink is the link of a Hessian product: it replaces z[r] by
 	// curv[r]·(z[r]+bias) and returns the sum. Lengths are as for Link.

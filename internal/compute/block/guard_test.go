@@ -10,6 +10,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/check"
 )
 
@@ -326,7 +327,7 @@ func TestLinksStayInsideTheirSlices(t *testing.T) {
 		for i := range cages {
 			cages[i] = newArgument[float64](t, 24)
 		}
-		for _, link := range []block.Link{tier.Logistic, tier.SigmoidSquared, tier.LeastSquares, tier.Poisson, tier.UnitLogistic, hessianLink} {
+		for _, link := range []block.Link{tier.Links[loss.LogisticID], tier.Links[loss.SigmoidSquaredID], tier.Links[loss.LeastSquaresID], tier.Links[loss.PoissonID], unitLogistic(tier), hessianLink} {
 			for n := 0; n <= 24; n += block.Lanes {
 				z, y, w, zeros := check.Normal(rng, n, 2), check.Signs(rng, n), check.Normal(rng, n, 1), make([]float64, n)
 				slopes, curv := slices.Clone(z), slices.Clone(zeros)

@@ -12,13 +12,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/check"
 )
 
 var linkNames = [...]string{"logistic", "sigmoid-squared", "least-squares", "poisson"}
 
 func links(t *block.Table) [4]block.Link {
-	return [...]block.Link{t.Logistic, t.SigmoidSquared, t.LeastSquares, t.Poisson}
+	return [...]block.Link{t.Links[loss.LogisticID], t.Links[loss.SigmoidSquaredID], t.Links[loss.LeastSquaresID], t.Links[loss.PoissonID]}
 }
 
 // atScore returns ℓ, ℓ′ and ℓ″ at one score, placed in the given lane.
@@ -110,8 +111,8 @@ func TestLinksSaturateAtInfinity(t *testing.T) {
 	inf := math.Inf(1)
 	check.EachTier(t, func(t *testing.T, tier *block.Table) {
 		got := [4][3]float64{
-			atScore(tier.Logistic, inf, 1, 0), atScore(tier.Logistic, -inf, 1, 1),
-			atScore(tier.SigmoidSquared, inf, 1, 2), atScore(tier.SigmoidSquared, -inf, 1, 3),
+			atScore(tier.Links[loss.LogisticID], inf, 1, 0), atScore(tier.Links[loss.LogisticID], -inf, 1, 1),
+			atScore(tier.Links[loss.SigmoidSquaredID], inf, 1, 2), atScore(tier.Links[loss.SigmoidSquaredID], -inf, 1, 3),
 		}
 		if want := [4][3]float64{{0, 0, 0}, {inf, -1, 0}, {0, 0, 0}, {1, 0, 0}}; got != want {
 			t.Errorf("got %v; want %v", got, want)
@@ -131,4 +132,33 @@ func TestLinksReturnNoSubnormal(t *testing.T) {
 			}
 		}
 	})
+}
+
+func unitLogistic(t *block.Table) block.Link {
+	_, unit := t.LinksOf(loss.LogisticID)
+	return unit
+}
+
+// A table without links falls back on the descriptors, so this also checks their derivatives.
+func TestEveryLinkAgreesWithItsDescriptor(t *testing.T) {
+	rows := func(v float64) []float64 { return slices.Repeat([]float64{v}, block.Lanes) }
+	for id := range loss.Count {
+		d := loss.Of(id)
+		if d.PerClass() {
+			continue
+		}
+		for _, tier := range append([]*block.Table{{Name: "none"}}, block.Tables...) {
+			weighted, unit := tier.LinksOf(id)
+			for weight, link := range map[float64]block.Link{3: weighted, 1: unit} {
+				const at, h = 0.75, 1e-4
+				z, curvature := rows(at-0.25), rows(0)
+				sum, slopeSum := link(z, rows(1), rows(weight), curvature, 0.25)
+				below, here, above := d.Row(at-h, 1), d.Row(at, 1), d.Row(at+h, 1)
+				slope := (above - below) / (2 * h)
+				got := []float64{sum / block.Lanes, slopeSum / block.Lanes, z[0], curvature[0]}
+				want := []float64{weight * here, weight * slope, weight * slope, weight * (below - 2*here + above) / (h * h)}
+				check.AllClose(t, d.Name+" on "+tier.Name, got, want, 1e-6)
+			}
+		}
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/bigmath"
 	"github.com/asmop-go/asmop/internal/test/check"
 )
@@ -41,7 +42,7 @@ func TestPoissonErrorOverAMillionScores(t *testing.T) {
 		}
 		wants := poissonReference(z, y)
 		for tier, table := range block.Tables {
-			for derivative, got := range atScore(table.Poisson, z, y, i%block.Lanes) {
+			for derivative, got := range atScore(table.Links[loss.PoissonID], z, y, i%block.Lanes) {
 				size := max(math.Abs(bigmath.Rounded(wants[derivative])), math.Abs(bigmath.Rounded(wants[min(derivative+1, 2)])))
 				e := math.Abs(bigmath.Rounded(bigmath.Sub(bigmath.Exact(got), wants[derivative]))) / (math.Nextafter(size, math.Inf(1)) - size)
 				worsts[tier][derivative] = max(worsts[tier][derivative], e)
@@ -72,7 +73,7 @@ func TestPoissonBeyondTheRangeOfExp(t *testing.T) {
 			{inf, 3, [3]float64{inf, inf, inf}},
 			{0, 1, [3]float64{0, 0, 1}},
 		} {
-			got := atScore(tier.Poisson, c.score, c.label, lane)
+			got := atScore(tier.Links[loss.PoissonID], c.score, c.label, lane)
 			for k, want := range c.want {
 				if got[k] != want && !(math.Abs(got[k]/want-1) < 1e-15) {
 					t.Errorf("at the score %v and the label %v: got %v, want %v", c.score, c.label, got, c.want)

@@ -77,18 +77,26 @@ type Local interface {
 // rows, and are numbered on from the matrix's last column.
 type Level struct{ Column, Parent int32 }
 
-// Traits are facts about an objective.
-type Traits struct {
-	Lambda    float64
+// A Form is the traits that the loss and the options decide, whatever the rows.
+type Form struct {
 	Outputs   int
 	Intercept bool // whether the last variable of an output's block is one
-	Sparse    bool // whether most elements of the rows are zeros that are not stored
 	// Custom says that the loss is a user's function. Nothing is then known of it but its derivatives.
 	Custom    bool
 	Convex    bool
 	Quadratic bool // whether the curvature is the same everywhere
-	// Exponential says that a row's curvature is exp of its score, which estimates its label.
+	// Exponential says that exp of a row's score estimates its label. One row whose score is far off can
+	// then outweigh all others.
 	Exponential bool
+	// CurvatureIsMean says that this estimate is also the row's curvature.
+	CurvatureIsMean bool
+}
+
+// Traits are facts about an objective.
+type Traits struct {
+	Form
+	Lambda float64
+	Sparse bool // whether most elements of the rows are zeros that are not stored
 	// Baseline is what the rounding of a regression's loss is relative to: for a quadratic loss, its
 	// value at x = 0. MeanLabel is the weighted mean of its labels. Both are 0 for other losses.
 	Baseline, MeanLabel float64

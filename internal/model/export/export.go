@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -29,7 +29,9 @@ type Model struct {
 	Vectors map[string]int
 
 	// Response turns the scores into a prediction.
-	Response family.Response
+	Response loss.Response
+	// Estimator is the class in sklearn.linear_model that predicts so.
+	Estimator string
 	// Classes names the class of each score, if there are several scores.
 	Classes []string
 	// Pairs are the classes that the sign of a single score tells apart, if any.
@@ -73,7 +75,7 @@ func (m *Model) classes() []string {
 		return m.Classes
 	case len(m.Pairs) == 1:
 		return []string{m.Pairs[0].Negative, m.Pairs[0].Positive}
-	case len(m.Pairs) > 1 || m.Response == family.SigmoidResponse:
+	case len(m.Pairs) > 1 || m.Response == loss.SigmoidResponse:
 		return []string{"-1", "1"}
 	}
 	return nil

@@ -16,7 +16,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/export"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
@@ -235,7 +235,7 @@ func TestNPZOfATable(t *testing.T) {
 }
 
 func TestAnExponentialResponseGivesAMean(t *testing.T) {
-	m := &export.Model{Coefficients: [][]float64{{math.Ln2}}, Intercepts: []float64{0}, Response: family.ExpResponse}
+	m := &export.Model{Coefficients: [][]float64{{math.Ln2}}, Intercepts: []float64{0}, Response: loss.ExpResponse, Estimator: loss.Of(loss.PoissonID).Estimator}
 	write := func(name string) ([]byte, error) {
 		var file bytes.Buffer
 		err := check.Must(export.FormatOf(name))(m, &file)
@@ -246,17 +246,15 @@ func TestAnExponentialResponseGivesAMean(t *testing.T) {
 	checkArrays(t, check.Must(write("m.npz")), map[string]string{"estimator_name": "<U16 () PoissonRegressor"})
 
 	m.Response = "probit"
-	for _, name := range []string{"m.onnx", "m.npz"} {
-		_, err := write(name)
-		check.Error(t, err, `"probit"`)
-	}
+	_, err := write("m.onnx")
+	check.Error(t, err, `"probit"`)
 }
 
 func TestEveryLossHasTheResponseOfItsMean(t *testing.T) {
-	atOne := map[family.Response]float64{family.IdentityResponse: 1, family.ExpResponse: math.E, family.SigmoidResponse: math.E / (1 + math.E)}
-	for i := range family.Names() {
-		d := family.ID(i).Family()
-		if d.PerClass() != (d.Response == family.SoftmaxResponse) {
+	atOne := map[loss.Response]float64{loss.IdentityResponse: 1, loss.ExpResponse: math.E, loss.SigmoidResponse: math.E / (1 + math.E)}
+	for i := range loss.Names() {
+		d := loss.Of(i)
+		if d.PerClass() != (d.Response == loss.SoftmaxResponse) {
 			t.Errorf("%s has the response %q", d.Name, d.Response)
 		}
 		if !d.PerClass() {

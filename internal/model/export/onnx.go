@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/onnx"
 )
 
@@ -122,14 +122,14 @@ func (b builder) addOutputs(scores onnx.Value) error {
 
 	probabilities := onnx.Port{Name: "probabilities", Type: onnx.Double, Width: len(b.classes()), Doc: "in the order of the metadata's classes"}
 	switch b.Response {
-	case family.IdentityResponse: // the score is the prediction
-	case family.ExpResponse:
+	case loss.IdentityResponse: // the score is the prediction
+	case loss.ExpResponse:
 		g.Output(onnx.Port{Name: "mean", Type: onnx.Double, Doc: "the expected label"}, g.Apply("Exp", first))
-	case family.SigmoidResponse:
+	case loss.SigmoidResponse:
 		// 1/(1 + exp(±score)) keeps the digits of a tiny probability, which a runtime's Sigmoid may lose.
 		odds := g.Apply("Exp", g.Apply("Mul", scores, g.Doubles([]float64{1, -1}, 2)))
 		g.Output(probabilities, g.Apply("Reciprocal", g.Apply("Add", odds, g.Doubles([]float64{1}))))
-	case family.SoftmaxResponse:
+	case loss.SoftmaxResponse:
 		g.Output(probabilities, g.Along(1, "Softmax", scores))
 	default:
 		return fmt.Errorf("ONNX has no output for the response %q", b.Response)

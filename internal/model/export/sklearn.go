@@ -1,7 +1,6 @@
 package export
 
 import (
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -9,15 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // writeNPZ writes the attributes of a fitted scikit-learn estimator, and the name of its class.
 func (m *Model) writeNPZ(w io.Writer) error {
-	estimator, err := m.estimator()
-	if err != nil {
-		return err
-	}
+	estimator := m.estimator()
 	arrays := []array{
 		textArray("estimator_name", []string{estimator}),
 		numberArray("n_features_in_", []int64{int64(m.width())}),
@@ -50,19 +46,11 @@ func (m *Model) writeNPZ(w io.Writer) error {
 }
 
 // estimator returns the class in sklearn.linear_model that predicts as the model does.
-func (m *Model) estimator() (string, error) {
-	switch m.Response {
-	case family.SigmoidResponse, family.SoftmaxResponse:
-		return "LogisticRegression", nil
-	case family.ExpResponse:
-		return "PoissonRegressor", nil
-	case family.IdentityResponse:
-		if m.Pairs != nil {
-			return "RidgeClassifier", nil
-		}
-		return "LinearRegression", nil
+func (m *Model) estimator() string {
+	if m.Response == loss.IdentityResponse && m.Pairs != nil {
+		return "RidgeClassifier"
 	}
-	return "", fmt.Errorf("scikit-learn has no estimator for the response %q", m.Response)
+	return m.Estimator
 }
 
 // classArray returns the classes as integers if all are, as Python reads such labels, and otherwise as text.

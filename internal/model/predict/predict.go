@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/internal/model/saved"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -20,7 +20,7 @@ type Scorer struct {
 	// outputs has the coefficients divided by DivideBy, so that they apply to a row as it comes.
 	outputs []saved.Class
 	names   features.Names
-	family  family.Family
+	loss    *loss.Descriptor
 	classes []string
 	// means holds what replaces a missing value of each feature, or NaN for a feature without
 	// a mean. It is nil unless the model was fitted with means.
@@ -47,8 +47,8 @@ func New(m *saved.Model) (*Scorer, error) {
 	if err := m.Check(); err != nil {
 		return nil, err
 	}
-	s := &Scorer{names: m.Names(), family: m.Family()}
-	s.classes = classesOf(m, s.family)
+	s := &Scorer{names: m.Names(), loss: m.Loss()}
+	s.classes = classesOf(m, s.loss)
 	scale := 1 / cmp.Or(m.DivideBy, 1)
 	for _, output := range m.Outputs() {
 		output.Coefficients = slices.Clone(output.Coefficients)
@@ -66,7 +66,7 @@ func New(m *saved.Model) (*Scorer, error) {
 }
 
 // classesOf returns the names of a model's classes. Of two, the negative one comes first.
-func classesOf(m *saved.Model, f family.Family) []string {
+func classesOf(m *saved.Model, f *loss.Descriptor) []string {
 	if f.PerClass() {
 		return m.ClassNames()
 	}
@@ -156,8 +156,8 @@ func (s *Scorer) Outputs() int { return len(s.outputs) }
 // Names returns the features' names.
 func (s *Scorer) Names() features.Names { return s.names }
 
-// Family returns what the scores mean. The caller must not change it.
-func (s *Scorer) Family() *family.Family { return &s.family }
+// Loss returns the loss that says what the scores mean. The caller must not change it.
+func (s *Scorer) Loss() *loss.Descriptor { return s.loss }
 
 // Classes returns the classes' names, or nil if there are none. The caller must not change them.
 func (s *Scorer) Classes() []string { return s.classes }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // Check refuses a model that cannot be used or saved. It may have been built by hand, or read from
@@ -77,7 +79,7 @@ func (c Class) hasNonFinite() bool {
 func (m *Model) checkClasses() error {
 	perClass := len(m.PerClass) > 0
 	for _, o := range m.Objectives {
-		if o.Loss.Family().PerClass() != perClass {
+		if loss.Of(o.Loss).PerClass() != perClass {
 			return errors.New("a model has coefficients for each class if its loss is softmax, and only then")
 		}
 	}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // formatVersion is the file's newest version, and every older one stays readable.
@@ -16,11 +16,18 @@ const (
 // version returns the oldest version that can hold the model, so that as many releases as
 // possible can read it.
 func (m *Model) version() int {
+	version := m.versionOfFields()
+	for _, o := range m.Objectives {
+		version = max(version, loss.Of(o.Loss).Version)
+	}
+	return version
+}
+
+func (m *Model) versionOfFields() int {
 	s := cmp.Or(m.Schema, &Schema{})
 	switch {
 	case m.Settings.EqualGroups, m.Settings.Select != "", m.Settings.L1 != 0, s.Vectors != nil, s.TextLabels,
 		len(m.Effects) > 0, slices.ContainsFunc(m.Front, func(p Point) bool { return len(p.Effects) > 0 }),
-		slices.ContainsFunc(m.Objectives, func(o Objective) bool { return o.Loss == family.PoissonID }),
 		slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Kind != "" || f.Unit != "" }):
 		return 4
 	case len(m.PerClass) > 0:

@@ -5,7 +5,7 @@ package saved
 import (
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/family"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
@@ -74,14 +74,14 @@ const OtherClass = "(other)"
 
 // Objective is model.Objective.
 type Objective struct {
-	Name   string    `json:"name"`
-	Loss   family.ID `json:"loss"`
-	Lambda float64   `json:"lambda"`
-	Pair   Pair      `json:"pair,omitzero"`
-	Signed bool      `json:"signed"`
-	Rows   int       `json:"rows"`
-	Value  float64   `json:"value"`
-	Weight float64   `json:"weight"`
+	Name   string  `json:"name"`
+	Loss   loss.ID `json:"loss"`
+	Lambda float64 `json:"lambda"`
+	Pair   Pair    `json:"pair,omitzero"`
+	Signed bool    `json:"signed"`
+	Rows   int     `json:"rows"`
+	Value  float64 `json:"value"`
+	Weight float64 `json:"weight"`
 }
 
 // Settings is model.Settings.
@@ -138,16 +138,16 @@ func (m *Model) ClassNames() (names []string) {
 	return names
 }
 
-// Family returns what the model's scores mean. If its objectives differ, one that classifies goes first.
-func (m *Model) Family() family.Family {
+// Loss returns the loss that says what the model's scores mean. If its objectives differ, one that classifies goes first.
+func (m *Model) Loss() *loss.Descriptor {
 	switch {
 	case len(m.PerClass) > 0:
-		return family.SoftmaxID.Family()
+		return loss.Of(loss.SoftmaxID)
 	case len(m.Objectives) == 0:
-		return family.LogisticID.Family()
+		return loss.Of(loss.LogisticID)
 	}
-	classifying := slices.IndexFunc(m.Objectives, func(o Objective) bool { return o.Loss.Family().Classifies() })
-	return m.Objectives[max(0, classifying)].Loss.Family()
+	classifying := slices.IndexFunc(m.Objectives, func(o Objective) bool { return loss.Of(o.Loss).Classifies() })
+	return loss.Of(m.Objectives[max(0, classifying)].Loss)
 }
 
 // width returns the number of features.

@@ -34,7 +34,7 @@ type Envelope struct {
 // AddL1 adds an L1 penalty to every objective, and returns its envelope, settled at the current point.
 func (m *Model) AddL1(weight float64) *Envelope {
 	const noise = 1e-12  // a variance below this share of the square is rounding
-	m.startAtMeanCount() // the springs must suit the curvature there
+	m.startAtMeanLabel() // the springs must suit the curvature there
 	equal := simplex.Uniform(len(m.Terms))
 	moments := newMoments(m, true)
 	moments.measure(equal, &subset{stride: 1}, saturationFloor*m.rowScale, math.Inf(1))

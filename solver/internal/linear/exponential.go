@@ -6,15 +6,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/internal/compute/hint"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/judge"
 )
 
-// This file is what a loss needs whose curvature is exp of the score. From a score that is too high,
-// Newton's method comes down by only one unit a step, and from one that is too low it overshoots.
+// This file is what a loss needs that predicts exp of the score. From one side of the right score,
+// Newton's method comes by only one unit a step, and from the other it overshoots.
 
-// meanCount returns the mean label over all rows, or 0 unless every loss is exponential.
-func (m *Model) meanCount() (mean float64) {
+// meanLabel returns that of all rows, or 0 unless every loss is exponential.
+func (m *Model) meanLabel() (mean float64) {
 	for i, traits := range m.traits {
 		if !traits.Exponential {
 			return 0
@@ -24,10 +25,18 @@ func (m *Model) meanCount() (mean float64) {
 	return mean
 }
 
-// startAtMeanCount moves a first point of 0 to the best constant model, so that the steps are the
+// meanCount is meanLabel, or 0 unless every loss's curvature has the size of its labels.
+func (m *Model) meanCount() float64 {
+	if slices.ContainsFunc(m.traits, func(t hint.Traits) bool { return !t.CurvatureIsMean }) {
+		return 0
+	}
+	return m.meanLabel()
+}
+
+// startAtMeanLabel moves a first point of 0 to the best constant model, so that the steps are the
 // same whatever the labels' unit.
-func (m *Model) startAtMeanCount() {
-	mean := m.meanCount()
+func (m *Model) startAtMeanLabel() {
+	mean := m.meanLabel()
 	if mean == 0 || !m.intercept || slices.ContainsFunc(m.Here.X, func(v float64) bool { return v != 0 }) {
 		return
 	}

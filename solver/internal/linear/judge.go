@@ -210,7 +210,7 @@ func (j *Judge) isExactFit(s *judge.State, stuck bool) bool {
 	}
 	for i, traits := range j.traits {
 		baseline := traits.Baseline
-		if traits.Exponential && baseline == 0 { // all its counts are 0, so the others' set the scale
+		if traits.CurvatureIsMean && baseline == 0 { // all its counts are 0, so the others' set the scale
 			baseline = j.meanCount()
 		}
 		if !traits.Quadratic && !traits.Exponential || j.Here.Plain[i] > zero*baseline {

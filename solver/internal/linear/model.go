@@ -31,7 +31,7 @@ type Model struct {
 	convex    bool
 	quadratic bool
 	// exponential says that some objective's loss is. rowScale is the size of an ordinary row's slope
-	// and curvature: the mean label if all are exponential, and otherwise 1.
+	// and curvature: meanCount if there is one, and otherwise 1.
 	exponential bool
 	rowScale    float64
 
@@ -84,7 +84,7 @@ func (m *Model) Convex() bool { return m.convex }
 // unit a step, so it starts where its probability is 0. exponential.go has one more.
 func (m *Model) ImproveStart() {
 	const impossible = -1000 // a score whose exponential is 0
-	m.startAtMeanCount()
+	m.startAtMeanLabel()
 	x := m.Here.X
 	for column := 0; column < m.features() && m.onlyDifferences(); column++ {
 		mean := m.classMean(x, column)
