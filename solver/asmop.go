@@ -11,12 +11,11 @@ import (
 
 // asmop is Algorithm 1 of the paper.
 type asmop struct {
-	*problem.Problem
-	Constants
-	preset  preset
-	measure *problem.Measure
-	model   step.Model
-	radius  float64 // δₖ
+	problem   *problem.Problem
+	constants Constants
+	preset    preset
+	measure   *problem.Measure
+	radius    float64 // δₖ
 
 	d, checkGrad []float64
 	check        []int // the additional sample Dₖ
@@ -43,6 +42,7 @@ type preset interface {
 // A trial is a candidate point x + d with its two ratios.
 type trial struct {
 	step.Step
+	d          []float64 // only until the next step
 	rhoN, rhoD float64
 	omega      float64 // ω_N at x
 	failed     int     // the objective that is not finite at x + d, or −1
@@ -52,34 +52,34 @@ type trial struct {
 // newASMOP is Step 0.
 func newASMOP(r *run) (problem.Iterator, goal, error) {
 	constants := paperConstants
-	if r.Preset == Fast {
+	if r.settings.Preset == Fast {
 		constants = fastConstants
 	}
 	var err error
-	if r.Constants != (Constants{}) {
-		constants, err = r.Constants.over(constants)
+	if r.settings.Constants != (Constants{}) {
+		constants, err = r.settings.Constants.over(constants)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
 	a := &asmop{
-		Problem: r.Problem, Constants: constants, measure: r.measure, radius: constants.Radius,
-		d: vec.Aligned(r.Vars), checkGrad: vec.Aligned(r.Vars), check: make([]int, constants.CheckRows),
+		problem: r.problem, constants: constants, measure: r.measure, radius: constants.Radius,
+		d: vec.Aligned(r.problem.Vars), checkGrad: vec.Aligned(r.problem.Vars), check: make([]int, constants.CheckRows),
 	}
 	var g goal
-	if r.Preset == Fast {
+	if r.settings.Preset == Fast {
 		a.preset, g, err = newFast(a, r)
 	} else {
-		a.preset, g = newPaper(a), newCritical(r)
+		a.preset, g = newPaper(r.problem, r.measure), newCritical(r)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	for i := range a.Terms {
-		if term := &a.Terms[i]; a.FirstSample > 0 {
-			a.Draw(i, term.Share(a.FirstSample))
+	for i := range a.problem.Terms {
+		if term := &a.problem.Terms[i]; a.constants.FirstSample > 0 {
+			a.problem.Draw(i, term.Share(a.constants.FirstSample))
 		} else {
-			a.Draw(i, a.preset.firstSample(term))
+			a.problem.Draw(i, a.preset.firstSample(term))
 		}
 	}
 	return a, g, nil
@@ -90,13 +90,12 @@ func (a *asmop) Radius() float64 { return a.radius }
 // Iterate is Steps 1 to 4. Step 5, which counts k, is the loop in Minimize.
 func (a *asmop) Iterate(k int) bool {
 	decay := math.Pow(float64(k+1), -1.51)
-	miniBatch := !a.Full()
+	miniBatch := !a.problem.Full()
 
 	// Step 1: candidate point.
-	a.aim()
-	t := trial{Step: a.preset.step(a.d, a.radius)}
-	t.failed = a.Try(a.d, a.preset.wantsGradients())
-	slack, checkSlack := a.preset.slacks(a.radius, a.Slack*decay, a.CheckSlack*decay)
+	t := trial{Step: a.preset.step(a.d, a.radius), d: a.d}
+	t.failed = a.problem.Try(a.d, a.preset.wantsGradients())
+	slack, checkSlack := a.preset.slacks(a.radius, a.constants.Slack*decay, a.constants.CheckSlack*decay)
 	t.rhoN = a.sampleRatio(t, slack)
 
 	// Step 2: sample update.
@@ -107,24 +106,27 @@ func (a *asmop) Iterate(k int) bool {
 	}
 
 	// Step 3: iterate update.
-	t.accepted = t.rhoN >= a.Eta && (!miniBatch || t.rhoD >= a.Nu)
+	t.accepted = t.rhoN >= a.constants.Eta && (!miniBatch || t.rhoD >= a.constants.Nu)
 	if t.accepted {
-		a.Accept()
+		a.problem.Accept()
 	}
 
 	// Step 4: radius update.
-	if radius := a.preset.review(t, a.radius); t.rhoN >= a.Eta {
-		a.radius = min(a.MaxRadius, a.Grow*radius)
+	if radius := a.preset.review(t, a.radius); t.rhoN >= a.constants.Eta {
+		a.radius = min(a.constants.MaxRadius, a.constants.Grow*radius)
 	} else {
-		a.radius = max(a.Shrink*radius, 1e-140) // its square must not underflow
+		a.radius = max(a.constants.Shrink*radius, 1e-140) // its square must not underflow
 	}
 	return t.accepted
 }
 
-// aim points the model at the current point.
-func (a *asmop) aim() *step.Model {
-	a.model.Values, a.model.Grads = a.Here.Working, a.Here.Grads
-	return &a.model
+// restoreRadius makes the radius at least the first one, for objectives that have changed.
+func (a *asmop) restoreRadius() { a.radius = max(a.radius, a.constants.Radius) }
+
+// aim points a model at a problem's current point, and returns it.
+func aim(model *step.Model, p *problem.Problem) *step.Model {
+	model.Values, model.Grads = p.Here.Working, p.Here.Grads
+	return model
 }
 
 // sampleRatio returns ρ_N, or a ratio that shrinks the step if an objective is not
@@ -133,7 +135,7 @@ func (a *asmop) sampleRatio(t trial, slack float64) float64 {
 	const mostFailures = 60
 	if t.failed < 0 {
 		a.nonFinite = 0
-		return ratio(a.Here.Phi()-a.Trial.Phi()+slack, t.Decrease)
+		return ratio(a.problem.Here.Phi()-a.problem.Trial.Phi()+slack, t.Decrease)
 	}
 	a.nonFinite++
 	if a.nonFinite == mostFailures {
@@ -144,12 +146,12 @@ func (a *asmop) sampleRatio(t trial, slack float64) float64 {
 
 // fail ends the run because of a trial at which an objective was not finite. where says more of it.
 func (a *asmop) fail(t trial, where string) {
-	if vec.FirstNonFinite(a.Trial.X) >= 0 {
-		a.Err = fmt.Errorf("the steps overflow, so there may be no minimum: the largest objective is %.3g, where x has a length of %.3g",
-			a.Here.Phi(), vec.Norm(a.Here.X))
+	if vec.FirstNonFinite(a.problem.Trial.X) >= 0 {
+		a.problem.Err = fmt.Errorf("the steps overflow, so there may be no minimum: the largest objective is %.3g, where x has a length of %.3g",
+			a.problem.Here.Phi(), vec.Norm(a.problem.Here.X))
 		return
 	}
-	a.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %s", t.failed, where)
+	a.problem.Err = fmt.Errorf("objective %d or its gradient is NaN or infinite at %s", t.failed, where)
 }
 
 // checkRatio draws the additional samples and returns ρ_D. An objective on its
@@ -160,17 +162,17 @@ func (a *asmop) checkRatio(failed int, slack float64) float64 {
 	}
 	before, after, steepest := math.Inf(-1), math.Inf(-1), 0.0
 	pooled := 0.0 // the decrease of the pooled part, as far as the working set shows it
-	for slot, i := range a.Working {
-		term := &a.Terms[i]
-		here, there := a.Here.Plain[i], a.Trial.Plain[i]
-		grad := a.Here.Grads[slot]
+	for slot, i := range a.problem.Working {
+		term := &a.problem.Terms[i]
+		here, there := a.problem.Here.Plain[i], a.problem.Trial.Plain[i]
+		grad := a.problem.Here.Grads[slot]
 		if !term.Sample.Full() {
 			for j := range a.check {
-				a.check[j] = a.Rand.IntN(term.Rows)
+				a.check[j] = a.problem.Rand.IntN(term.Rows)
 			}
 			grad = a.checkGrad
-			here = a.Value(i, grad, a.Here.X, a.check)
-			there = a.Value(i, nil, a.Trial.X, a.check)
+			here = a.problem.Value(i, grad, a.problem.Here.X, a.check)
+			there = a.problem.Value(i, nil, a.problem.Trial.X, a.check)
 		}
 		before = max(before, term.Weight*(here-term.Offset))
 		after = max(after, term.Weight*(there-term.Offset))
@@ -192,15 +194,15 @@ func ratio(actual, predicted float64) float64 {
 }
 
 func (a *asmop) updateSamples(t trial) {
-	for i := range a.Terms {
-		rows, size := a.Terms[i].Rows, a.Terms[i].Sample.Size()
+	for i := range a.problem.Terms {
+		rows, size := a.problem.Terms[i].Rows, a.problem.Terms[i].Sample.Size()
 		switch unseen := float64(rows-size) / float64(rows); {
 		case size == rows:
-		case t.omega < a.Epsilon*unseen, t.rhoD < a.Nu:
-			a.Draw(i, max(size+1, a.Terms[i].Share(a.SampleFactor*(1-unseen)+a.SampleStep)))
-		case t.rhoN < a.Eta: // keep the sample, and try a shorter step on it
+		case t.omega < a.constants.Epsilon*unseen, t.rhoD < a.constants.Nu:
+			a.problem.Draw(i, max(size+1, a.problem.Terms[i].Share(a.constants.SampleFactor*(1-unseen)+a.constants.SampleStep)))
+		case t.rhoN < a.constants.Eta: // keep the sample, and try a shorter step on it
 		default:
-			a.Draw(i, size)
+			a.problem.Draw(i, size)
 		}
 	}
 }

@@ -22,11 +22,12 @@ var fastConstants = Constants{
 }
 
 // fast is the preset that nearly solves each subproblem. It knows the objectives through a
-// model Hessian and a judge.
+// model Hessian.
 type fast struct {
-	*asmop
-	hessian hessian
-	judge   judge.Judge
+	problem   *problem.Problem
+	constants *Constants
+	model     step.Model
+	hessian   hessian
 	// startsFull says that there are no samples: they would lead away from a good first
 	// point, or the problem is small.
 	startsFull bool
@@ -54,47 +55,48 @@ type fast struct {
 
 // newFast returns the preset and its goal.
 func newFast(a *asmop, r *run) (*fast, goal, error) {
-	f := &fast{asmop: a, judge: judge.ByModel{Problem: a.Problem}, startsFull: r.Start != nil, progress: judge.NewProgress()}
+	var rule judge.Judge = judge.ByModel{Problem: a.problem}
+	f := &fast{problem: a.problem, constants: &a.constants, startsFull: r.settings.Start != nil, progress: judge.NewProgress()}
 	f.last.failed = -1
-	f.shares = make([]float64, len(a.Terms))
-	m := linear.Of(a.Problem)
-	if r.L1 > 0 && (m == nil || !m.Own() || !m.Convex()) {
+	f.shares = make([]float64, len(a.problem.Terms))
+	m := linear.Of(a.problem)
+	if r.settings.L1 > 0 && (m == nil || !m.Own() || !m.Convex()) {
 		return nil, nil, errors.New("the penalty L1 needs convex objectives of package kernels or mpi, with built-in losses and all of one shape")
 	}
 	var envelope *linear.Envelope
 	if m == nil {
-		f.hessian = opaque{hasProducts: a.HasProducts()}
+		f.hessian = opaque{hasProducts: a.problem.HasProducts()}
 	} else {
 		start := linear.Cold
-		if r.Start != nil {
+		if r.settings.Start != nil {
 			start = linear.Warm
-		} else if r.L1 == 0 {
+		} else if r.settings.L1 == 0 {
 			start = m.StartFromDual(r.target())
 		}
-		if r.L1 > 0 {
-			envelope = m.AddL1(r.L1)
+		if r.settings.L1 > 0 {
+			envelope = m.AddL1(r.settings.L1)
 		}
 		f.startsFull = start != linear.Cold
 		h := linear.NewHessian(m, start)
 		f.hessian = h
 		if m.Own() {
 			m.ImproveStart()
-			f.judge = linear.NewJudge(h)
+			rule = linear.NewJudge(h)
 		}
 		switch {
-		case a.FirstSample > 0 || !m.Own():
+		case a.constants.FirstSample > 0 || !m.Own():
 		case h.TryGram():
 			f.startsFull = true
 		case m.IsSmall():
-			f.Stage = problem.Exact
+			f.problem.Stage = problem.Exact
 			f.startsFull = true
 		}
 	}
-	f.norm = secant.New(f.hessian, secantMemory(a.Vars), a.Sweep)
+	f.norm = secant.New(f.hessian, secantMemory(a.problem.Vars), a.problem.Sweep)
 	f.followWorkingSet()
-	g := newMinMax(f, r.Tol, r.Near)
+	g := newMinMax(a, f, rule, &r.settings)
 	if envelope != nil {
-		return f, &l1Goal{minMax: g, envelope: envelope}, nil
+		return f, &l1Goal{problem: a.problem, smooth: g, envelope: envelope}, nil
 	}
 	return f, g, nil
 }
@@ -116,8 +118,8 @@ func secantMemory(vars int) int {
 
 // target returns the accuracy at which the run would end.
 func (r *run) target() linear.Target {
-	t := linear.Target{Omega: cmp.Or(r.Tol, judge.DefaultTol), Relative: max(judge.Certified, r.Tol, r.Near), FEV: r.MaxFEV}
-	if r.Near > 0 {
+	t := linear.Target{Omega: cmp.Or(r.settings.Tol, judge.DefaultTol), Relative: max(judge.Certified, r.settings.Tol, r.settings.Near), FEV: r.settings.MaxFEV}
+	if r.settings.Near > 0 {
 		t.Omega = math.Inf(1)
 	}
 	return t
@@ -126,8 +128,8 @@ func (r *run) target() linear.Target {
 // followWorkingSet makes the solvers of the subproblem for the working set's size.
 func (f *fast) followWorkingSet() {
 	old := f.direct
-	f.direct = step.NewDirect(len(f.Working), f.Vars, f.norm, f.Sweep)
-	f.spread = make([]float64, len(f.Working))
+	f.direct = step.NewDirect(len(f.problem.Working), f.problem.Vars, f.norm, f.problem.Sweep)
+	f.spread = make([]float64, len(f.problem.Working))
 	f.subspace = nil
 	if old != nil {
 		clear(f.direct.Weights)
@@ -145,9 +147,9 @@ func (f *fast) firstSample(t *problem.Term) int {
 		rowsPerOutput = 10
 	)
 	size := t.Rows
-	fewest := max(fewestRows, f.Vars/max(1, t.Outputs)/2, rowsPerOutput*t.Outputs)
+	fewest := max(fewestRows, f.problem.Vars/max(1, t.Outputs)/2, rowsPerOutput*t.Outputs)
 	for k := 0; k < sampledSteps && !f.startsFull; k++ {
-		if smaller := int(float64(size)/f.SampleFactor) + 1; smaller >= fewest {
+		if smaller := int(float64(size)/f.constants.SampleFactor) + 1; smaller >= fewest {
 			size = min(size, smaller)
 		}
 	}
@@ -165,10 +167,10 @@ func (f *fast) prepare() {
 		f.theta = f.size
 		f.updateHessian()
 		clear(f.spread) // those weights were a guess, which later ones should not keep
-	} else if len(f.Terms) == 1 && f.hessian.FollowsEveryStep() { // there are no weights to wait for
+	} else if len(f.problem.Terms) == 1 && f.hessian.FollowsEveryStep() { // there are no weights to wait for
 		f.updateHessian()
 	}
-	f.theta = f.direct.Prepare(f.aim())
+	f.theta = f.direct.Prepare(aim(&f.model, f.problem))
 	f.measureSize()
 	f.prepared = true
 	if first {
@@ -180,7 +182,7 @@ func (f *fast) prepare() {
 func (f *fast) measureSize() {
 	f.size, f.noise = vec.Tiny, 0
 	for slot, u := range f.direct.Weights {
-		if size := f.Size(f.Working[slot]); u > 0 {
+		if size := f.problem.Size(f.problem.Working[slot]); u > 0 {
 			f.size += u * size
 			f.noise = max(f.noise, problem.Rounding*size)
 		}
@@ -191,11 +193,12 @@ func (f *fast) step(d []float64, radius float64) (s step.Step) {
 	// The forcing term is the factor by which a step must reduce the residual. It is loose far from
 	// the solution, where the model is poor. Below tightest, products cost more than another step.
 	const tightest, loosest = 0.03, 0.3
+	aim(&f.model, f.problem)
 	f.prepare()
 	if f.updateHessian() {
 		f.theta = f.direct.Prepare(&f.model)
 	}
-	read := f.Read
+	read := f.problem.Read
 	if limit := f.hessian.MaxProducts(); limit == 0 {
 		s = f.direct.Solve(d, radius*f.unit)
 	} else {
@@ -203,23 +206,23 @@ func (f *fast) step(d []float64, radius float64) (s step.Step) {
 			f.subspace = step.NewSubspace(f.direct, f.multiply)
 		}
 		forcing := max(math.Sqrt(f.direct.Smooth()/f.size), tightest)
-		if f.forcing > 0 && (f.forcing > tightest || f.Stage > problem.Rough) {
+		if f.forcing > 0 && (f.forcing > tightest || f.problem.Stage > problem.Rough) {
 			forcing = f.forcing
 		}
 		s = f.subspace.Solve(d, radius*f.unit, min(forcing, loosest), limit)
 	}
-	f.read = f.Read - read
+	f.read = f.problem.Read - read
 	f.shortened = f.hessian.Adjust(d, s)
 	s.Decrease *= f.shortened
 	s.Length *= f.shortened
 	return s
 }
 
-func (f *fast) multiply(dst, v []float64) bool { return f.MultiplySum(dst, v, f.shares) }
+func (f *fast) multiply(dst, v []float64) bool { return f.problem.MultiplySum(dst, v, f.shares) }
 
 // wantsGradients reports whether the step is to give a secant pair.
 func (f *fast) wantsGradients() bool {
-	return f.hessian.WantsPairs() || !f.HasProducts()
+	return f.hessian.WantsPairs() || !f.problem.HasProducts()
 }
 
 // slacks lets ρ_N overlook rounding and, up to tₖ, the terms' imbalance at the trial point. Terms
@@ -227,36 +230,36 @@ func (f *fast) wantsGradients() bool {
 // next step mends that almost for free.
 func (f *fast) slacks(_, t, tBar float64) (sample, check float64) {
 	const risingSteps = 8 // may pass without progress; more could be a cycle
-	imbalance := f.Trial.Phi() - floats.Dot(f.direct.Multipliers, f.Trial.Working)
+	imbalance := f.problem.Trial.Phi() - floats.Dot(f.direct.Multipliers, f.problem.Trial.Working)
 	if !(imbalance > 0) || f.progress.Flat >= risingSteps {
 		imbalance = 0
 	}
 	rounding := max(problem.Rounding*f.size, f.noise)
-	if f.Stage > problem.Rough && f.HasProducts() { // where columns cancel, rounding x costs more than the sums do
+	if f.problem.Stage > problem.Rough && f.problem.HasProducts() { // where columns cancel, rounding x costs more than the sums do
 		rounding = max(rounding, 4*judge.Negligible*f.size)
 	}
-	top := floats.MaxIdx(f.Trial.Values) // its own size counts, however little weight it has
-	return min(imbalance, t*max(f.size, f.Size(top))) + rounding, f.firstSize * tBar
+	top := floats.MaxIdx(f.problem.Trial.Values) // its own size counts, however little weight it has
+	return min(imbalance, t*max(f.size, f.problem.Size(top))) + rounding, f.firstSize * tBar
 }
 
 // gradientNorm is the most that a step of radius 1 changes a linear function.
 func (f *fast) gradientNorm(grad []float64) float64 {
-	solved := f.Scratch[1]
+	solved := f.problem.Scratch[1]
 	f.norm.Solve(solved, grad)
-	return f.unit * math.Sqrt(max(0, f.Sweep.Inner(solved, grad)))
+	return f.unit * math.Sqrt(max(0, f.problem.Sweep.Inner(solved, grad)))
 }
 
 // review learns from a step. It lets a rejected one shrink the radius from its own length, since
 // any larger radius would only propose the same step again.
 func (f *fast) review(t trial, radius float64) float64 {
-	before, after := f.Here, f.Trial
+	before, after := f.problem.Here, f.problem.Trial
 	if t.accepted {
 		before, after = after, before
 	}
 	exchanged := false
 	if t.failed < 0 {
 		if f.wantsGradients() {
-			f.addPair(before, after)
+			f.addPair(t.d, before, after)
 		}
 		exchanged = f.exchange(after, t.accepted)
 	}
@@ -266,23 +269,23 @@ func (f *fast) review(t trial, radius float64) float64 {
 	if exchanged || f.shortened < 1 { // the next model sees what this one did not, so the step was not idle
 		f.last.Decrease = math.Inf(1)
 	}
-	switch passed := t.rhoN >= f.Eta; {
+	switch passed := t.rhoN >= f.constants.Eta; {
 	case passed && f.shortened < 1: // this says nothing of the radius
-		return radius / f.Grow
+		return radius / f.constants.Grow
 	case passed || t.Length == 0:
 		return radius
 	case f.shortened < 1:
 		return min(radius, t.Length/f.shortened/f.unit)
 	case exchanged: // the model was incomplete, and not so much wrong
-		return min(radius, t.Length/f.unit) / math.Sqrt(f.Shrink)
+		return min(radius, t.Length/f.unit) / math.Sqrt(f.constants.Shrink)
 	}
 	return min(radius, t.Length/f.unit)
 }
 
 // exchange lets the largest terms at a point into the working set, and reports whether any came.
 func (f *fast) exchange(at *problem.Point, moved bool) bool {
-	exchanged := f.Exchange(at, moved, func(slot int) bool { return f.direct.Weights[slot] > 0 || f.direct.Multipliers[slot] > 0 })
-	if len(f.Working) > len(f.direct.Weights) {
+	exchanged := f.problem.Exchange(at, moved, func(slot int) bool { return f.direct.Weights[slot] > 0 || f.direct.Multipliers[slot] > 0 })
+	if len(f.problem.Working) > len(f.direct.Weights) {
 		f.followWorkingSet()
 	}
 	return exchanged

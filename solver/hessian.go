@@ -59,11 +59,11 @@ func (f *fast) chooseUnit() {
 	switch {
 	case !isOpaque:
 		f.unit = room * math.Sqrt(max(f.size, f.theta))
-	case f.HasProducts():
-		f.unit = max(1, vec.Norm(f.Here.X))
+	case f.problem.HasProducts():
+		f.unit = max(1, vec.Norm(f.problem.Here.X))
 	default: // nothing is known of the curvature, so the first step gets that length
-		length := max(1, vec.Norm(f.Here.X))
-		slope := vec.Norm(f.Here.Grads[floats.MaxIdx(f.Here.Working)]) + math.Sqrt(vec.Tiny)
+		length := max(1, vec.Norm(f.problem.Here.X))
+		slope := vec.Norm(f.problem.Here.Grads[floats.MaxIdx(f.problem.Here.Working)]) + math.Sqrt(vec.Tiny)
 		f.norm.Scale = length / slope
 		f.unit = math.Sqrt(length * slope)
 		f.theta = f.direct.Prepare(&f.model)
@@ -73,7 +73,7 @@ func (f *fast) chooseUnit() {
 // updateHessian reports whether the norm changed.
 func (f *fast) updateHessian() bool {
 	f.spreadWeights()
-	f.Shares(f.shares, f.spread)
+	f.problem.Shares(f.shares, f.spread)
 	changed := f.hessian.Update(f.shares, f.size)
 	if changed {
 		f.norm.Reset()
@@ -91,43 +91,43 @@ func (f *fast) spreadWeights() {
 		most   = 0.3  // of all weight is spread
 		slight = 1e-3 // of an equal share: less is not worth its products in the Rough stage
 	)
-	if f.Stage == problem.Precise {
+	if f.problem.Stage == problem.Precise {
 		copy(f.spread, f.direct.Weights)
 		return
 	}
-	equal := 1 / float64(len(f.Working))
+	equal := 1 / float64(len(f.problem.Working))
 	total := most
 	if f.prepared {
 		total = min(most, math.Sqrt(f.direct.Smooth()/f.size))
 	}
-	phi := f.Here.Phi()
-	for slot, i := range f.Working {
-		nearness := f.theta / (f.theta + (phi - f.Here.Values[i]) + vec.Tiny)
+	phi := f.problem.Here.Phi()
+	for slot, i := range f.problem.Working {
+		nearness := f.theta / (f.theta + (phi - f.problem.Here.Values[i]) + vec.Tiny)
 		// No term may outweigh those that have weight, however large its preference.
-		extra := total * equal * nearness * min(1, f.size/(f.Size(i)+vec.Tiny))
+		extra := total * equal * nearness * min(1, f.size/(f.problem.Size(i)+vec.Tiny))
 		u := f.direct.Weights[slot]
 		f.spread[slot] = max(u+extra, kept*f.spread[slot])
-		if u == 0 && f.spread[slot] < slight*equal && f.Stage == problem.Rough {
+		if u == 0 && f.spread[slot] < slight*equal && f.problem.Stage == problem.Rough {
 			f.spread[slot] = 0
 		}
 	}
 	floats.Scale(1/vec.Sum(f.spread), f.spread)
 }
 
-// addPair corrects the norm by the latest step's change in the gradient. It passes over a step on
+// addPair corrects the norm by a step d's change in the gradient. It passes over a step on
 // which φ shot up: the curvature out there could be so large that no later step would move.
-func (f *fast) addPair(before, after *problem.Point) {
+func (f *fast) addPair(d []float64, before, after *problem.Point) {
 	const wild = 100 // times the terms' size and the promised decrease
 	if after.Phi() > before.Phi()+wild*(f.size+f.theta) {
 		return
 	}
-	change, expected := f.Scratch[0], f.Scratch[1]
+	change, expected := f.problem.Scratch[0], f.problem.Scratch[1]
 	factor, image := f.direct.Image()
 	for slot, u := range f.direct.Multipliers {
 		if u > 0 {
-			f.Sweep.Add(u, after.Grads[slot])
+			f.problem.Sweep.Add(u, after.Grads[slot])
 		}
 	}
-	f.Sweep.Add(-1, image).Store(change).Add(factor, image).Store(expected).Run()
-	f.norm.Update(f.d, change, expected)
+	f.problem.Sweep.Add(-1, image).Store(change).Add(factor, image).Store(expected).Run()
+	f.norm.Update(d, change, expected)
 }

@@ -1,17 +1,16 @@
 package solver
 
 import (
-	"math"
-
-	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/solver/internal/judge"
 	"github.com/asmop-go/asmop/solver/internal/linear"
+	"github.com/asmop-go/asmop/solver/internal/problem"
 )
 
 // l1Goal is minMax under an L1 penalty. The steps see only its smooth envelope, which this goal
 // renews in rounds. A verdict counts only at a settled point, where the envelope is the penalty.
 type l1Goal struct {
-	*minMax
+	problem  *problem.Problem
+	smooth   *minMax // the goal under the envelope
 	envelope *linear.Envelope
 	steps    int // of this round
 }
@@ -19,24 +18,24 @@ type l1Goal struct {
 func (g *l1Goal) reached() verdict {
 	// A round ends when a step promises no more than this share of what the next round will change.
 	const inexactness = 0.5
-	if !g.Full() {
+	if !g.problem.Full() {
 		return verdict{}
 	}
 	if g.envelope.Damped() { // the latest step was not the most that the model has to offer
-		g.progress.Idle = 0
+		g.smooth.preset.excuseIdleSteps()
 	}
-	end := g.minMax.reached()
+	end, state := g.smooth.reached(), &g.smooth.state
 	shortfall, settled := g.envelope.Shortfall()
-	shortfall *= vec.Sum(g.shares) / g.size
-	if settled || end.Stop == Failed || end.Stop == "" && g.state.Promise > inexactness*shortfall {
+	shortfall *= g.smooth.preset.mass() / state.Size
+	if settled || end.Stop == Failed || end.Stop == "" && state.Promise > inexactness*shortfall {
 		g.steps++
 		return end
 	}
 	g.settle()
 	if shortfall > judge.Negligible { // the values have moved, so earlier ones say nothing of progress
-		g.progress.Rebase()
+		g.smooth.preset.rebaseProgress()
 	}
-	if !g.Refresh() {
+	if !g.problem.Refresh() {
 		return verdict{}
 	}
 	return g.reached()
@@ -45,14 +44,16 @@ func (g *l1Goal) reached() verdict {
 func (g *l1Goal) settle() {
 	g.envelope.Settle(g.steps)
 	g.steps = 0
-	g.prepared = false
-	g.bestPhi = math.Inf(1)
-	g.radius = max(g.radius, g.Constants.Radius)
+	g.smooth.objectivesChanged()
 }
 
 func (g *l1Goal) conclude(end Stop) {
-	g.minMax.conclude(end)
+	g.smooth.conclude(end)
 	if _, settled := g.envelope.Shortfall(); !settled {
 		g.settle()
 	}
 }
+
+func (g *l1Goal) weights() []float64 { return g.smooth.weights() }
+
+func (g *l1Goal) release() { g.smooth.release() }

@@ -43,15 +43,15 @@ func Minimize(ctx context.Context, objectives []Objective, settings Settings) (*
 	}
 	result := r.result(end)
 	r.goal.release()
-	r.Release()
+	r.problem.Release()
 	if err := objectivesErr(objectives); err != nil {
-		result.Stop, result.Message, r.Err = Failed, err.Error(), err
+		result.Stop, result.Message, r.problem.Err = Failed, err.Error(), err
 	}
 	switch result.Stop {
 	case Canceled:
 		return result, ctx.Err()
 	case Failed:
-		return result, fmt.Errorf("solver: %w", r.Err)
+		return result, fmt.Errorf("solver: %w", r.problem.Err)
 	default:
 		return result, nil
 	}
@@ -82,12 +82,12 @@ func stop(reason Stop, format string, figures ...any) verdict {
 
 // A run is what surrounds the iterations: budgets, the callback and the result.
 type run struct {
-	*problem.Problem
-	Settings
-	ctx     context.Context
-	method  problem.Iterator
-	goal    goal
-	measure *problem.Measure
+	problem  *problem.Problem
+	settings Settings
+	ctx      context.Context
+	method   problem.Iterator
+	goal     goal
+	measure  *problem.Measure
 
 	iterations int
 	started    time.Time // moved on by the time spent in the callback
@@ -137,16 +137,16 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 			opts.Slots = 1
 		}
 	}
-	r := &run{Settings: s, ctx: ctx, started: started, samples: make([]int, len(terms))}
+	r := &run{settings: s, ctx: ctx, started: started, samples: make([]int, len(terms))}
 	opts.Interrupted = func() bool { return r.interrupted().Stop != "" }
 	p := problem.New(terms, start, opts)
-	r.Problem = p
+	r.problem = p
 	r.measure = problem.NewMeasure(p)
 	if s.MaxFEV == 0 && s.MaxIterations == 0 && s.MaxTime == 0 {
 		if s.Preset == Fast {
-			r.MaxIterations = 10_000
+			r.settings.MaxIterations = 10_000
 		} else {
-			r.MaxFEV = max(1e6, 50*p.TotalRows())
+			r.settings.MaxFEV = max(1e6, 50*p.TotalRows())
 		}
 	}
 	if other == nil {
@@ -160,19 +160,19 @@ func newRun(ctx context.Context, objectives []Objective, s Settings) (*run, erro
 
 // examine brings the current point up to date and says whether to stop there.
 func (r *run) examine() verdict {
-	if r.Err != nil || !r.Refresh() {
-		return verdict{Stop: Failed, Message: r.Err.Error()}
+	if r.problem.Err != nil || !r.problem.Refresh() {
+		return verdict{Stop: Failed, Message: r.problem.Err.Error()}
 	}
 	if end := r.goal.reached(); end.Stop != "" {
 		return end
 	}
 	switch {
-	case r.Err != nil:
-		return verdict{Stop: Failed, Message: r.Err.Error()}
-	case r.MaxFEV > 0 && r.FEV >= r.MaxFEV:
-		return stop(FEVLimit, "%d FEV reached the budget of %d", r.FEV, r.MaxFEV)
-	case r.MaxIterations > 0 && r.iterations >= r.MaxIterations:
-		return stop(IterationLimit, "%d iterations reached the budget of %d", r.iterations, r.MaxIterations)
+	case r.problem.Err != nil:
+		return verdict{Stop: Failed, Message: r.problem.Err.Error()}
+	case r.settings.MaxFEV > 0 && r.problem.FEV >= r.settings.MaxFEV:
+		return stop(FEVLimit, "%d FEV reached the budget of %d", r.problem.FEV, r.settings.MaxFEV)
+	case r.settings.MaxIterations > 0 && r.iterations >= r.settings.MaxIterations:
+		return stop(IterationLimit, "%d iterations reached the budget of %d", r.iterations, r.settings.MaxIterations)
 	}
 	return r.interrupted()
 }
@@ -182,32 +182,32 @@ func (r *run) interrupted() verdict {
 	if err := r.ctx.Err(); err != nil {
 		return stop(Canceled, "%v after %d iterations", context.Cause(r.ctx), r.iterations)
 	}
-	if r.MaxTime == 0 { // reading the clock costs a small fit a few percent
+	if r.settings.MaxTime == 0 { // reading the clock costs a small fit a few percent
 		return verdict{}
 	}
-	if elapsed := time.Since(r.started); elapsed >= r.MaxTime {
-		return stop(TimeLimit, "%v reached the budget of %v", elapsed.Round(time.Microsecond), r.MaxTime)
+	if elapsed := time.Since(r.started); elapsed >= r.settings.MaxTime {
+		return stop(TimeLimit, "%v reached the budget of %v", elapsed.Round(time.Microsecond), r.settings.MaxTime)
 	}
 	return verdict{}
 }
 
 func (r *run) cost() Cost {
 	return Cost{
-		Iterations: r.iterations, FEV: r.FEV,
-		Passes: float64(r.Read) / float64(r.TotalRows()), Elapsed: time.Since(r.started),
+		Iterations: r.iterations, FEV: r.problem.FEV,
+		Passes: float64(r.problem.Read) / float64(r.problem.TotalRows()), Elapsed: time.Since(r.started),
 	}
 }
 
 func (r *run) report(accepted bool) {
-	if r.Callback == nil || r.Err != nil {
+	if r.settings.Callback == nil || r.problem.Err != nil {
 		return
 	}
 	cost := r.cost()
-	for i := range r.Terms {
-		r.samples[i] = r.Terms[i].Sample.Size()
+	for i := range r.problem.Terms {
+		r.samples[i] = r.problem.Terms[i].Sample.Size()
 	}
-	r.Callback(Iteration{
-		X: r.Here.X, Values: r.Here.Plain, Samples: r.samples, Omega: r.measure.PlainOmega(),
+	r.settings.Callback(Iteration{
+		X: r.problem.Here.X, Values: r.problem.Here.Plain, Samples: r.samples, Omega: r.measure.PlainOmega(),
 		Radius: r.method.Radius(), Accepted: accepted, Cost: cost,
 	})
 	r.started = time.Now().Add(-cost.Elapsed)
@@ -217,18 +217,18 @@ func (r *run) report(accepted bool) {
 func (r *run) result(end verdict) *Result {
 	res := &Result{Stop: end.Stop, Message: end.Message, Unresolved: end.Unresolved, Cost: r.cost(), Omega: math.NaN(), Gap: math.NaN()}
 	r.goal.conclude(end.Stop)
-	for i := range r.Terms {
-		r.Draw(i, r.Terms[i].Rows)
+	for i := range r.problem.Terms {
+		r.problem.Draw(i, r.problem.Terms[i].Rows)
 	}
-	if cause := r.Err; r.Refresh() {
+	if cause := r.problem.Err; r.problem.Refresh() {
 		residual, gap := r.measure.Balance(r.goal.weights())
 		res.Omega, res.Gap = min(residual, r.measure.PlainOmega()), gap
 	} else if cause != nil {
-		r.Err = cause
+		r.problem.Err = cause
 	}
-	res.X = slices.Clone(r.Here.X)
-	res.Values = slices.Clone(r.Here.Plain)
+	res.X = slices.Clone(r.problem.Here.X)
+	res.Values = slices.Clone(r.problem.Here.Plain)
 	res.Weights = slices.Clone(r.measure.Shares)
-	res.Compensated = r.Stage == problem.Precise
+	res.Compensated = r.problem.Stage == problem.Precise
 	return res
 }

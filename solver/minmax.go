@@ -6,15 +6,17 @@ import (
 
 	"github.com/asmop-go/asmop/solver/internal/judge"
 	"github.com/asmop-go/asmop/solver/internal/problem"
-	"github.com/asmop-go/asmop/solver/internal/step"
 )
 
 // minMax is the goal of minimising the largest term. It shows each point on the full data to the
 // judge, and acts on the verdict.
 type minMax struct {
-	*fast
-	state judge.State
-	near  float64 // Settings.Near
+	problem *problem.Problem
+	driver  *asmop
+	preset  *fast
+	judge   judge.Judge
+	state   judge.State
+	near    float64 // Settings.Near
 	// failure is the latest step since the last progress at which an objective was not finite.
 	failure trial
 
@@ -22,18 +24,21 @@ type minMax struct {
 	bestPhi float64   // +Inf before there is one
 }
 
-func newMinMax(f *fast, tol, near float64) *minMax {
+func newMinMax(driver *asmop, preset *fast, rule judge.Judge, s *Settings) *minMax {
 	return &minMax{
-		fast:    f,
-		state:   judge.State{Tol: tol, Promise: math.Inf(1)},
-		near:    near,
-		best:    make([]float64, f.Vars),
+		problem: driver.problem,
+		driver:  driver,
+		preset:  preset,
+		judge:   rule,
+		state:   judge.State{Tol: s.Tol, Promise: math.Inf(1)},
+		near:    s.Near,
+		best:    make([]float64, driver.problem.Vars),
 		bestPhi: math.Inf(1),
 	}
 }
 
 func (m *minMax) reached() verdict {
-	if !m.Full() {
+	if !m.problem.Full() {
 		return verdict{}
 	}
 	m.describe()
@@ -41,7 +46,7 @@ func (m *minMax) reached() verdict {
 		return verdict{Stop: Near, Message: fmt.Sprintf("the model of the objectives promises a relative decrease of %.1g", m.state.Promise)}
 	}
 	v := m.judge.Judge(&m.state)
-	m.forcing = v.Forcing
+	m.preset.force(v.Forcing)
 	switch {
 	case v.Action == judge.Continue:
 		return verdict{}
@@ -53,8 +58,8 @@ func (m *minMax) reached() verdict {
 	case v.Action == judge.Separable:
 		return verdict{Stop: Separable, Message: v.Message}
 	case m.failure.failed >= 0:
-		m.fail(m.failure, fmt.Sprintf("a step of length %.3g, and shorter steps gain nothing", m.failure.Length))
-		return verdict{Stop: Failed, Message: m.Err.Error()}
+		m.driver.fail(m.failure, fmt.Sprintf("a step of length %.3g, and shorter steps gain nothing", m.failure.Length))
+		return verdict{Stop: Failed, Message: m.problem.Err.Error()}
 	}
 	return verdict{Stop: Stalled, Message: v.Message, Unresolved: v.Unresolved}
 }
@@ -63,49 +68,42 @@ func (m *minMax) reached() verdict {
 // must have been short too, and not for want of room.
 func (m *minMax) isNear() bool {
 	const perStep = 100 // about what a step divides the promise by
-	last := m.last
-	return m.near > 0 && m.state.Promise <= m.near && last.accepted && !last.Boundary && last.Decrease <= perStep*m.near*m.size
+	last := m.preset.latest()
+	return m.near > 0 && m.state.Promise <= m.near && last.accepted && !last.Boundary && last.Decrease <= perStep*m.near*m.state.Size
 }
 
 // describe sets the judge's state for the current point.
 func (m *minMax) describe() {
-	if m.bestPhi < math.Inf(1) && !m.last.accepted && m.last.failed < 0 {
-		m.remember(m.Trial)
+	last, s := m.preset.latest(), &m.state
+	if m.bestPhi < math.Inf(1) && !last.accepted && last.failed < 0 {
+		m.remember(m.problem.Trial)
 	}
-	m.remember(m.Here)
-	m.prepare()
-	promised := m.theta - min(m.direct.Gap(), m.noise) // a gap within rounding cannot be gained
-	m.progress.Note(m.last.Step, m.last.accepted, promised, m.Here.Phi(), m.size)
-	if m.last.failed >= 0 || m.progress.Flat == 0 {
-		m.failure = m.last
+	m.remember(m.problem.Here)
+	m.preset.assess(s)
+	s.Omega, s.Gap = m.driver.measure.Balance(s.Weights)
+	if last.failed >= 0 || s.Flat == 0 {
+		m.failure = last
 	}
-
-	s := &m.state
-	s.Model = &m.model
-	s.Weights = m.direct.Weights
-	s.Gradient = m.direct.Gradient()
-	s.Omega, s.Gap = m.measure.Balance(s.Weights)
-	s.Size = m.size
-	s.FirstSize = m.firstSize
-	s.EarlierPromise = s.Promise
-	s.Promise = promised / m.size
-	s.Last = m.last.Step
-	s.Progress = m.progress
 }
 
 // escalate is the one place where the stage advances.
 func (m *minMax) escalate() {
-	m.Stage++
-	m.progress = judge.NewProgress()
-	m.last.Step = step.Step{}
-	m.radius = max(m.radius, m.Constants.Radius)
-	if m.Stage == problem.Precise {
-		m.AddLeastWeight(judge.Negligible, m.size)
-		m.bestPhi = math.Inf(1) // the values so far were inexact
-		m.prepared = false
-		m.Forget()
-		m.Refresh()
+	m.problem.Stage++
+	m.preset.beginStage()
+	m.driver.restoreRadius()
+	if m.problem.Stage == problem.Precise {
+		m.problem.AddLeastWeight(judge.Negligible, m.state.Size)
+		m.objectivesChanged() // the values so far were inexact
+		m.problem.Forget()
+		m.problem.Refresh()
 	}
+}
+
+// objectivesChanged forgets what no longer holds once the objectives' values have.
+func (m *minMax) objectivesChanged() {
+	m.bestPhi = math.Inf(1)
+	m.preset.forgetPoint()
+	m.driver.restoreRadius()
 }
 
 func (m *minMax) remember(p *problem.Point) {
@@ -116,19 +114,18 @@ func (m *minMax) remember(p *problem.Point) {
 }
 
 func (m *minMax) conclude(end Stop) {
-	if end != Converged && m.bestPhi < math.Inf(1) && !(m.Here.Phi() <= m.bestPhi+m.noise) {
-		m.MoveTo(m.best)
-		m.prepared = false
+	if end != Converged && m.bestPhi < math.Inf(1) && !(m.problem.Here.Phi() <= m.bestPhi+m.preset.rounding()) {
+		m.problem.MoveTo(m.best)
+		m.preset.forgetPoint()
 	}
 }
 
 func (m *minMax) weights() []float64 {
-	if m.Exchange(m.Here, true, func(int) bool { return false }) { // its largest terms had no slot
-		m.Refresh()
-		m.prepared = false
+	if m.problem.Exchange(m.problem.Here, true, func(int) bool { return false }) { // its largest terms had no slot
+		m.problem.Refresh()
+		m.preset.forgetPoint()
 	}
-	m.prepare()
-	return m.direct.Weights
+	return m.preset.weights()
 }
 
-func (m *minMax) release() { m.hessian.Release() }
+func (m *minMax) release() { m.preset.release() }

@@ -15,17 +15,21 @@ var paperConstants = Constants{
 
 // paper is the preset that follows the paper to the letter.
 type paper struct {
-	*asmop
-	cauchy *step.Cauchy
+	problem *problem.Problem
+	measure *problem.Measure
+	model   *step.Model
+	cauchy  *step.Cauchy
 }
 
-func newPaper(a *asmop) paper { return paper{a, step.NewCauchy(len(a.Terms), a.Vars, a.MultiplyEach)} }
+func newPaper(p *problem.Problem, measure *problem.Measure) paper {
+	return paper{problem: p, measure: measure, model: &step.Model{}, cauchy: step.NewCauchy(len(p.Terms), p.Vars, p.MultiplyEach)}
+}
 
 func (paper) firstSample(t *problem.Term) int { return t.Share(0.01) }
 
 func (p paper) step(d []float64, radius float64) step.Step {
 	p.measure.Omega()
-	return p.cauchy.Solve(d, &p.model, p.measure.Shortest, radius)
+	return p.cauchy.Solve(d, aim(p.model, p.problem), p.measure.Shortest, radius)
 }
 
 func (paper) wantsGradients() bool { return false }
