@@ -4,6 +4,7 @@ linters:
   enable:
     - errorlint
     - forbidigo
+    - gochecknoinits
     - gocritic
     - misspell
     - nolintlint
@@ -16,6 +17,9 @@ linters:
       forbid:
         - pattern: ^floats\.Sum$
           msg: its rounding depends on alignment; use vec.Sum
+    gocritic:
+      enabled-checks:
+        - initClause # a call hidden in the header of an if or a switch
     errcheck:
       exclude-functions:
         # Progress lines, and buffered writers whose Flush is checked.

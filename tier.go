@@ -36,6 +36,8 @@ func ActiveTier() Tier { return Tier(block.Active().Name) }
 
 // init lists the tiers in package block, where the module's other packages find the kernels. That
 // way this package need not export them.
+//
+//nolint:gochecknoinits // the one place where a package sets another's variable; docs/architecture.md says why
 func init() {
 	block.Tables, block.Err = capTables(supportedTables(), os.Getenv("ASMOP_TIER"))
 }

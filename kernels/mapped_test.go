@@ -20,6 +20,7 @@ import (
 	"github.com/asmop-go/asmop/solver"
 )
 
+//nolint:gochecknoinits // only systems that can map files build this one
 func init() { makers["mapped"] = makeMapped }
 
 // mapFile returns the matrix of some columns of a file of float32 rows.

@@ -131,6 +131,8 @@ func firstWorkers(n int) []*worker {
 }
 
 // init makes the workers in advance, so that the first Run need not allocate them.
+//
+//nolint:gochecknoinits // it sets only this package's variable
 func init() {
 	workers.Store(new([]*worker))
 	firstWorkers(runtime.GOMAXPROCS(0) - 1)
