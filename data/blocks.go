@@ -25,7 +25,7 @@ type Block struct {
 // the files' order. It stops at the first error, which may come after some blocks. An error from
 // visit is returned as it is.
 //
-// Memory follows the schema and one block, except for the files that docs/formats.md lists as read
+// Memory follows the schema and one block, except for the files that docs/data.md lists as read
 // whole. Without Options.Schema, or with Options.Peers, all files are read before the first visit.
 //
 // Stream is for scoring, and differs from Load in two ways. A line of a table whose cells are all

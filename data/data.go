@@ -3,7 +3,7 @@
 //
 // It reads CSV and its relatives, Parquet, ARFF, JSON Lines, LIBSVM, NumPy's and SciPy's
 // files, Matrix Market, IDX and CIFAR-10, plain or compressed, and tells them apart by
-// content. docs/formats.md and docs/data.md have the rules.
+// content. docs/data.md has the rules.
 //
 // Errors name the file, the line and the cause. If an option would resolve an error, the
 // message refers to it by its flag in the asmop command. The documentation of each option
