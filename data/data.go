@@ -16,6 +16,7 @@ import (
 	"io"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -165,7 +166,7 @@ func (o *Options) check(files int) error {
 	case o.Peers != nil && absent.Is(o.Peers, func() bool { return o.Peers.Rank() >= 0 }):
 		return errors.New("the pointer in Options.Peers is nil; leave Peers unset for a single process")
 	case o.Schema != nil:
-		return o.Schema.internal().Check()
+		return schema.Of(o.Schema).Check()
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/internal/sys/mapped"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -71,8 +72,8 @@ func newLoader(names []string, opts Options) (*loader, error) {
 	return &loader{
 		Options: &opts,
 		encoder: encode.Encoder{
-			Schema:  opts.Schema.internal(),
-			Missing: encode.Policy(opts.Missing),
+			Schema:  schema.Of(opts.Schema),
+			Missing: schema.Missing(opts.Missing),
 			Peers:   opts.Peers,
 			Limits:  opts.Limits.internal(),
 			Threads: opts.Threads,
@@ -274,13 +275,9 @@ func (o *Options) drops(array string) bool {
 func (l *loader) encode(files []*encode.File) ([]*Set, error) {
 	var sets []*Set
 	err := encode.Guarded(files, func() error {
-		encoded, learned, err := l.encoder.Encode(files)
+		encoded, shared, err := l.encoder.Encode(files)
 		if err != nil {
 			return err
-		}
-		schema := l.Schema
-		if schema == nil {
-			schema = schemaOf(learned)
 		}
 		for i, e := range encoded {
 			groups, err := Cross(vec.Map(e.Groups, columnOf)...)
@@ -295,7 +292,7 @@ func (l *loader) encode(files []*encode.File) ([]*Set, error) {
 				Weights: columnOf(e.Weights),
 				Carried: vec.Map(e.Carried, namedColumnOf),
 				Kept:    e.Kept,
-				Schema:  schema,
+				Schema:  schema.As[Schema](shared),
 				peers:   l.Peers,
 				threads: l.Threads,
 				filled:  e.Filled,

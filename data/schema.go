@@ -1,13 +1,8 @@
 package data
 
-import (
-	"cmp"
-	"slices"
+import "github.com/asmop-go/asmop/internal/model/schema"
 
-	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/text/cell"
-)
+// Schema and Field must have the layout of their namesakes in package schema, which holds their rules.
 
 // A Schema says how a file's columns become features. A model keeps the one it
 // was fitted with, so that later files are encoded alike. Schemas come from [Load];
@@ -74,74 +69,8 @@ const (
 	KindText     Kind = "text"
 )
 
-func (f Field) internal() encode.Field {
-	return encode.Field{Name: f.Name, Kind: cell.Kind(f.Kind), Unit: f.Unit, Levels: f.Levels}
-}
-
-func fieldOf(f encode.Field) Field {
-	return Field{Name: f.Name, Kind: Kind(f.Kind), Unit: f.Unit, Levels: f.Levels}
-}
-
 // Features returns the features' names. An indicator's is column=level.
-func (s *Schema) Features() []string { return s.internal().Features() }
+func (s *Schema) Features() []string { return schema.Of(s).Names().Strings() }
 
 // GroupColumns returns the names in Group or Groups.
-func (s *Schema) GroupColumns() []string {
-	if s.Group != "" {
-		return []string{s.Group}
-	}
-	return s.Groups
-}
-
-// internal returns the schema as the encoder takes it. Nil gives nil.
-func (s *Schema) internal() *encode.Schema {
-	if s == nil {
-		return nil
-	}
-	return &encode.Schema{
-		Named:      s.Named,
-		First:      s.First,
-		Width:      s.Width,
-		LIBSVM:     s.LIBSVM,
-		Arrays:     s.Arrays,
-		Label:      s.Label,
-		Groups:     s.GroupColumns(),
-		Weight:     s.Weight,
-		Drop:       s.Drop,
-		Fields:     vec.Map(s.Fields, Field.internal),
-		Vectors:    s.Vectors,
-		TextLabels: s.TextLabels,
-		Missing:    encode.Policy(s.Missing),
-		Means:      s.Means,
-	}
-}
-
-// schemaOf returns the public form of a schema that the encoder has learned.
-func schemaOf(e *encode.Schema) *Schema {
-	s := &Schema{
-		Named:      e.Named,
-		First:      e.First,
-		Width:      e.Width,
-		LIBSVM:     e.LIBSVM,
-		Arrays:     e.Arrays,
-		Label:      e.Label,
-		Groups:     e.Groups,
-		Weight:     e.Weight,
-		Drop:       e.Drop,
-		Fields:     vec.Map(e.Fields, fieldOf),
-		Vectors:    e.Vectors,
-		TextLabels: e.TextLabels,
-		Missing:    Missing(e.Missing),
-		Means:      e.Means,
-	}
-	if len(e.Groups) == 1 {
-		group := e.Groups[0]
-		isLabel := group == cmp.Or(e.Label, encode.OwnLabel)
-		isFeature := slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Name == group })
-		if !isLabel && !isFeature {
-			s.Group = group
-			s.Groups = nil
-		}
-	}
-	return s
-}
+func (s *Schema) GroupColumns() []string { return schema.Of(s).GroupColumns() }

@@ -34,7 +34,7 @@ func (p *problem) measureEffects(models ...*model.Model) error {
 	if err != nil {
 		return err
 	}
-	s := spreads{columns: columnsOf(p.template), threads: p.settings.Threads}
+	s := spreads{columns: schemaOf(p.template).Columns(), threads: p.settings.Threads}
 	for _, m := range models {
 		for _, class := range m.Outputs() {
 			s.outputs = append(s.outputs, bulk.NewOutput(class.Coefficients, 0, m.DivideBy).Coefficients)
@@ -65,20 +65,6 @@ func (p *problem) measureEffects(models ...*model.Model) error {
 		m.Effects = rank(effects, &s.columns)
 	}
 	return nil
-}
-
-// columnsOf divides a model's features into the columns of its file.
-func columnsOf(m *model.Model) (columns features.Columns) {
-	switch s := m.Schema; {
-	case s == nil:
-		return features.OneEach(features.Numbered(1, len(m.Outputs()[0].Coefficients)))
-	case s.Fields == nil:
-		return features.OneEach(features.Unnamed(s.First, s.Width, s.Label, s.Weight, s.GroupColumns(), s.Drop))
-	}
-	for _, field := range m.Schema.Fields {
-		columns.Add(field.Name, len(field.Levels), m.Schema.Vectors)
-	}
-	return columns
 }
 
 // spreads hold what the variance of each column's contribution to each output follows from.

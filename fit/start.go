@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/model"
 )
@@ -66,16 +67,12 @@ func (p *problem) startFrom(initial *model.Model) (x []float64, err error) {
 	return x, nil
 }
 
-func namesOf(m *model.Model) features.Names {
-	switch s := m.Schema; {
-	case s == nil:
-		return features.Numbered(1, len(m.Outputs()[0].Coefficients))
-	case s.Fields != nil:
-		return features.Listed(s.Features())
-	default:
-		return features.Unnamed(s.First, s.Width, s.Label, s.Weight, s.GroupColumns(), s.Drop)
-	}
+// schemaOf returns the schema that names a model's features, even if the model has none.
+func schemaOf(m *model.Model) *schema.Schema {
+	return schema.Of(m.Schema).OrNumbered(len(m.Outputs()[0].Coefficients))
 }
+
+func namesOf(m *model.Model) features.Names { return schemaOf(m).Names() }
 
 // transfer converts the coefficients of the model from into coefficients for the model to, which
 // may have other features and another DivideBy. Features are matched by name, and shared counts

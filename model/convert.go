@@ -5,13 +5,13 @@ import (
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/saved"
-	"github.com/asmop-go/asmop/internal/text/cell"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/kernels"
 )
 
 // This file converts a model to and from the types of its file. Those cannot be the same, since a
 // Model has fields from packages data and kernels, which package score must not import. Both forms
-// share their coefficients and levels.
+// share their coefficients and schema.
 
 // saved returns the model as its file has it.
 func (m *Model) saved() *saved.Model {
@@ -21,7 +21,7 @@ func (m *Model) saved() *saved.Model {
 		PerClass:     vec.Map(m.PerClass, Class.saved),
 		DivideBy:     m.DivideBy,
 		Deviations:   m.Deviations,
-		Schema:       savedSchema(m.Schema),
+		Schema:       schema.Of(m.Schema),
 		Classes:      saved.Pair(m.Classes),
 		Objectives:   vec.Map(m.Objectives, Objective.saved),
 		Settings:     saved.Settings(m.Settings),
@@ -38,7 +38,7 @@ func modelOf(s *saved.Model) *Model {
 		PerClass:     vec.Map(s.PerClass, classOf),
 		DivideBy:     s.DivideBy,
 		Deviations:   s.Deviations,
-		Schema:       schemaOf(s.Schema),
+		Schema:       schema.As[data.Schema](s.Schema),
 		Classes:      data.Pair(s.Classes),
 		Objectives:   vec.Map(s.Objectives, objectiveOfSaved),
 		Settings:     Settings(s.Settings),
@@ -104,58 +104,4 @@ func pointOf(p saved.Point) Point {
 		PerClass:     vec.Map(p.PerClass, classOf),
 		Effects:      vec.Map(p.Effects, effectOf),
 	}
-}
-
-func savedSchema(s *data.Schema) *saved.Schema {
-	if s == nil {
-		return nil
-	}
-	return &saved.Schema{
-		Named:      s.Named,
-		First:      s.First,
-		Width:      s.Width,
-		LIBSVM:     s.LIBSVM,
-		Arrays:     s.Arrays,
-		Label:      s.Label,
-		Group:      s.Group,
-		Groups:     s.Groups,
-		Weight:     s.Weight,
-		Drop:       s.Drop,
-		Fields:     vec.Map(s.Fields, savedField),
-		Vectors:    s.Vectors,
-		TextLabels: s.TextLabels,
-		Missing:    string(s.Missing),
-		Means:      s.Means,
-	}
-}
-
-func schemaOf(s *saved.Schema) *data.Schema {
-	if s == nil {
-		return nil
-	}
-	return &data.Schema{
-		Named:      s.Named,
-		First:      s.First,
-		Width:      s.Width,
-		LIBSVM:     s.LIBSVM,
-		Arrays:     s.Arrays,
-		Label:      s.Label,
-		Group:      s.Group,
-		Groups:     s.Groups,
-		Weight:     s.Weight,
-		Drop:       s.Drop,
-		Fields:     vec.Map(s.Fields, fieldOf),
-		Vectors:    s.Vectors,
-		TextLabels: s.TextLabels,
-		Missing:    data.Missing(s.Missing),
-		Means:      s.Means,
-	}
-}
-
-func savedField(f data.Field) saved.Field {
-	return saved.Field{Name: f.Name, Kind: cell.Kind(f.Kind), Unit: f.Unit, Levels: f.Levels}
-}
-
-func fieldOf(f saved.Field) data.Field {
-	return data.Field{Name: f.Name, Kind: data.Kind(f.Kind), Unit: f.Unit, Levels: f.Levels}
 }

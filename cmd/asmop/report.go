@@ -110,7 +110,7 @@ func newReport(result *fit.Result, loading time.Duration) *report {
 		Features:   []string{},
 		Classes:    m.ClassNames(),
 		model:      m,
-		names:      featureNames(m),
+		names:      schemaOf(m).Names(),
 		outputs:    m.Outputs(),
 	}
 	if r.Classes == nil {

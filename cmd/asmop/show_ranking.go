@@ -29,7 +29,7 @@ type ranking struct {
 }
 
 func newRanking(m *model.Model) (*ranking, error) {
-	r := &ranking{model: m, outputs: m.Outputs(), names: featureNames(m), columns: columnsOf(m)}
+	r := &ranking{model: m, outputs: m.Outputs(), names: schemaOf(m).Names(), columns: schemaOf(m).Columns()}
 	for i := range r.columns.Len() {
 		if r.isZero(i) {
 			r.zeros++

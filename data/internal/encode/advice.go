@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -22,10 +23,12 @@ type problem struct {
 	// columns for --text, and a value for --missing. If all are empty, the user must correct
 	// the file.
 	drop, text []string
-	missing    Policy
+	missing    schema.Missing
 }
 
-func (p problem) hasFlags() bool { return p.drop != nil || p.text != nil || p.missing != Refuse }
+func (p problem) hasFlags() bool {
+	return p.drop != nil || p.text != nil || p.missing != schema.MissingError
+}
 
 // flag formats a flag that names some of the file's columns, ready to be pasted into a shell.
 // The names are quoted as in CSV if a plain list would not be read back as the same columns.
@@ -73,7 +76,7 @@ func (f *File) refusal(problems []problem) error {
 	for _, p := range problems {
 		remedies.drop = append(remedies.drop, p.drop...)
 		remedies.text = append(remedies.text, p.text...)
-		if p.missing != Refuse {
+		if p.missing != schema.MissingError {
 			remedies.missing = p.missing
 		}
 		line := p.what
@@ -111,7 +114,7 @@ func (f *File) flagsOf(p problem) string {
 	if len(p.text) > 0 {
 		flags = append(flags, f.flag("--text", p.text...))
 	}
-	if p.missing != Refuse {
+	if p.missing != schema.MissingError {
 		flags = append(flags, "--missing "+string(p.missing))
 	}
 	return strings.Join(flags, " ")

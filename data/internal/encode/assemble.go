@@ -8,6 +8,7 @@ import (
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -29,7 +30,7 @@ func (m *mapping) buildSet(isShard bool) (Set, error) {
 	if err := m.reportMissing(keep, total.Missing, incomplete); err != nil {
 		return Set{}, err
 	}
-	if total.Missing > 0 && m.policy() == UseMeans && m.schema == nil {
+	if total.Missing > 0 && m.policy() == schema.MissingMean && m.schema == nil {
 		set.Filled = m.missingCells(keep)
 	}
 
@@ -56,7 +57,7 @@ func (m *mapping) buildSet(isShard bool) (Set, error) {
 	m.past.keptRows += rows
 
 	switch {
-	case m.IsMapped() && (total.Missing == 0 || m.policy() == DropRows): // means cannot be written to the file
+	case m.IsMapped() && (total.Missing == 0 || m.policy() == schema.MissingDrop): // means cannot be written to the file
 		set.X, err = m.mappedMatrix(set.Kept)
 	case m.prefersCodes(rows, total):
 		set.X, err = m.mixedMatrix(keep, rows, total)
@@ -112,8 +113,8 @@ func (m *mapping) completeRows() (keep []bool, missing int) {
 
 // tallyFeatures changes each block's tally from one of its stored numbers to one of its
 // features, and returns their total. The width and the non-zeros are those of the kept rows,
-// while missing numbers are counted in all rows. Under DropRows, it clears keep for the rows
-// with a missing number. incomplete is the count from completeRows.
+// while missing numbers are counted in all rows. Under MissingDrop, it clears keep for the
+// rows with a missing number. incomplete is the count from completeRows.
 func (m *mapping) tallyFeatures(keep []bool, incomplete int) (total table.Tally) {
 	// A pass over the rows is avoided where the tallies from reading still hold.
 	stillValid := incomplete == 0 && (m.isIdentity() || m.keepsTallies())
@@ -125,7 +126,7 @@ func (m *mapping) tallyFeatures(keep []bool, incomplete int) (total table.Tally)
 			k.NonZeros += len(k.Codes) // each code becomes an indicator
 		}
 	} else {
-		dropsRows := m.policy() == DropRows
+		dropsRows := m.policy() == schema.MissingDrop
 		m.EachBlock(m.threads, func(_ int, k *table.Block, first int) {
 			k.Tally = table.Tally{Width: table.ByteWide}
 			k.Each(func(i int, r *table.Row) {
@@ -151,11 +152,11 @@ func (m *mapping) tallyFeatures(keep []bool, incomplete int) (total table.Tally)
 // the features and in the required columns. It warns if means will replace some.
 func (m *mapping) reportMissing(keep []bool, inFeatures, inRequired int) error {
 	switch policy := m.policy(); {
-	case policy == Refuse && inFeatures+inRequired > 0:
+	case policy == schema.MissingError && inFeatures+inRequired > 0:
 		return m.refusal([]problem{m.missingProblem(m.missingByColumn())})
-	case policy == UseMeans && inFeatures > 0 && m.to.Means == nil:
+	case policy == schema.MissingMean && inFeatures > 0 && m.to.Means == nil:
 		return fmt.Errorf("%d values are missing, and the model holds no means; fit it with --missing mean, or pass --missing drop", inFeatures)
-	case policy == UseMeans && inFeatures > 0:
+	case policy == schema.MissingMean && inFeatures > 0:
 		if filled := m.filledByColumn(keep); filled != nil {
 			m.warnAtEnd("means", filled.total(), filled, m.warnOfMeans)
 		}

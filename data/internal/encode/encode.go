@@ -19,6 +19,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/limit"
 	"github.com/asmop-go/asmop/internal/sys/peers"
 	"github.com/asmop-go/asmop/kernels"
@@ -29,8 +30,8 @@ var errNoFeatures = errors.New("it has no feature columns; if it is a table, --d
 // An Encoder gives several files the same features. Its fields are those of data.Options.
 type Encoder struct {
 	// Schema is the schema to apply. If it is nil, one is learned from the files.
-	Schema  *Schema
-	Missing Policy
+	Schema  *schema.Schema
+	Missing schema.Missing
 	Peers   peers.Group
 	Limits  limit.Limits
 	Threads int
@@ -63,22 +64,23 @@ type Cell struct{ Row, Column int }
 // Encode returns a set for each file, and the schema that they share. It uses up the files'
 // tables, whose memory becomes the matrices or is released. With peers, every process must
 // call it, with the same number of files.
-func (e *Encoder) Encode(files []*File) ([]Set, *Schema, error) {
+func (e *Encoder) Encode(files []*File) ([]Set, *schema.Schema, error) {
 	shardsByFile, err := poolOutlines(files, e.Peers)
 	if err != nil {
 		return nil, nil, err
 	}
 	outlines := slices.Concat(shardsByFile...)
-	schema := e.Schema
-	if schema == nil {
-		schema, err = learnSchema(outlines, e.Missing)
+	s := e.Schema
+	if s == nil {
+		s, err = learnSchema(outlines, e.Missing)
 		if err != nil {
 			return nil, nil, err
 		}
+		nameSoleGroup(s)
 		warnOfClasses(files)
 	}
 	e.groups.align(files, outlines)
-	mappings, err := e.mapFiles(files, schema)
+	mappings, err := e.mapFiles(files, s)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -89,10 +91,10 @@ func (e *Encoder) Encode(files []*File) ([]Set, *Schema, error) {
 			sets[i], err = mappings[0].buildSet(e.Peers != nil)
 			mappings = mappings[1:]
 		case f.Before > 0: // the last piece held only a row of totals
-			sets[i], err = emptySet(schema, outline{Schema: *schema})
+			sets[i], err = emptySet(s, outline{Schema: *s})
 		default:
 			f.warn("this shard has no rows")
-			sets[i], err = emptySet(schema, shardsByFile[i][0])
+			sets[i], err = emptySet(s, shardsByFile[i][0])
 		}
 		if err == nil {
 			err = f.conclude()
@@ -101,25 +103,25 @@ func (e *Encoder) Encode(files []*File) ([]Set, *Schema, error) {
 			return nil, nil, fmt.Errorf("%s: %w", f.Name, err)
 		}
 	}
-	return sets, schema, nil
+	return sets, s, nil
 }
 
 // mapFiles returns a mapping for each file that has rows. If the schema is being learned under
-// UseMeans, it also records the columns' means there.
-func (e *Encoder) mapFiles(files []*File, schema *Schema) (mappings []*mapping, err error) {
+// MissingMean, it also records the columns' means there.
+func (e *Encoder) mapFiles(files []*File, s *schema.Schema) (mappings []*mapping, err error) {
 	for _, f := range files {
 		if f.Rows == 0 {
 			continue
 		}
-		m, err := e.newMapping(f, schema)
+		m, err := e.newMapping(f, s)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", f.Name, err)
 		}
 		mappings = append(mappings, m)
 		e.unseen.add(m)
 	}
-	if e.Schema == nil && e.Missing == UseMeans {
-		err = learnMeans(mappings, schema, e.Peers)
+	if e.Schema == nil && e.Missing == schema.MissingMean {
+		err = learnMeans(mappings, s, e.Peers)
 	}
 	if !e.InPieces {
 		e.WarnOfUnseen()
@@ -129,16 +131,16 @@ func (e *Encoder) mapFiles(files []*File, schema *Schema) (mappings []*mapping, 
 
 // emptySet returns the set of a shard without rows. It has labels, groups and weights, all
 // empty, if the shard that like describes has them.
-func emptySet(schema *Schema, like outline) (set Set, err error) {
+func emptySet(s *schema.Schema, like outline) (set Set, err error) {
 	if like.Labelled {
 		set.Labels = &table.Column{}
 	}
-	for range like.Schema.Groups {
+	for range like.Schema.GroupColumns() {
 		set.Groups = append(set.Groups, &table.Column{})
 	}
 	if like.Schema.Weight != "" {
 		set.Weights = &table.Column{}
 	}
-	set.X, err = kernels.NewDense[uint8](0, schema.Names().Len(), nil)
+	set.X, err = kernels.NewDense[uint8](0, s.Names().Len(), nil)
 	return set, err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/limit"
 	"github.com/asmop-go/asmop/internal/sys/mapped"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -21,8 +22,8 @@ type File struct {
 	Labels *table.Column
 
 	// These come from the Encoder.
-	schema  *Schema // the schema to apply, or nil if one will be learned
-	missing Policy
+	schema  *schema.Schema // the schema to apply, or nil if one will be learned
+	missing schema.Missing
 	limits  limit.Limits
 	threads int
 	warn    func(format string, args ...any)
@@ -45,8 +46,8 @@ type File struct {
 	irregular map[string]string // what is wrong with each
 	asText    map[string]string // from the Encoder
 
-	schemaFields map[string]Field // the schema's, by name
-	mismatches   []problem        // the columns whose kinds do not convert to the schema's
+	schemaFields map[string]schema.Field // the schema's, by name
+	mismatches   []problem               // the columns whose kinds do not convert to the schema's
 
 	// The names of the columns in each role, as resolved from Roles and the schema.
 	labelName  string

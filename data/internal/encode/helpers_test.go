@@ -8,6 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/limit"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -127,7 +128,7 @@ func indexed(first, cols int, values ...float64) input {
 // A result is all that encoding some files gives.
 type result struct {
 	sets     []encode.Set
-	schema   *encode.Schema
+	schema   *schema.Schema
 	warnings []string
 	err      error
 }
@@ -161,7 +162,7 @@ func run(e encode.Encoder, roles encode.Roles, inputs ...input) result {
 }
 
 // learn returns the schema of an input that must be valid.
-func learn(missing encode.Policy, roles encode.Roles, in input) *encode.Schema {
+func learn(missing schema.Missing, roles encode.Roles, in input) *schema.Schema {
 	r := run(encode.Encoder{Missing: missing}, roles, in)
 	return check.Must(r.schema, r.err)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/peers"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
@@ -29,7 +30,7 @@ func (f *File) findIrregular() map[string]string {
 			causes[fault.Column] = fmt.Sprintf("has %.60q on %s", fault.Text, f.Place(fault.Line))
 		}
 	}
-	if f.policy() == Refuse && f.Missing > 0 {
+	if f.policy() == schema.MissingError && f.Missing > 0 {
 		names := map[int32]string{}
 		for _, field := range f.fields {
 			if f.onTrial[field.Name] && causes[field.Name] == "" {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -108,8 +109,8 @@ func (f *File) learnMeasure(c source, r role) cell.Measure {
 // convertMeasure returns how to read a column for one of the schema's fields. If the file declares
 // a kind that does not convert to the field's, it records a problem. Where the file declares none,
 // each cell that does not convert is a fault.
-func (f *File) convertMeasure(c source, field Field) cell.Measure {
-	want := field.measure()
+func (f *File) convertMeasure(c source, field schema.Field) cell.Measure {
+	want := field.Measure()
 	own := c.measure()
 	if field.Kind == cell.Unstated { // the columns of an array have no stated kind either
 		if want.Kind == cell.Unstated && own.Kind == cell.Boolean {
@@ -127,7 +128,7 @@ func (f *File) convertMeasure(c source, field Field) cell.Measure {
 }
 
 // checkConversion records a problem if the file declares a kind, own, that the field cannot take.
-func (f *File) checkConversion(c source, own cell.Kind, field Field) {
+func (f *File) checkConversion(c source, own cell.Kind, field schema.Field) {
 	isDeclared := c.declared != table.Undeclared && c.declared != table.Quoted && c.declared != table.RowNames
 	hasNoValue := own == cell.Text && len(c.present()) == 0 // writers give such a column any type
 	if !isDeclared || hasNoValue || own.Converts(field.Kind) {
@@ -154,12 +155,4 @@ func (f *File) warnOfUnit(c source, unit string) {
 	default:
 		f.warn("the column %q holds money such as %q, which is read as numbers without the %s", c.name, c.firstAmount(), unit)
 	}
-}
-
-// measure returns how the field's cells become numbers, or the kind Text.
-func (f Field) measure() cell.Measure {
-	if len(f.Levels) > 0 {
-		return cell.Measure{Kind: cell.Text}
-	}
-	return cell.Measure{Kind: f.Kind, Unit: f.Unit}
 }

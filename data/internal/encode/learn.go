@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -16,8 +17,8 @@ type outline struct {
 	Rows     int
 	Labelled bool
 	// Schema describes this file alone. Its Fields are listed even if Implied is set, except
-	// for LIBSVM and arrays.
-	Schema Schema
+	// for LIBSVM and arrays. Its group columns are always in Groups.
+	Schema schema.Schema
 	// Implied says that the features are simply the numbered columns without another role, so
 	// that the learned schema need not list them.
 	Implied  bool
@@ -26,7 +27,7 @@ type outline struct {
 }
 
 func (f *File) outline() outline {
-	s := Schema{
+	s := schema.Schema{
 		Named:      f.named,
 		First:      1,
 		Width:      f.width,
@@ -41,11 +42,11 @@ func (f *File) outline() outline {
 	}
 	s.Fields = slices.Grow(s.Fields, len(f.fields))
 	for _, field := range f.fields {
-		s.Fields = append(s.Fields, Field{Name: field.Name, Kind: field.Kind, Unit: field.Unit, Levels: field.Levels})
+		s.Fields = append(s.Fields, schema.Field{Name: field.Name, Kind: field.Kind, Unit: field.Unit, Levels: field.Levels})
 	}
 	for _, k := range f.Blocks {
 		if s.LIBSVM && k.Cols > 0 {
-			s.cover(k.First, k.Cols)
+			cover(&s, k.First, k.Cols)
 		}
 	}
 	return outline{
@@ -60,7 +61,7 @@ func (f *File) outline() outline {
 }
 
 // cover widens the schema's range of LIBSVM indices to include the width indices from first on.
-func (s *Schema) cover(first, width int) {
+func cover(s *schema.Schema, first, width int) {
 	end := max(s.First+s.Width, first+width)
 	s.First = min(s.First, first)
 	s.Width = end - s.First
@@ -68,7 +69,7 @@ func (s *Schema) cover(first, width int) {
 
 // learnSchema returns the schema that covers all the outlines. The first one decides the order
 // of the features.
-func learnSchema(outlines []outline, missing Policy) (*Schema, error) {
+func learnSchema(outlines []outline, missing schema.Missing) (*schema.Schema, error) {
 	first := outlines[0]
 	for _, o := range outlines[1:] {
 		if err := o.matches(first); err != nil {
@@ -80,35 +81,50 @@ func learnSchema(outlines []outline, missing Policy) (*Schema, error) {
 	s.Fields = nil
 	if s.LIBSVM {
 		for _, o := range outlines {
-			s.cover(o.Schema.First, o.Schema.Width)
+			cover(&s, o.Schema.First, o.Schema.Width)
 		}
 		cell.Sort(first.Listed)
 		for _, name := range slices.Compact(first.Listed) {
-			s.Fields = append(s.Fields, Field{Name: name})
+			s.Fields = append(s.Fields, schema.Field{Name: name})
 		}
-		return &s, s.checkIndices(first.Name, first.Listed)
+		return &s, checkIndices(&s, first.Name, first.Listed)
 	}
 	s.TextLabels = slices.ContainsFunc(outlines, func(o outline) bool { return o.Schema.TextLabels })
 	if !slices.ContainsFunc(outlines, func(o outline) bool { return o.Schema.Fields != nil }) {
 		return &s, nil
 	}
 	fields, err := poolFields(outlines)
-	isNotPlain := func(field Field) bool { return field.measure() != cell.Measure{Kind: cell.Number} }
+	isNotPlain := func(field schema.Field) bool { return field.Measure() != cell.Measure{Kind: cell.Number} }
 	if !first.Implied || slices.ContainsFunc(fields, isNotPlain) {
 		s.Fields = fields
 	}
 	return &s, err
 }
 
+// nameSoleGroup moves a schema's only group column from Groups to Group, unless it is also the
+// label or a feature.
+func nameSoleGroup(s *schema.Schema) {
+	if len(s.Groups) != 1 {
+		return
+	}
+	group := s.Groups[0]
+	isLabel := group == cmp.Or(s.Label, OwnLabel)
+	isFeature := slices.ContainsFunc(s.Fields, func(f schema.Field) bool { return f.Name == group })
+	if !isLabel && !isFeature {
+		s.Group = group
+		s.Groups = nil
+	}
+}
+
 // poolFields returns the fields of outlines that match, with the measure and the levels that each
 // has over all of them. Booleans in one file and numbers in another are numbers.
-func poolFields(outlines []outline) ([]Field, error) {
-	names := outlines[0].Schema.fieldNames()
-	pooled := make([]Field, names.Len())
+func poolFields(outlines []outline) ([]schema.Field, error) {
+	names := outlines[0].Schema.FieldNames()
+	pooled := make([]schema.Field, names.Len())
 	from := make([]int, names.Len()) // the outline that decided each measure
 	find := newFinder(names)
 	for n, o := range outlines {
-		for own := range o.Schema.fields() {
+		for own := range o.Schema.AllFields() {
 			own.Kind = cmp.Or(own.Kind, cell.Number) // an array's columns
 			j, _ := find(own.Name)
 			field, earlier := &pooled[j], outlines[from[j]].Name
@@ -119,7 +135,7 @@ func poolFields(outlines []outline) ([]Field, error) {
 			case own.Unit != "" && field.Unit != "" && own.Unit != field.Unit:
 				return nil, fmt.Errorf("the column %q is in %s in %s, but in %s in %s", own.Name, field.Unit, earlier, own.Unit, o.Name)
 			case n == 0, own.Kind == cell.Number && field.Unit == "":
-				*field = Field{Name: own.Name, Kind: own.Kind, Unit: own.Unit}
+				*field = schema.Field{Name: own.Name, Kind: own.Kind, Unit: own.Unit}
 				from[j] = n
 			}
 			field.Levels = append(field.Levels, own.Levels...)
@@ -143,8 +159,8 @@ func sortLevels(levels []string) []string {
 }
 
 // checkIndices checks that a LIBSVM file has the features that the options name.
-func (s *Schema) checkIndices(file string, listed []string) error {
-	for _, name := range append(s.roleColumns(), listed...) {
+func checkIndices(s *schema.Schema, file string, listed []string) error {
+	for _, name := range append(s.RoleColumns(), listed...) {
 		if number, err := strconv.Atoi(name); err == nil && (number < s.First || number >= s.First+s.Width) {
 			return fmt.Errorf("%s: there is no feature %d; the indices run from %d to %d", file, number, s.First, s.First+s.Width-1)
 		}
@@ -160,7 +176,7 @@ func (o outline) matches(first outline) error {
 	if o.Schema.LIBSVM {
 		return nil
 	}
-	names, firstNames := o.Schema.fieldNames(), first.Schema.fieldNames()
+	names, firstNames := o.Schema.FieldNames(), first.Schema.FieldNames()
 	if names.Len() != firstNames.Len() {
 		return fmt.Errorf("%s has %d features, but %s has %d; --drop leaves columns out", o.Name, names.Len(), first.Name, firstNames.Len())
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -17,8 +18,8 @@ import (
 // among the one or the other.
 type mapping struct {
 	*File
-	to       *Schema // the schema to map to, whether it was given or learned
-	features int     // the number of its features
+	to       *schema.Schema // the schema to map to, whether it was given or learned
+	features int            // the number of its features
 
 	target []int32  // for each slot of numbers, its feature, or −1 if it has none
 	names  []string // for each slot of numbers, its column's name; nil for LIBSVM and arrays
@@ -29,7 +30,7 @@ type mapping struct {
 	unseen []string // the levels and the LIBSVM indices that the schema lacks, for a warning
 }
 
-func (e *Encoder) newMapping(f *File, s *Schema) (*mapping, error) {
+func (e *Encoder) newMapping(f *File, s *schema.Schema) (*mapping, error) {
 	m := &mapping{File: f, to: s}
 	if f.Indexed {
 		return m, m.mapIndices(e)
@@ -46,31 +47,31 @@ func (e *Encoder) newMapping(f *File, s *Schema) (*mapping, error) {
 		names[j] = field.Name
 	}
 	find := newFinder(features.Listed(names))
-	for field := range s.fields() {
+	for field := range s.AllFields() {
 		j, found := find(field.Name)
 		if !found {
 			return nil, errNoFeatures
 		}
-		if stored := &f.fields[j]; len(field.Levels) == 0 {
+		if stored := &f.fields[j]; !field.IsText() {
 			m.target[stored.Slot] = int32(m.features)
 			m.names[stored.Slot] = field.Name
 		} else {
 			anyKnown := m.mapLevels(stored, field)
 			f.noteLevels(field.Name, anyKnown, func() problem { return f.unknownLevelsProblem(stored, field) })
 		}
-		m.features += max(1, len(field.Levels))
+		m.features += field.Width()
 	}
 	return m, f.unknownLevelsError()
 }
 
 // mapArray maps an array's columns, which are all numbers.
 func (m *mapping) mapArray() error {
-	places, err := m.to.locate(m.arrayNames)
+	places, err := locate(m.to, m.arrayNames)
 	if err != nil {
 		return err
 	}
 	for _, field := range m.to.Fields {
-		if kind := field.measure().Kind; kind != cell.Unstated && !cell.Number.Converts(kind) {
+		if kind := field.Measure().Kind; kind != cell.Unstated && !cell.Number.Converts(kind) {
 			return fmt.Errorf("the model's column %q holds %s, and this file holds only numbers", field.Name, kind.Plural())
 		}
 	}
@@ -83,8 +84,8 @@ func (m *mapping) mapArray() error {
 
 // mapLevels maps a stored text column to the field's indicators, which start at feature
 // m.features. It reports whether the field has any of the stored levels.
-func (m *mapping) mapLevels(stored *table.Field, field Field) (anyKnown bool) {
-	m.texts = append(m.texts, textColumn{slot: stored.Slot, first: m.features, levels: len(field.Levels)})
+func (m *mapping) mapLevels(stored *table.Field, field schema.Field) (anyKnown bool) {
+	m.texts = append(m.texts, textColumn{slot: stored.Slot, first: m.features, levels: field.Width()})
 	known := cell.NewLevels(field.Levels, m.features)
 	var unseen []string
 	for _, level := range stored.Levels {
@@ -93,7 +94,7 @@ func (m *mapping) mapLevels(stored *table.Field, field Field) (anyKnown bool) {
 			anyKnown = true
 		} else {
 			feature = -1
-			m.unseen = append(m.unseen, field.Name+"="+level)
+			m.unseen = append(m.unseen, field.FeatureName(level))
 			unseen = append(unseen, level)
 		}
 		m.levels[stored.Slot] = append(m.levels[stored.Slot], feature)
@@ -109,7 +110,7 @@ func (m *mapping) mapLevels(stored *table.Field, field Field) (anyKnown bool) {
 
 // unknownLevelsProblem describes a text column that has none of the schema's levels. It is
 // probably coded differently than in training, such as M and F for male and female.
-func (f *File) unknownLevelsProblem(stored *table.Field, field Field) problem {
+func (f *File) unknownLevelsProblem(stored *table.Field, field schema.Field) problem {
 	return problem{
 		what: fmt.Sprintf("the column %q holds %s, but the model knows only %s",
 			field.Name, cell.List(slices.Sorted(slices.Values(stored.Levels))), cell.List(field.Levels)),
@@ -121,14 +122,14 @@ func (f *File) unknownLevelsProblem(stored *table.Field, field Field) problem {
 // An indexMap gives the feature of each LIBSVM index, or −1. It is as long as the model is wide,
 // so all files and pieces share one.
 type indexMap struct {
-	schema   *Schema
+	schema   *schema.Schema
 	target   []int32
 	features int
 }
 
-func newIndexMap(s *Schema) *indexMap {
+func newIndexMap(s *schema.Schema) *indexMap {
 	x := &indexMap{schema: s, target: slices.Repeat([]int32{-1}, s.First+s.Width)}
-	for number := range s.numbers() {
+	for number := range s.FieldNumbers() {
 		x.target[number] = int32(x.features)
 		x.features++
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/peers"
 )
 
@@ -91,7 +92,7 @@ func (c *ColumnMeans) Of(j int) Mean {
 
 // learnMeans sets s.Means to the weighted mean of every numeric feature, over all files and
 // shards. A column without any value gets 0.
-func learnMeans(mappings []*mapping, s *Schema, group peers.Group) error {
+func learnMeans(mappings []*mapping, s *schema.Schema, group peers.Group) error {
 	type namedMean struct {
 		Name string
 		Mean Mean

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
 // A missingCount is the number of missing values in one column.
@@ -44,7 +45,7 @@ func (all missingCounts) String() string {
 }
 
 // policy returns how to treat missing values: as the options say, or else as the schema does.
-func (f *File) policy() Policy {
+func (f *File) policy() schema.Missing {
 	if f.schema != nil {
 		return cmp.Or(f.missing, f.schema.Missing)
 	}
@@ -132,9 +133,9 @@ func (f *File) missingProblem(all missingCounts) problem {
 	}
 	meansHelp := inFeatures && (f.schema == nil || f.schema.Means != nil)
 	if meansHelp && float64(remaining) > affordableShare*float64(f.Rows) {
-		p.missing = UseMeans
+		p.missing = schema.MissingMean
 	} else if remaining > 0 {
-		p.missing = DropRows
+		p.missing = schema.MissingDrop
 	}
 	if p.drop == nil {
 		p.choices = "--missing drop leaves their rows out"
@@ -159,7 +160,7 @@ func (m *mapping) missingByColumn() missingCounts {
 
 // causesOfDropping counts the missing values for which rows are dropped.
 func (m *mapping) causesOfDropping() missingCounts {
-	if m.policy() == UseMeans { // a missing feature is then no cause
+	if m.policy() == schema.MissingMean { // a missing feature is then no cause
 		return m.countMissing(func(int32) string { return "" })
 	}
 	return m.missingByColumn()
@@ -178,7 +179,7 @@ func (m *mapping) noRowsLeft() error {
 	p := m.missingProblem(all)
 	p.what = fmt.Sprintf("all %d rows lack a value: %v", m.RowsSoFar(), all)
 	p.choices = ""
-	if m.requiredNames()[all[0].name] || p.drop == nil && p.missing == DropRows {
+	if m.requiredNames()[all[0].name] || p.drop == nil && p.missing == schema.MissingDrop {
 		// No flag would bring a row back, so advise none.
 		p = problem{what: p.what}
 	}

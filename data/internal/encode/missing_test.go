@@ -5,11 +5,12 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
+	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
 var (
-	dropRows = encode.Encoder{Missing: encode.DropRows}
-	useMeans = encode.Encoder{Missing: encode.UseMeans}
+	dropRows = encode.Encoder{Missing: schema.MissingDrop}
+	useMeans = encode.Encoder{Missing: schema.MissingMean}
 )
 
 func TestEachPolicyForMissingValues(t *testing.T) {

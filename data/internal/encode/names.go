@@ -22,7 +22,7 @@ func (f *File) numberedNames(n int) (features.Names, error) {
 	case s == nil:
 		return features.Numbered(1, n), nil
 	case s.Named:
-		return s.namesAsVector(n)
+		return namesAsVector(s, n)
 	case n == s.Width-1 && f.Label == "" && features.Numbered(s.First, s.Width).Index(s.Label) >= 0:
 		return features.Numbered(s.First, s.Width, s.Label), nil
 	}
@@ -154,36 +154,4 @@ func splitNames(names []string, values ...string) (wanted []string) {
 		}
 	}
 	return slices.DeleteFunc(wanted, func(name string) bool { return strings.TrimSpace(name) == "" })
-}
-
-// respell renames, in place, each column whose name differs from one of the schema's only in
-// letter case, provided that the match is unambiguous. A nil schema changes nothing.
-func (s *Schema) respell(names []string) []string {
-	if s == nil {
-		return names
-	}
-	absent := map[string]bool{} // the schema's columns that the file lacks, in that spelling
-	for _, name := range s.roleColumns() {
-		absent[name] = true
-	}
-	for _, field := range s.Fields {
-		absent[field.Name] = true
-	}
-	spare := map[string][]int{} // the file's columns that the schema lacks, by lower-case name
-	for j, name := range names {
-		if !absent[name] {
-			spare[strings.ToLower(name)] = append(spare[strings.ToLower(name)], j)
-		}
-		delete(absent, name)
-	}
-	wanted := map[string][]string{} // the absent columns, by lower-case name
-	for name := range absent {
-		wanted[strings.ToLower(name)] = append(wanted[strings.ToLower(name)], name)
-	}
-	for lower, spellings := range wanted {
-		if len(spellings) == 1 && len(spare[lower]) == 1 {
-			names[spare[lower][0]] = spellings[0]
-		}
-	}
-	return names
 }

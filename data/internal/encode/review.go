@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -44,7 +45,7 @@ func (f *File) checkColumns() error {
 		return nil
 	}
 	// Report missing values too. Otherwise the user would mend the rest, only to be stopped again.
-	if f.policy() == Refuse {
+	if f.policy() == schema.MissingError {
 		names := map[int32]string{}
 		for _, field := range f.fields {
 			if field.Levels == nil && !unusable[field.Name] {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/test/check"
 )
 
@@ -81,7 +82,7 @@ These flags get past all of it:
 		t.Errorf("got %s\nwant %s", got, want)
 	}
 	advised := encode.Roles{Label: "y", Drop: list("a,b"), Text: list("y")}
-	check.Contains(t, run(encode.Encoder{Missing: encode.UseMeans}, advised, in).String(), "c: 5.5; 5; 6 | labels 0 1 z")
+	check.Contains(t, run(encode.Encoder{Missing: schema.MissingMean}, advised, in).String(), "c: 5.5; 5; 6 | labels 0 1 z")
 
 	runAll(t, []testCase{
 		{name: "no feature would be left", in: cells("a b", "1 1; 2 2; x x"), err: "all of it:\n  --text \"a,b\""},
@@ -91,8 +92,8 @@ These flags get past all of it:
 }
 
 func TestRowIndices(t *testing.T) {
-	numbered := encode.Encoder{Schema: learn(encode.Refuse, encode.Roles{}, array(2, 1, 2))}
-	withIndex := encode.Encoder{Schema: learn(encode.Refuse, encode.Roles{Features: list("1,a")}, cells("_ a", "0 5"))}
+	numbered := encode.Encoder{Schema: learn(schema.MissingError, encode.Roles{}, array(2, 1, 2))}
+	withIndex := encode.Encoder{Schema: learn(schema.MissingError, encode.Roles{Features: list("1,a")}, cells("_ a", "0 5"))}
 	runAll(t, []testCase{
 		{name: "unnamed", in: cells("_ a", "7 5; 3 6"), want: "a: 5; 6", warnings: list("is a row index")},
 		{name: "R's", in: cells("a rownames", "5 p; 6 q"), want: "a: 5; 6", warnings: list("column 2, headed \"rownames\", is a row index")},

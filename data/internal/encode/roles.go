@@ -10,6 +10,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
 // Roles name the columns that are not plain features, as data.Options does.
@@ -143,7 +144,7 @@ func (f *File) assignRoles(columns features.Names) ([]role, error) {
 	f.width = columns.Len()
 	c := roleAssigner{File: f, names: columns, roles: make([]role, f.width)}
 	names := columns.Stored() // only these can hold a comma
-	s := cmp.Or(f.schema, &Schema{})
+	s := cmp.Or(f.schema, &schema.Schema{})
 
 	label := f.Label
 	if label == "" && !f.OwnLabels {
@@ -184,10 +185,10 @@ func (f *File) assignRoles(columns features.Names) ([]role, error) {
 // A group that was the schema's label is this file's label, whatever that is called.
 func (f *File) schemaGroups(has func(name string) bool) (names []string) {
 	// A file of groups takes the place of the schema's columns, unless the schema had one too.
-	if f.schema == nil || f.OwnGroups != slices.Contains(f.schema.Groups, ownGroups) {
+	if f.schema == nil || f.OwnGroups != slices.Contains(f.schema.GroupColumns(), ownGroups) {
 		return nil
 	}
-	for _, name := range f.schema.Groups {
+	for _, name := range f.schema.GroupColumns() {
 		switch {
 		case name == ownGroups:
 			continue // AddGroups adds it
@@ -205,10 +206,10 @@ func (f *File) schemaGroups(has func(name string) bool) (names []string) {
 func (c *roleAssigner) applySchema() error {
 	s := c.schema
 	byPosition := !s.Named && !c.named
-	if byPosition && !s.fitsWidth(c.width) {
+	if byPosition && !fitsWidth(s, c.width) {
 		return fmt.Errorf("it has %d columns, but the model was fitted on %d without names", c.width, s.Width)
 	}
-	places, err := s.locate(c.names)
+	places, err := locate(s, c.names)
 	if err == nil && byPosition && c.width < s.Width {
 		c.warn("it has one column fewer than the model was fitted on; taking that to be the label, column %s", s.Label)
 	}
@@ -226,7 +227,7 @@ func (c *roleAssigner) applySchema() error {
 // selectIndexed is Select for a LIBSVM file, whose width is not known until it has been read.
 // Each role must name a feature index, or one of the header's columns, such as qid.
 func (f *File) selectIndexed(h table.Header) (table.Selection, error) {
-	if f.schema != nil && !f.schema.takesIndices() {
+	if f.schema != nil && !takesIndices(f.schema) {
 		return table.Selection{}, errors.New("it is a LIBSVM file, but the model was fitted on a table")
 	}
 	if f.Label != "" && !f.isOwnLabel(f.Label) || len(f.Text) > 0 {

@@ -5,35 +5,36 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 func TestLearnedSchemas(t *testing.T) {
 	for name, c := range map[string]struct {
-		got  *encode.Schema
-		want encode.Schema
+		got  *schema.Schema
+		want schema.Schema
 	}{
 		"named": {
-			got: learn(encode.UseMeans, encode.Roles{Label: "6", Group: "G", Weight: "w", Drop: list("d")},
+			got: learn(schema.MissingMean, encode.Roles{Label: "6", Group: "G", Weight: "w", Drop: list("d")},
 				cells("a c d g w y", "1 z 0 u 1 0; 4 x 0 v 1 1")),
-			want: encode.Schema{
-				Named: true, First: 1, Width: 6, Label: "y", Groups: list("g"), Weight: "w", Drop: list("d"),
-				Fields:  []encode.Field{{Name: "a", Kind: cell.Number}, {Name: "c", Kind: cell.Text, Levels: list("x", "z")}},
-				Missing: encode.UseMeans, Means: map[string]float64{"a": 2.5},
+			want: schema.Schema{
+				Named: true, First: 1, Width: 6, Label: "y", Group: "g", Weight: "w", Drop: list("d"),
+				Fields:  []schema.Field{{Name: "a", Kind: cell.Number}, {Name: "c", Kind: cell.Text, Levels: list("x", "z")}},
+				Missing: schema.MissingMean, Means: map[string]float64{"a": 2.5},
 			},
 		},
 		"an array lists no fields": {
-			got:  learn(encode.DropRows, encode.Roles{Label: "2"}, array(3, 1, 2, 3)),
-			want: encode.Schema{First: 1, Width: 3, Label: "2", Missing: encode.DropRows},
+			got:  learn(schema.MissingDrop, encode.Roles{Label: "2"}, array(3, 1, 2, 3)),
+			want: schema.Schema{First: 1, Width: 3, Label: "2", Missing: schema.MissingDrop},
 		},
 		"unless they were listed": {
-			got:  learn(encode.Refuse, encode.Roles{Features: list("3")}, array(3, 1, 2, 3)),
-			want: encode.Schema{First: 1, Width: 3, Fields: []encode.Field{{Name: "3", Kind: cell.Number}}},
+			got:  learn(schema.MissingError, encode.Roles{Features: list("3")}, array(3, 1, 2, 3)),
+			want: schema.Schema{First: 1, Width: 3, Fields: []schema.Field{{Name: "3", Kind: cell.Number}}},
 		},
 		"indexed from 0": {
-			got:  learn(encode.Refuse, encode.Roles{}, indexed(0, 3, 1, 2, 3)),
-			want: encode.Schema{LIBSVM: true, First: 0, Width: 3},
+			got:  learn(schema.MissingError, encode.Roles{}, indexed(0, 3, 1, 2, 3)),
+			want: schema.Schema{LIBSVM: true, First: 0, Width: 3},
 		},
 	} {
 		if !reflect.DeepEqual(*c.got, c.want) {
@@ -46,7 +47,7 @@ func TestLearnedSchemas(t *testing.T) {
 }
 
 func TestDamagedSchemasAreRefused(t *testing.T) {
-	for _, s := range []encode.Schema{{}, {First: -1, Width: 1}, {First: 2, Width: 1}, {Named: true, Width: 1}} {
+	for _, s := range []schema.Schema{{}, {First: -1, Width: 1}, {First: 2, Width: 1}, {Named: true, Width: 1}} {
 		check.Error(t, s.Check(), "the schema is damaged")
 	}
 }
@@ -64,12 +65,12 @@ func TestFilesShareOneSchema(t *testing.T) {
 }
 
 func TestApplyingANamedSchema(t *testing.T) {
-	model := encode.Encoder{Schema: &encode.Schema{
+	model := encode.Encoder{Schema: &schema.Schema{
 		Named: true, First: 1, Width: 5, Label: "y", Groups: list("g"), Weight: "w",
-		Fields: []encode.Field{{Name: "a"}, {Name: "c", Levels: list("1", "x")}},
+		Fields: []schema.Field{{Name: "a"}, {Name: "c", Levels: list("1", "x")}},
 	}}
-	withMeans := encode.Encoder{Schema: learn(encode.UseMeans, encode.Roles{}, cells("a", "1; 5"))}
-	byLabel := encode.Encoder{Schema: learn(encode.Refuse, encode.Roles{Label: "y", Group: "g,y"}, cells("a g y", "1 u 0"))}
+	withMeans := encode.Encoder{Schema: learn(schema.MissingMean, encode.Roles{}, cells("a", "1; 5"))}
+	byLabel := encode.Encoder{Schema: learn(schema.MissingError, encode.Roles{Label: "y", Group: "g,y"}, cells("a g y", "1 u 0"))}
 	runAll(t, []testCase{
 		{name: "any order", encoder: model, in: cells("y note w c g a", "1 hi 2 x u 7"), want: "a c=1 c=x: 7 0 1 | labels 1 | groups u | weights 2"},
 		{name: "only features", encoder: model, in: cells("a c", "7 1"), want: "a c=1 c=x: 7 1 0"},
@@ -88,24 +89,24 @@ func TestApplyingANamedSchema(t *testing.T) {
 		},
 		{name: "the training mean", encoder: withMeans, in: cells("a", "_; 9"), want: "a: 3; 9", warnings: list("1 missing")},
 		{
-			name: "another policy", encoder: encode.Encoder{Schema: withMeans.Schema, Missing: encode.DropRows}, in: cells("a", "_; 9"),
+			name: "another policy", encoder: encode.Encoder{Schema: withMeans.Schema, Missing: schema.MissingDrop}, in: cells("a", "_; 9"),
 			want: "a: 9 | kept [1]", warnings: list("dropped 1 of 2"),
 		},
 
 		{name: "absent", encoder: model, in: cells("a y", "1 0"), err: `lacks the model's columns "c"; its own are "a", "y"`},
-		{name: "ambiguous case", encoder: encode.Encoder{Schema: learn(encode.Refuse, encode.Roles{}, cells("ab", "1"))}, in: cells("Ab AB", "1 2"), err: "lacks"},
+		{name: "ambiguous case", encoder: encode.Encoder{Schema: learn(schema.MissingError, encode.Roles{}, cells("ab", "1"))}, in: cells("Ab AB", "1 2"), err: "lacks"},
 		{name: "word", encoder: model, in: cells("a c", "x x"), err: "as the model needs"},
 		{name: "no known level", encoder: model, in: cells("a c", repeat(10, 2, "1 q#")), err: `holds "q0", "q1", but the model knows only "1", "x"`},
 		{name: "dropping a feature", encoder: model, roles: encode.Roles{Drop: list("a")}, in: cells("a c", "1 x"), err: "one of the model's features"},
-		{name: "no means", encoder: encode.Encoder{Schema: model.Schema, Missing: encode.UseMeans}, in: cells("a c", "_ x"), err: "holds no means"},
+		{name: "no means", encoder: encode.Encoder{Schema: model.Schema, Missing: schema.MissingMean}, in: cells("a c", "_ x"), err: "holds no means"},
 		{name: "indexed rows", encoder: withMeans, in: indexed(1, 1, 1), err: "fitted on a table"},
 	})
 }
 
 func TestApplyingANumberedSchema(t *testing.T) {
-	numbered := encode.Encoder{Schema: &encode.Schema{First: 1, Width: 3, Label: "2"}}
-	sparse := encode.Encoder{Schema: &encode.Schema{LIBSVM: true, First: 1, Width: 3, Weight: "2"}}
-	text := encode.Encoder{Schema: learn(encode.Refuse, encode.Roles{}, cells("", "x"))}
+	numbered := encode.Encoder{Schema: &schema.Schema{First: 1, Width: 3, Label: "2"}}
+	sparse := encode.Encoder{Schema: &schema.Schema{LIBSVM: true, First: 1, Width: 3, Weight: "2"}}
+	text := encode.Encoder{Schema: learn(schema.MissingError, encode.Roles{}, cells("", "x"))}
 	runAll(t, []testCase{
 		{name: "with the label", encoder: numbered, in: array(3, 4, 5, 6), want: "1 3: 4 6 | labels 5"},
 		{name: "without it", encoder: numbered, in: array(2, 4, 6), want: "1 3: 4 6", warnings: list("the label, column 2")},

@@ -9,6 +9,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/encode"
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/limit"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
@@ -49,7 +50,7 @@ func TestTheChoiceOfStorage(t *testing.T) {
 			want: "0 1 0 0.1 1 0 7; 1 0 0 2 0 1 0; 0 0 1 3 1 0 9 | kept [0 2 3]",
 		},
 		"an unseen level has no code": {
-			encoder: encode.Encoder{Schema: learn(encode.Refuse, encode.Roles{}, cells("", "p; q; r; s"))},
+			encoder: encode.Encoder{Schema: learn(schema.MissingError, encode.Roles{}, cells("", "p; q; r; s"))},
 			rows:    "s; t", storage: "dense[uint8]", want: "0 0 0 1; 0 0 0 0",
 		},
 	} {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -50,9 +51,9 @@ func (f *File) columnNames(h table.Header) ([]string, error) {
 	if h.Names != nil {
 		if f.schema == nil || f.schema.Named {
 			f.named = true
-			return f.schema.respell(f.headerNames(h.Names)), nil
+			return matchCase(f.schema, f.headerNames(h.Names)), nil
 		}
-		if names := f.schema.namesAsArray(h.Names); names != nil {
+		if names := namesAsArray(f.schema, h.Names); names != nil {
 			f.named = true
 			return f.headerNames(names), nil
 		}
@@ -154,10 +155,10 @@ func (f *File) chooseText(h table.Header, names []string) error {
 	}
 	f.fixedText = maps.Clone(f.declaredText)
 	if f.schema != nil {
-		f.schemaFields = make(map[string]Field, len(f.schema.Fields))
+		f.schemaFields = make(map[string]schema.Field, len(f.schema.Fields))
 		for _, field := range f.schema.Fields {
 			f.schemaFields[field.Name] = field
-			if len(field.Levels) > 0 {
+			if field.IsText() {
 				f.fixedText[field.Name] = true
 			} else {
 				delete(f.fixedText, field.Name)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -41,12 +42,12 @@ func (f *File) featureVectors() (lengths map[string]int) {
 }
 
 // checkVectors refuses columns in which one of the schema's vectors has another length.
-func (s *Schema) checkVectors(names []string) error {
+func checkVectors(s *schema.Schema, names []string) error {
 	lengths := vectorLengths(names)
 	if len(lengths) == 0 {
 		return nil
 	}
-	fitted, slack := s.fittedLengths()
+	fitted, slack := fittedLengths(s)
 	for _, vector := range slices.Sorted(maps.Keys(fitted)) {
 		if n := lengths[vector]; n > 0 && (n < fitted[vector] && s.Vectors != nil || n > fitted[vector]+slack) {
 			return errOtherLength(vector, n, fitted[vector])
@@ -62,13 +63,13 @@ func errOtherLength(vector string, length, fitted int) error {
 // fittedLengths returns the lengths that the vectors with features had in training. A schema that
 // was saved without them shows them in its columns' names. It does not name the columns that
 // --features left out, so each vector may have been longer by their number, which is slack.
-func (s *Schema) fittedLengths() (lengths map[string]int, slack int) {
+func fittedLengths(s *schema.Schema) (lengths map[string]int, slack int) {
 	if s.Vectors != nil || !s.Named {
 		return s.Vectors, 0
 	}
-	fields := s.fieldNames().Strings()
+	fields := s.FieldNames().Strings()
 	lengths = vectorLengths(fields)
-	named := slices.DeleteFunc(slices.Concat(fields, s.roleColumns()), func(name string) bool {
+	named := slices.DeleteFunc(slices.Concat(fields, s.RoleColumns()), func(name string) bool {
 		return name == "" || name == OwnLabel && s.Label == ""
 	})
 	all := vectorLengths(named)
@@ -81,9 +82,9 @@ func (s *Schema) fittedLengths() (lengths map[string]int, slack int) {
 
 // namesAsVector returns the names that an array of n columns has under a schema with names. They
 // are a vector's elements if all the features come from one vector, and otherwise numbers.
-func (s *Schema) namesAsVector(n int) (features.Names, error) {
+func namesAsVector(s *schema.Schema, n int) (features.Names, error) {
 	vector, _, _ := cell.SplitElement(s.Fields[0].Name)
-	isOutside := func(field Field) bool {
+	isOutside := func(field schema.Field) bool {
 		own, _, ok := cell.SplitElement(field.Name)
 		return !ok || own != vector
 	}
@@ -128,8 +129,8 @@ func (f *File) checkListByPosition(h table.Header, roles []role) error {
 // vector with an element for each of the schema's columns, it returns the header with those
 // elements under the columns' numbers. Otherwise, or if the whole header has the schema's width
 // and so matches by position, it returns nil.
-func (s *Schema) namesAsArray(header []string) (names []string) {
-	if s.fitsWidth(len(header)) {
+func namesAsArray(s *schema.Schema, header []string) (names []string) {
+	if fitsWidth(s, len(header)) {
 		return nil
 	}
 	var matching []string

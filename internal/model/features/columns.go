@@ -1,9 +1,5 @@
 package features
 
-import (
-	"github.com/asmop-go/asmop/internal/text/cell"
-)
-
 // A Shape says which features a column gives.
 type Shape int
 
@@ -29,23 +25,16 @@ type Columns struct {
 // OneEach returns columns that each give one of the named features.
 func OneEach(names Names) Columns { return Columns{names: names} }
 
-// Add appends a schema's field, which has so many levels, or none if it holds numbers. The
-// elements of one of the schema's vectors join into one column.
-func (c *Columns) Add(name string, levels int, vectors map[string]int) {
-	column := Column{Shape: Number}
+// Add appends a column of so many features. If it is a vector with the name of the last column, it
+// lengthens that one instead.
+func (c *Columns) Add(name string, shape Shape, width int) {
+	column := Column{Shape: shape}
 	last := len(c.listed) - 1
 	if last >= 0 {
 		column.From = c.listed[last].To
 	}
-	column.To = column.From + max(1, levels)
-	if levels > 0 {
-		column.Shape = Text
-	}
-	if vector, _, isElement := cell.SplitElement(name); isElement && vectors[vector] > 0 {
-		name = vector
-		column.Shape = Vector
-	}
-	if column.Shape == Vector && last >= 0 && c.listed[last].Shape == Vector && c.Name(last) == name {
+	column.To = column.From + width
+	if shape == Vector && last >= 0 && c.listed[last].Shape == Vector && c.Name(last) == name {
 		c.listed[last].To = column.To
 		return
 	}

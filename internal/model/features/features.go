@@ -3,6 +3,7 @@
 package features
 
 import (
+	"iter"
 	"slices"
 	"sort"
 	"strconv"
@@ -37,23 +38,6 @@ func Numbered(first, width int, excluded ...string) Names {
 	return Names{first: first, count: max(0, width) - len(gaps), gaps: gaps}
 }
 
-// Unnamed returns the features of a data.Schema that lists no Fields: the numbers of all
-// its columns but those that have another role.
-func Unnamed(first, width int, label, weight string, groups, dropped []string) Names {
-	return Numbered(first, width, slices.Concat([]string{label, weight}, groups, dropped)...)
-}
-
-// AppendColumn appends the names of a column's features: its own, or column=level for each of its levels.
-func AppendColumn(names []string, column string, levels []string) []string {
-	if len(levels) == 0 {
-		return append(names, column)
-	}
-	for _, level := range levels {
-		names = append(names, column+"="+level)
-	}
-	return names
-}
-
 // Len returns the number of names.
 func (n Names) Len() int { return n.count }
 
@@ -62,6 +46,20 @@ func (n Names) number(j int) int {
 	// Gap k has gaps[k] − first − k names before it, so it follows name j if that exceeds j.
 	gapsBefore := sort.Search(len(n.gaps), func(k int) bool { return n.gaps[k]-k > n.first+j })
 	return n.first + j + gapsBefore
+}
+
+// Numbers yields the names as numbers. They must not be listed.
+func (n Names) Numbers() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		gaps := n.gaps
+		for number := n.first; number < n.first+n.count+len(n.gaps); number++ {
+			if len(gaps) > 0 && gaps[0] == number {
+				gaps = gaps[1:]
+			} else if !yield(number) {
+				return
+			}
+		}
+	}
 }
 
 // At returns name j.

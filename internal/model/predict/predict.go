@@ -12,6 +12,7 @@ import (
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/internal/model/saved"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -57,10 +58,10 @@ func New(m *saved.Model) (*Scorer, error) {
 		}
 		s.outputs = append(s.outputs, output)
 	}
-	schema := cmp.Or(m.Schema, &saved.Schema{})
-	s.setColumns(schema)
-	if schema.Missing == saved.MissingMean {
-		s.setMeans(schema.Means)
+	fitted := cmp.Or(m.Schema, &schema.Schema{})
+	s.setColumns(fitted)
+	if fitted.Missing == schema.MissingMean {
+		s.setMeans(fitted.Means)
 	}
 	return s, nil
 }
@@ -89,7 +90,7 @@ func classesOf(m *saved.Model, f *loss.Descriptor) []string {
 }
 
 // setColumns sets all that finds a column's values.
-func (s *Scorer) setColumns(schema *saved.Schema) {
+func (s *Scorer) setColumns(schema *schema.Schema) {
 	feature := 0
 	for _, field := range schema.Fields {
 		c := column{name: field.Name, feature: feature, measure: cell.Measure{Kind: field.Kind, Unit: field.Unit}}
@@ -99,7 +100,7 @@ func (s *Scorer) setColumns(schema *saved.Schema) {
 			s.textColumns++
 		}
 		s.listed = append(s.listed, c)
-		feature += max(1, len(field.Levels))
+		feature += field.Width()
 	}
 	s.columns = sync.OnceValue(func() []column {
 		if s.listed != nil {

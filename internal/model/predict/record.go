@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/model/saved"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -75,7 +75,7 @@ func (s *Scorer) find(record map[string]string, c *column) (text string, ok bool
 }
 
 // findCaseVariants sets schemaNames, and the caseVariants of each column.
-func (s *Scorer) findCaseVariants(schema *saved.Schema) {
+func (s *Scorer) findCaseVariants(schema *schema.Schema) {
 	names := schema.RoleColumns()
 	for _, c := range s.listed {
 		names = append(names, c.name)

@@ -30,7 +30,7 @@ func (m *Model) Check() error {
 	case m.Settings.L1 < 0 || notFinite(m.Settings.L1):
 		return fmt.Errorf("the model's l1 is %v; it must be finite and not negative", m.Settings.L1)
 	}
-	if err := cmp.Or(m.checkKinds(), m.checkClasses(), checkEffects(m.Effects)); err != nil {
+	if err := cmp.Or(m.checkFields(), m.checkClasses(), checkEffects(m.Effects)); err != nil {
 		return err
 	}
 	for i, p := range m.Front {
@@ -49,15 +49,13 @@ func (m *Model) fitsSchema() bool {
 	return m.Schema == nil || m.Names().Len() == m.width()
 }
 
-// checkKinds checks the kinds of the schema's fields.
-func (m *Model) checkKinds() error {
+// checkFields checks the fields of the schema, if there is one.
+func (m *Model) checkFields() error {
 	if m.Schema == nil {
 		return nil
 	}
-	for _, field := range m.Schema.Fields {
-		if err := field.Kind.Check(len(field.Levels) > 0); err != nil {
-			return fmt.Errorf("the model's column %q %w", field.Name, err)
-		}
+	if err := m.Schema.CheckFields(); err != nil {
+		return fmt.Errorf("the model's %w", err)
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
 // formatVersion is the file's newest version, and every older one stays readable.
@@ -24,11 +25,11 @@ func (m *Model) version() int {
 }
 
 func (m *Model) versionOfFields() int {
-	s := cmp.Or(m.Schema, &Schema{})
+	s := cmp.Or(m.Schema, &schema.Schema{})
 	switch {
 	case m.Settings.EqualGroups, m.Settings.Select != "", m.Settings.L1 != 0, s.Vectors != nil, s.TextLabels,
 		len(m.Effects) > 0, slices.ContainsFunc(m.Front, func(p Point) bool { return len(p.Effects) > 0 }),
-		slices.ContainsFunc(s.Fields, func(f Field) bool { return f.Kind != "" || f.Unit != "" }):
+		slices.ContainsFunc(s.Fields, func(f schema.Field) bool { return f.Kind != "" || f.Unit != "" }):
 		return 4
 	case len(m.PerClass) > 0:
 		return 3

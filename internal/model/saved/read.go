@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/internal/sys/limit"
 )
@@ -85,13 +86,13 @@ func decode(s *streamedFile) (*Model, error) {
 
 // hasVastNames reports whether the names of a schema's indicators, each of which repeats that of
 // its column, are over the default limits for a file of that size.
-func hasVastNames(s *Schema, fileSize int) bool {
+func hasVastNames(s *schema.Schema, fileSize int) bool {
 	if s == nil {
 		return false
 	}
 	nameBytes := 0.0
 	for _, field := range s.Fields {
-		nameBytes += float64(len(field.Name)) * float64(len(field.Levels))
+		nameBytes += float64(len(field.Name)) * float64(len(field.Indicators()))
 	}
 	budget := limit.Budget{Limits: limit.Limits{}.WithDefaults(), Stored: uint64(fileSize)}
 	return budget.CheckBuffer(nameBytes) != nil

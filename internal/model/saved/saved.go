@@ -7,23 +7,23 @@ import (
 
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
-	"github.com/asmop-go/asmop/internal/text/cell"
+	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
 // Model is model.Model, which documents the fields. Their order is the file's.
 type Model struct {
-	Coefficients []float64   `json:"-"`
-	Intercept    float64     `json:"intercept"`
-	PerClass     []Class     `json:"per_class,omitempty"`
-	DivideBy     float64     `json:"divide_by,omitempty"`
-	Deviations   []float64   `json:"deviations,omitempty"`
-	Schema       *Schema     `json:"schema,omitempty"`
-	Classes      Pair        `json:"classes,omitzero"`
-	Objectives   []Objective `json:"objectives,omitempty"`
-	Settings     Settings    `json:"settings"`
-	Effects      []Effect    `json:"effects,omitempty"`
-	Front        []Point     `json:"front,omitempty"`
-	Stop         string      `json:"stop,omitempty"`
+	Coefficients []float64      `json:"-"`
+	Intercept    float64        `json:"intercept"`
+	PerClass     []Class        `json:"per_class,omitempty"`
+	DivideBy     float64        `json:"divide_by,omitempty"`
+	Deviations   []float64      `json:"deviations,omitempty"`
+	Schema       *schema.Schema `json:"schema,omitempty"`
+	Classes      Pair           `json:"classes,omitzero"`
+	Objectives   []Objective    `json:"objectives,omitempty"`
+	Settings     Settings       `json:"settings"`
+	Effects      []Effect       `json:"effects,omitempty"`
+	Front        []Point        `json:"front,omitempty"`
+	Stop         string         `json:"stop,omitempty"`
 }
 
 // Class is model.Class.
@@ -31,36 +31,6 @@ type Class struct {
 	Name         string    `json:"name"`
 	Intercept    float64   `json:"intercept"`
 	Coefficients []float64 `json:"coefficients"`
-}
-
-// Schema is data.Schema.
-type Schema struct {
-	Named      bool               `json:"named"`
-	First      int                `json:"first"`
-	Width      int                `json:"width"`
-	LIBSVM     bool               `json:"libsvm,omitempty"`
-	Arrays     []string           `json:"arrays,omitempty"`
-	Label      string             `json:"label,omitempty"`
-	Group      string             `json:"group,omitempty"`
-	Groups     []string           `json:"groups,omitempty"`
-	Weight     string             `json:"weight,omitempty"`
-	Drop       []string           `json:"drop,omitempty"`
-	Fields     []Field            `json:"fields,omitempty"`
-	Vectors    map[string]int     `json:"vectors,omitempty"`
-	TextLabels bool               `json:"text_labels,omitempty"`
-	Missing    string             `json:"missing,omitempty"`
-	Means      map[string]float64 `json:"means,omitempty"`
-}
-
-// MissingMean is data.MissingMean.
-const MissingMean = "mean"
-
-// Field is data.Field.
-type Field struct {
-	Name   string    `json:"name"`
-	Kind   cell.Kind `json:"kind,omitempty"`
-	Unit   string    `json:"unit,omitempty"`
-	Levels []string  `json:"levels,omitempty"`
 }
 
 // Pair is data.Pair.
@@ -153,25 +123,5 @@ func (m *Model) Loss() *loss.Descriptor {
 // width returns the number of features.
 func (m *Model) width() int { return len(m.Outputs()[0].Coefficients) }
 
-// Names returns the coefficients' names: the schema's, or else numbers from 1. An indicator's is
-// column=level.
-func (m *Model) Names() features.Names {
-	s := m.Schema
-	switch {
-	case s == nil:
-		return features.Numbered(1, m.width())
-	case s.Fields == nil:
-		return features.Numbered(s.First, s.Width, s.RoleColumns()...)
-	}
-	names := make([]string, 0, len(s.Fields))
-	for _, f := range s.Fields {
-		names = features.AppendColumn(names, f.Name, f.Levels)
-	}
-	return features.Listed(names)
-}
-
-// RoleColumns returns the names of the label, the weight, the groups and the dropped columns.
-// Some may be "".
-func (s *Schema) RoleColumns() []string {
-	return slices.Concat([]string{s.Label, s.Weight, s.Group}, s.Groups, s.Drop)
-}
+// Names returns the coefficients' names.
+func (m *Model) Names() features.Names { return m.Schema.OrNumbered(m.width()).Names() }
