@@ -235,7 +235,7 @@ func (o *Options) dialect() format.Dialect {
 		Decimal:   o.Decimal,
 		Header:    o.Header == HeaderYes,
 		NoHeader:  o.Header == HeaderNo,
-		Names:     append(strings.Split(o.Group, ","), o.Label, o.Weight),
+		Names:     append(cell.SplitList(o.Group), o.Label, o.Weight),
 		Indexed:   o.Schema != nil && o.Schema.LIBSVM,
 	}
 	if s := o.Schema; s != nil && s.Named {
@@ -249,10 +249,7 @@ func (o *Options) dialect() format.Dialect {
 
 // arrays returns what the options and the schema say about the arrays of an archive.
 func (o *Options) arrays() format.Arrays {
-	a := format.Arrays{Label: o.Label}
-	for _, list := range o.Features {
-		a.Features = append(a.Features, strings.Split(list, ",")...)
-	}
+	a := format.Arrays{Features: cell.SplitList(o.Features...), Label: o.Label}
 	// --drop wins over --features. If it names them all they stay, and the encoder refuses it.
 	if kept := slices.DeleteFunc(slices.Clone(a.Features), o.drops); len(kept) > 0 {
 		a.Features = kept
@@ -266,7 +263,7 @@ func (o *Options) arrays() format.Arrays {
 
 // drops reports whether Drop lists an array's name, in any letter case.
 func (o *Options) drops(array string) bool {
-	return slices.ContainsFunc(strings.Split(strings.Join(o.Drop, ","), ","), func(name string) bool {
+	return slices.ContainsFunc(cell.SplitList(o.Drop...), func(name string) bool {
 		return strings.EqualFold(strings.TrimSpace(name), strings.TrimSpace(array))
 	})
 }

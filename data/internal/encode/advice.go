@@ -31,17 +31,8 @@ func (p problem) hasFlags() bool {
 }
 
 // flag formats a flag that names some of the file's columns, ready to be pasted into a shell.
-// The names are quoted as in CSV if a plain list would not be read back as the same columns.
 func (f *File) flag(flag string, columns ...string) string {
-	value := strings.Join(columns, ",")
-	if !slices.Equal(splitNames(f.header, value), columns) {
-		quoted := make([]string, len(columns))
-		for j, name := range columns {
-			quoted[j] = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-		}
-		value = strings.Join(quoted, ",")
-	}
-	return cell.Flag(flag, value)
+	return cell.Flag(flag, cell.JoinColumns(f.header, columns...))
 }
 
 // mayDrop reports whether --drop is a possible remedy for a column. It is not if a schema
@@ -90,7 +81,7 @@ func (f *File) refusal(problems []problem) error {
 	}
 	message := lines[0]
 	if len(lines) > mostListed {
-		lines = append(lines[:mostListed], fmt.Sprintf("and %d more", len(lines)-mostListed))
+		lines = append(lines[:mostListed], cell.AndMore(len(lines)-mostListed))
 	}
 	if len(lines) > 1 {
 		message = fmt.Sprintf("it has %d problems:\n  %s", len(problems), strings.Join(lines, "\n  "))

@@ -2,7 +2,6 @@ package encode
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"slices"
 	"strconv"
@@ -130,28 +129,4 @@ func findElements(names []string, wanted string) (elements []string) {
 		return nil
 	}
 	return byVector[first]
-}
-
-// splitNames splits flag values that list columns separated by commas. A column's name may
-// itself hold commas. Such a name is recognised if it is among names, or if it is quoted as in CSV.
-func splitNames(names []string, values ...string) (wanted []string) {
-	const mostCommas = 16 // in one unquoted name; the bound keeps a long list from taking quadratic time
-	for _, value := range values {
-		if strings.Contains(value, `"`) && !slices.Contains(names, value) {
-			if quoted, err := csv.NewReader(strings.NewReader(value)).Read(); err == nil {
-				wanted = append(wanted, quoted...)
-				continue
-			}
-		}
-		for pieces := strings.Split(value, ","); len(pieces) > 0; {
-			// Take the longest run of pieces that is a column's name, or else one piece.
-			n := min(len(pieces), mostCommas+1)
-			for n > 1 && !slices.Contains(names, strings.TrimSpace(strings.Join(pieces[:n], ","))) {
-				n--
-			}
-			wanted = append(wanted, strings.Join(pieces[:n], ","))
-			pieces = pieces[n:]
-		}
-	}
-	return slices.DeleteFunc(wanted, func(name string) bool { return strings.TrimSpace(name) == "" })
 }

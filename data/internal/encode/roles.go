@@ -11,6 +11,7 @@ import (
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/internal/model/schema"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Roles name the columns that are not plain features, as data.Options does.
@@ -155,21 +156,21 @@ func (f *File) assignRoles(columns features.Names) ([]role, error) {
 	}
 	f.labelName = cmp.Or(c.claim(asLabel, label)...)
 	if f.Group != "" {
-		f.groupNames = c.claim(asGroup, splitNames(names, f.Group)...)
+		f.groupNames = c.claim(asGroup, cell.SplitColumns(names, f.Group)...)
 	} else {
 		f.groupNames = f.schemaGroups(func(name string) bool { return c.claim(asGroup, c.ifPresent(name)) != nil })
 	}
 	weight := cmp.Or(f.Weight, c.ifPresent(s.Weight))
 	f.weightName = cmp.Or(c.claim(asWeight, weight)...)
-	f.dropped = c.claim(asDropped, splitNames(names, f.Drop...)...)
-	f.carried = c.claim(asCarried, splitNames(names, f.Carry...)...)
+	f.dropped = c.claim(asDropped, cell.SplitColumns(names, f.Drop...)...)
+	f.carried = c.claim(asCarried, cell.SplitColumns(names, f.Carry...)...)
 	if f.schema != nil {
 		err := c.applySchema()
 		return c.roles, cmp.Or(err, c.err)
 	}
 
 	isArray := func(name string) bool { return f.isFeatureArray(name) || f.isDroppedArray(name) }
-	f.listed = c.claim(asFeature, slices.DeleteFunc(splitNames(names, f.Features...), isArray)...)
+	f.listed = c.claim(asFeature, slices.DeleteFunc(cell.SplitColumns(names, f.Features...), isArray)...)
 	for j, r := range c.roles {
 		switch {
 		case r&asDropped != 0: // --drop wins over --features
@@ -233,10 +234,10 @@ func (f *File) selectIndexed(h table.Header) (table.Selection, error) {
 	if f.Label != "" && !f.isOwnLabel(f.Label) || len(f.Text) > 0 {
 		return table.Selection{}, errors.New("a LIBSVM file has its own label and only numbers, so --label and --text do not apply")
 	}
-	f.groupNames = splitNames(nil, f.Group)
-	f.dropped = splitNames(nil, f.Drop...)
-	f.listed = splitNames(nil, f.Features...)
-	f.carried = splitNames(nil, f.Carry...)
+	f.groupNames = cell.SplitColumns(nil, f.Group)
+	f.dropped = cell.SplitColumns(nil, f.Drop...)
+	f.listed = cell.SplitColumns(nil, f.Features...)
+	f.carried = cell.SplitColumns(nil, f.Carry...)
 	f.weightName = f.Weight
 	if f.Weight == "" && f.schema != nil {
 		f.weightName = f.schema.Weight

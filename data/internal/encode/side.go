@@ -36,7 +36,7 @@ func (f *File) isFeatureArray(name string) bool {
 // isDroppedArray reports whether a name is that of a side column which --drop names.
 func (f *File) isDroppedArray(name string) bool {
 	side := f.side(name)
-	return side != nil && slices.ContainsFunc(splitNames(nil, f.Drop...), func(dropped string) bool { return f.side(dropped) == side })
+	return side != nil && slices.ContainsFunc(cell.SplitColumns(nil, f.Drop...), func(dropped string) bool { return f.side(dropped) == side })
 }
 
 // side returns the side column with that name, or else one with that name in another letter

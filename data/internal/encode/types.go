@@ -66,7 +66,7 @@ func (f *File) columnNames(h table.Header) ([]string, error) {
 // lateColumns returns the columns that --drop names but the header lacks. In a format such as
 // JSON Lines they may still turn up in later rows.
 func (f *File) lateColumns(names []string) (late []string) {
-	for _, wanted := range expandLists(names, splitNames(names, f.Drop...)) {
+	for _, wanted := range expandLists(names, cell.SplitColumns(names, f.Drop...)) {
 		if _, err := findColumn(features.Listed(names), "--drop", wanted); err != nil {
 			late = append(late, strings.TrimSpace(wanted))
 		}
@@ -146,7 +146,7 @@ func (f *File) chooseText(h table.Header, names []string) error {
 			f.declaredText[name] = true
 		}
 	}
-	for _, wanted := range expandLists(names, splitNames(names, f.Text...)) {
+	for _, wanted := range expandLists(names, cell.SplitColumns(names, f.Text...)) {
 		j, err := findColumn(features.Listed(names), "--text", wanted)
 		if err != nil {
 			return err

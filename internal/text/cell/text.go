@@ -5,7 +5,6 @@ package cell
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -89,18 +88,4 @@ func Sort(values []string) {
 	slices.SortFunc(values, func(a, b string) int {
 		return cmp.Or(cmp.Compare(numbers[a], numbers[b]), cmp.Compare(a, b))
 	})
-}
-
-// List quotes values for a message. It shows the first 60 characters of the first 40 values,
-// and counts the rest.
-func List(values []string) string {
-	const most = 40
-	quoted := make([]string, min(len(values), most))
-	for i := range quoted {
-		quoted[i] = fmt.Sprintf("%.60q", values[i])
-	}
-	if len(values) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(values)-most)
-	}
-	return cmp.Or(strings.Join(quoted, ", "), "nothing")
 }
