@@ -114,3 +114,7 @@ func columnOf(c *table.Column) *Column {
 	}
 	return &Column{Values: c.Values, Levels: c.Levels, verbatim: c.Verbatim}
 }
+
+func namedColumnOf(c *table.Column) NamedColumn {
+	return NamedColumn{Name: c.Name, Column: columnOf(c)}
+}

@@ -19,12 +19,12 @@ type companion struct {
 var (
 	labelFile = companion{
 		noun:   "label",
-		roles:  encode.Roles{Label: "1", OnlyLabels: true},
+		roles:  encode.Roles{Label: "1", IsCompanion: true},
 		column: func(f *encode.File) *table.Column { return f.Labels },
 	}
 	groupFile = companion{
 		noun:   "group",
-		roles:  encode.Roles{Group: "1", OnlyLabels: true},
+		roles:  encode.Roles{Group: "1", IsCompanion: true},
 		column: (*encode.File).FirstGroupColumn,
 	}
 )

@@ -20,5 +20,5 @@ type Limits struct {
 
 // internal returns the limits as the internal packages take them, with the defaults filled in.
 func (l Limits) internal() limit.Limits {
-	return limit.Limits{Columns: l.Columns, Bytes: l.Bytes, Line: l.Line, Expansion: l.Expansion}.WithDefaults()
+	return limit.Limits(l).WithDefaults()
 }

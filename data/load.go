@@ -1,24 +1,18 @@
 package data
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/data/internal/format"
-	"github.com/asmop-go/asmop/data/internal/source"
 	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/absent"
 	"github.com/asmop-go/asmop/internal/sys/mapped"
-	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Load reads the files at the paths, giving them all the same features.
@@ -63,6 +57,16 @@ func (o *Options) open(path string) (io.ReadCloser, error) {
 	return borrowed{o.Stdin}, nil
 }
 
+// A loader holds what the files of one call to Load, Read or Stream have in common.
+type loader struct {
+	*Options
+	encoder    encode.Encoder
+	mayMap     bool // whether arrays may be mapped instead of read into memory
+	forScoring bool // whether the call is to Stream
+	// companions holds the current file's label file and group file, by their nouns.
+	companions map[string]*encode.File
+}
+
 // newLoader checks the options, and returns the loader of the named files.
 func newLoader(names []string, opts Options) (*loader, error) {
 	if err := opts.check(len(names)); err != nil {
@@ -91,17 +95,17 @@ func (l *loader) newFile(name string) *encode.File {
 		name = "standard input"
 	}
 	roles := encode.Roles{
-		Label:     l.Label,
-		Group:     l.Group,
-		Weight:    l.Weight,
-		Counts:    l.Counts,
-		Drop:      l.Drop,
-		Text:      l.Text,
-		Features:  l.Features,
-		Carry:     l.Carry,
-		CarryText: l.forScoring,
-		OwnLabels: l.LabelFiles != nil,
-		OwnGroups: l.GroupFiles != nil,
+		Label:        l.Label,
+		Group:        l.Group,
+		Weight:       l.Weight,
+		Counts:       l.Counts,
+		Drop:         l.Drop,
+		Text:         l.Text,
+		Features:     l.Features,
+		Carry:        l.Carry,
+		CarryText:    l.forScoring,
+		HasLabelFile: l.LabelFiles != nil,
+		HasGroupFile: l.GroupFiles != nil,
 	}
 	return l.encoder.NewFile(name, roles, l.warner(name))
 }
@@ -156,16 +160,6 @@ func (l *loader) readFile(name string, open opener) (f *encode.File, reopen open
 	return f, content.reopen, nil
 }
 
-// A loader holds what the files of one call to Load, Read or Stream have in common.
-type loader struct {
-	*Options
-	encoder    encode.Encoder
-	mayMap     bool // whether arrays may be mapped instead of read into memory
-	forScoring bool // whether the call is to Stream
-	// companions holds the current file's label file and group file, by their nouns.
-	companions map[string]*encode.File
-}
-
 // warner returns a function that passes a warning about the named file to Options.Warn.
 func (l *loader) warner(name string) func(format string, args ...any) {
 	return func(format string, args ...any) {
@@ -191,81 +185,6 @@ func (l *loader) take(f *encode.File, t *table.Table, err error) error {
 		return err
 	}
 	return f.Take(t)
-}
-
-// errCutShort is for a NumPy file of no bytes. Unlike table.ErrEmpty, it is an error in a shard too.
-var errCutShort = errors.New(table.ErrEmpty.Error())
-
-// readTable parses r, with the columns that f selects. emit is [format.Input.Emit], and may be nil.
-func (l *loader) readTable(f *encode.File, r io.Reader, emit func(*table.Table) error) (*table.Table, error) {
-	stream, err := source.Open(r, l.encoder.Limits)
-	if err != nil {
-		return nil, err
-	}
-	defer stream.Close()
-	head, err := stream.Head(source.SniffBytes)
-	if err != nil {
-		return nil, err
-	}
-	// NumPy writes a header even for an array without rows. So such a file of no bytes is
-	// not an empty shard, but was cut short.
-	if len(head) == 0 && slices.Contains([]string{".npy", ".npz"}, filepath.Ext(f.Name)) {
-		return nil, errCutShort
-	}
-	in := &format.Input{
-		Stream:  stream,
-		Head:    head,
-		Dialect: l.dialect(),
-		Arrays:  l.arrays(),
-		Select:  f.Select,
-		Limits:  l.encoder.Limits,
-		Threads: l.Threads,
-		Map:     l.mayMap,
-		Warn:    l.warner(f.Name),
-		Emit:    emit,
-	}
-	in.Gaps = l.gaps()
-	return format.Read(in, formats, l.Skip)
-}
-
-// dialect returns what the options and the schema say about the layout of a text file.
-func (o *Options) dialect() format.Dialect {
-	d := format.Dialect{
-		Delimiter: o.Delimiter,
-		Decimal:   o.Decimal,
-		Header:    o.Header == HeaderYes,
-		NoHeader:  o.Header == HeaderNo,
-		Names:     append(cell.SplitList(o.Group), o.Label, o.Weight),
-		Indexed:   o.Schema != nil && o.Schema.LIBSVM,
-	}
-	if s := o.Schema; s != nil && s.Named {
-		d.Header = !d.NoHeader
-		d.Names = append(d.Names, s.Label, s.Fields[0].Name)
-	}
-	// Only words help to recognise a header. A number may be a column's position.
-	d.Names = slices.DeleteFunc(d.Names, func(name string) bool { return cell.LookOf(name) != cell.Word })
-	return d
-}
-
-// arrays returns what the options and the schema say about the arrays of an archive.
-func (o *Options) arrays() format.Arrays {
-	a := format.Arrays{Features: cell.SplitList(o.Features...), Label: o.Label}
-	// --drop wins over --features. If it names them all they stay, and the encoder refuses it.
-	if kept := slices.DeleteFunc(slices.Clone(a.Features), o.drops); len(kept) > 0 {
-		a.Features = kept
-	}
-	if s := o.Schema; s != nil {
-		a.Label = cmp.Or(a.Label, s.Label)
-		a.Fitted = s.Arrays
-	}
-	return a
-}
-
-// drops reports whether Drop lists an array's name, in any letter case.
-func (o *Options) drops(array string) bool {
-	return slices.ContainsFunc(cell.SplitList(o.Drop...), func(name string) bool {
-		return strings.EqualFold(strings.TrimSpace(name), strings.TrimSpace(array))
-	})
 }
 
 // encode turns the files that have been read into sets with one schema.
@@ -303,10 +222,6 @@ func (l *loader) encode(files []*encode.File) ([]*Set, error) {
 	return sets, nil
 }
 
-func namedColumnOf(c *table.Column) NamedColumn {
-	return NamedColumn{Name: c.Name, Column: columnOf(c)}
-}
-
 // isLarge reports whether the file at path is large enough to be worth mapping.
 func isLarge(path string) bool {
 	info, err := os.Stat(path)
@@ -320,6 +235,20 @@ func (l *loader) warnOfCopies(files []*encode.File) {
 		unlike := slices.IndexFunc(files, func(other *encode.File) bool { return other.Rows > 0 && other.View.Size != f.View.Size })
 		if int64(len(f.View.Memory)) >= mapped.WarnFrom && unlike >= 0 {
 			l.warner(f.Name)("--group or --pair would copy it into memory, since %s is not mapped with the same type", files[unlike].Name)
+		}
+	}
+}
+
+// withoutRepeats returns a function that passes each message to warn only once. Nil gives nil.
+func withoutRepeats(warn func(string)) func(string) {
+	if warn == nil {
+		return nil
+	}
+	given := map[string]bool{}
+	return func(message string) {
+		if !given[message] {
+			given[message] = true
+			warn(message)
 		}
 	}
 }

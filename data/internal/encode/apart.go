@@ -56,16 +56,16 @@ func (f *File) storedField(name string) (table.Field, bool) {
 	return table.Field{Slot: j}, j >= 0
 }
 
-// columns returns a set that has the file's labels, groups, weights and carried columns, but
+// setWithoutMatrix returns a set that has the file's labels, groups, weights and carried columns, but
 // no matrix yet.
-func (f *File) columns() (Set, error) {
+func (f *File) setWithoutMatrix() (Set, error) {
 	groups, err := f.groupColumns()
 	if err != nil {
 		return Set{}, err
 	}
 	set := Set{Labels: f.Labels, Weights: f.Column(f.weightName), Groups: groups}
 	for _, name := range f.carried {
-		set.Carried = append(set.Carried, cmp.Or(f.Copy(name), f.verbatim[name], f.Column(name)))
+		set.Carried = append(set.Carried, cmp.Or(f.CopiedText(name), f.verbatim[name], f.Column(name)))
 	}
 	if set.Weights != nil && set.Weights.Levels != nil {
 		return set, fmt.Errorf("--weight names the column %q, which is text", set.Weights.Name)

@@ -5,12 +5,12 @@
 //
 //  1. [Encoder.NewFile] makes a [File] for each input.
 //  2. A format that has named columns calls [File.Select] with its header. That assigns the
-//     roles (roles.go), and tells the format which type to read each column as (types.go, kinds.go).
+//     roles (roles.go), and tells the format which type to read each column as (select.go, kinds.go).
 //  3. [File.Take] receives the table that the format has read, and checks its columns (review.go).
 //     [Encoder.PoolIrregular] then says which files must take these steps again (irregular.go).
 //  4. [Encoder.Encode] learns a schema from all the files, unless it was given one (learn.go).
 //     It maps each file's columns to the schema's features (mapping.go), and builds the
-//     matrices (assemble.go).
+//     matrices (set.go).
 package encode
 
 import (
@@ -97,7 +97,7 @@ func (e *Encoder) Encode(files []*File) ([]Set, *schema.Schema, error) {
 			sets[i], err = emptySet(s, shardsByFile[i][0])
 		}
 		if err == nil {
-			err = f.conclude()
+			err = f.reportAtEnd()
 		}
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", f.Name, err)

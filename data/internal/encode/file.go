@@ -98,7 +98,7 @@ func (f *File) Take(t *table.Table) error {
 			return err
 		}
 	default: // a table with typed columns
-		if !f.OnlyLabels {
+		if !f.IsCompanion {
 			f.leaveOutTotal()
 		}
 		f.fields = t.Fields
@@ -137,7 +137,7 @@ func (f *File) takeArray() error {
 			f.fields = append(f.fields, table.Field{Name: names.At(j), Measure: cell.Measure{Kind: cell.Number}, Slot: j})
 		}
 	}
-	if f.featureColumns == 0 && !f.OnlyLabels {
+	if f.featureColumns == 0 && !f.IsCompanion {
 		return errNoFeatures
 	}
 	f.arrayNames = names

@@ -44,7 +44,7 @@ func (f *File) mergeNumbers(c *table.Column) *table.Column {
 	spellings := map[string]string{} // the latest level seen for each number
 	warned := false
 	return c.Relabel(func(level string) string {
-		v, ok := cell.ParseNumber([]byte(level), cmp.Or(f.Mark, '.'))
+		v, ok := cell.ParseNumber([]byte(level), cmp.Or(f.DecimalMark, '.'))
 		if !ok || strings.HasPrefix(level, "00") || math.Abs(v) >= cell.ExactBelow {
 			return level // a word, a code such as 007, or a number that a float64 would round
 		}
@@ -120,7 +120,7 @@ func (g *groupSpellings) align(files []*File, outlines []outline) {
 			if c == nil || c == f.Labels {
 				continue
 			}
-			*c = *c.Relabel(g.keeping(k, oneSpelling(booleans[k])))
+			*c = *c.Relabel(g.keepEarlierSpelling(k, oneSpelling(booleans[k])))
 			for _, level := range c.Levels {
 				key := foldedLevel{column: k, level: fold(level)}
 				if other, ok := g.seen[key]; ok && other != level && !g.warned[k] {
@@ -133,9 +133,9 @@ func (g *groupSpellings) align(files []*File, outlines []outline) {
 	}
 }
 
-// keeping returns respell, except that a word keeps the spelling that an earlier piece gave it in
+// keepEarlierSpelling returns respell, except that a word keeps the spelling that an earlier piece gave it in
 // the group column.
-func (g *groupSpellings) keeping(column int, respell func(level string) string) func(level string) string {
+func (g *groupSpellings) keepEarlierSpelling(column int, respell func(level string) string) func(level string) string {
 	return func(level string) string {
 		key := foldedLevel{column: column, level: cell.Truth(level)}
 		if key.level == "" {

@@ -101,8 +101,9 @@ func (e *Encoder) PoolIrregular(files []*File) (again []int, err error) {
 	return again, err
 }
 
-// tryMeasure returns how to read a feature whose first cells have the measure m.
-func (f *File) tryMeasure(c source, m cell.Measure) cell.Measure {
+// measureOnTrial returns how to read a feature whose first cells have the measure m. It notes those
+// that may turn out to be irregular.
+func (f *File) measureOnTrial(c headerColumn, m cell.Measure) cell.Measure {
 	if m.Kind == cell.Number || m.Kind == cell.Text || c.declared == table.Durations {
 		return m
 	}

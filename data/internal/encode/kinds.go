@@ -13,15 +13,15 @@ import (
 // This file holds the rule of kinds. A column has the kind that its file declares, or else the one
 // that its first cells show. The schema keeps that kind, and a later file's column must convert to it.
 
-// A source is what a file's header tells of one column.
-type source struct {
+// A headerColumn is what a file's header tells of one column.
+type headerColumn struct {
 	name     string
 	declared table.Declaration
 	sample   []string // its first cells
 }
 
 // kind returns the kind that the file gives the column.
-func (c source) kind() cell.Kind {
+func (c headerColumn) kind() cell.Kind {
 	switch c.declared {
 	case table.Numbers:
 		return cell.Number
@@ -45,26 +45,28 @@ func (c source) kind() cell.Kind {
 }
 
 // present returns the cells of the sample that are not missing.
-func (c source) present() []string { return slices.DeleteFunc(slices.Clone(c.sample), cell.IsMissing) }
+func (c headerColumn) present() []string {
+	return slices.DeleteFunc(slices.Clone(c.sample), cell.IsMissing)
+}
 
 // holdsDigits reports whether the sample has values, and they are all digits.
-func (c source) holdsDigits() bool {
+func (c headerColumn) holdsDigits() bool {
 	cells := c.present()
 	return len(cells) > 0 && !slices.ContainsFunc(cells, func(text string) bool { return strings.Trim(text, "0123456789") != "" })
 }
 
 // holdsCodes reports whether the sample is digits of which some have a leading zero, as postal codes do.
-func (c source) holdsCodes() bool {
+func (c headerColumn) holdsCodes() bool {
 	return c.holdsDigits() && slices.ContainsFunc(c.sample, func(text string) bool { return len(text) > 1 && text[0] == '0' })
 }
 
 // isTypedText reports whether the file's format says that the cells are strings.
-func (c source) isTypedText() bool {
+func (c headerColumn) isTypedText() bool {
 	return c.declared == table.Strings || c.declared == table.Categories || c.declared == table.Quoted
 }
 
 // firstAmount returns the sample's first number that has a currency or percent sign, or "".
-func (c source) firstAmount() string {
+func (c headerColumn) firstAmount() string {
 	for _, text := range c.sample {
 		if cell.UnitOf(text) != "" && cell.LookOf(text) == cell.Numeric {
 			return text
@@ -74,7 +76,7 @@ func (c source) firstAmount() string {
 }
 
 // measure returns the column's kind, and its unit if it has one.
-func (c source) measure() cell.Measure {
+func (c headerColumn) measure() cell.Measure {
 	m := cell.Measure{Kind: c.kind()}
 	if m.Kind == cell.Number {
 		m.Unit = cell.UnitOf(c.firstAmount())
@@ -89,7 +91,7 @@ func (f *File) usesKinds() bool {
 }
 
 // learnMeasure returns how to read a feature that no schema describes.
-func (f *File) learnMeasure(c source, r role) cell.Measure {
+func (f *File) learnMeasure(c headerColumn, r role) cell.Measure {
 	m := c.measure()
 	switch {
 	case f.declaredText[c.name], r&asGroup != 0 && m.Kind != cell.Number: // a group keeps its name
@@ -103,13 +105,13 @@ func (f *File) learnMeasure(c source, r role) cell.Measure {
 	case m.Kind == cell.Number && f.listed == nil && looksLikeIdentifier(c.name, c.sample):
 		f.warn("the column %q looks like an identifier; %s leaves it out", c.name, f.flag("--drop", c.name))
 	}
-	return f.tryMeasure(c, m)
+	return f.measureOnTrial(c, m)
 }
 
 // convertMeasure returns how to read a column for one of the schema's fields. If the file declares
 // a kind that does not convert to the field's, it records a problem. Where the file declares none,
 // each cell that does not convert is a fault.
-func (f *File) convertMeasure(c source, field schema.Field) cell.Measure {
+func (f *File) convertMeasure(c headerColumn, field schema.Field) cell.Measure {
 	want := field.Measure()
 	own := c.measure()
 	if field.Kind == cell.Unstated { // the columns of an array have no stated kind either
@@ -128,7 +130,7 @@ func (f *File) convertMeasure(c source, field schema.Field) cell.Measure {
 }
 
 // checkConversion records a problem if the file declares a kind, own, that the field cannot take.
-func (f *File) checkConversion(c source, own cell.Kind, field schema.Field) {
+func (f *File) checkConversion(c headerColumn, own cell.Kind, field schema.Field) {
 	isDeclared := c.declared != table.Undeclared && c.declared != table.Quoted && c.declared != table.RowNames
 	hasNoValue := own == cell.Text && len(c.present()) == 0 // writers give such a column any type
 	if !isDeclared || hasNoValue || own.Converts(field.Kind) {
@@ -147,7 +149,7 @@ func (f *File) checkConversion(c source, own cell.Kind, field schema.Field) {
 }
 
 // warnOfUnit says how a column with a currency or percent sign is read.
-func (f *File) warnOfUnit(c source, unit string) {
+func (f *File) warnOfUnit(c headerColumn, unit string) {
 	switch unit {
 	case "":
 	case cell.Percent:

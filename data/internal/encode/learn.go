@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -46,7 +45,7 @@ func (f *File) outline() outline {
 	}
 	for _, k := range f.Blocks {
 		if s.LIBSVM && k.Cols > 0 {
-			cover(&s, k.First, k.Cols)
+			coverIndices(&s, k.First, k.Cols)
 		}
 	}
 	return outline{
@@ -58,13 +57,6 @@ func (f *File) outline() outline {
 		Listed:   f.listed,
 		Booleans: f.groupBooleans(),
 	}
-}
-
-// cover widens the schema's range of LIBSVM indices to include the width indices from first on.
-func cover(s *schema.Schema, first, width int) {
-	end := max(s.First+s.Width, first+width)
-	s.First = min(s.First, first)
-	s.Width = end - s.First
 }
 
 // learnSchema returns the schema that covers all the outlines. The first one decides the order
@@ -81,7 +73,7 @@ func learnSchema(outlines []outline, missing schema.Missing) (*schema.Schema, er
 	s.Fields = nil
 	if s.LIBSVM {
 		for _, o := range outlines {
-			cover(&s, o.Schema.First, o.Schema.Width)
+			coverIndices(&s, o.Schema.First, o.Schema.Width)
 		}
 		cell.Sort(first.Listed)
 		for _, name := range slices.Compact(first.Listed) {
@@ -156,16 +148,6 @@ func sortLevels(levels []string) []string {
 	levels = slices.DeleteFunc(levels, func(level string) bool { return respell(level) != level })
 	cell.Sort(levels)
 	return slices.Compact(levels)
-}
-
-// checkIndices checks that a LIBSVM file has the features that the options name.
-func checkIndices(s *schema.Schema, file string, listed []string) error {
-	for _, name := range append(s.RoleColumns(), listed...) {
-		if number, err := strconv.Atoi(name); err == nil && (number < s.First || number >= s.First+s.Width) {
-			return fmt.Errorf("%s: there is no feature %d; the indices run from %d to %d", file, number, s.First, s.First+s.Width-1)
-		}
-	}
-	return nil
 }
 
 // matches checks that two files have the same features, in any order.

@@ -119,45 +119,6 @@ func (f *File) unknownLevelsProblem(stored *table.Field, field schema.Field) pro
 	}
 }
 
-// An indexMap gives the feature of each LIBSVM index, or −1. It is as long as the model is wide,
-// so all files and pieces share one.
-type indexMap struct {
-	schema   *schema.Schema
-	target   []int32
-	features int
-}
-
-func newIndexMap(s *schema.Schema) *indexMap {
-	x := &indexMap{schema: s, target: slices.Repeat([]int32{-1}, s.First+s.Width)}
-	for number := range s.FieldNumbers() {
-		x.target[number] = int32(x.features)
-		x.features++
-	}
-	return x
-}
-
-// mapIndices maps a LIBSVM file, which may be narrower or wider than the schema.
-func (m *mapping) mapIndices(e *Encoder) error {
-	s := m.to
-	if err := m.limits.CheckColumns(uint64(s.Width)); err != nil {
-		return err
-	}
-	if e.indices == nil || e.indices.schema != s {
-		e.indices = newIndexMap(s)
-	}
-	m.target = e.indices.target
-	m.features = e.indices.features
-	for _, k := range m.Blocks {
-		if k.Cols > 0 && k.First < s.First {
-			m.unseen = append(m.unseen, "index 0")
-		}
-		if k.First+k.Cols > len(m.target) {
-			m.unseen = append(m.unseen, fmt.Sprint("indices above ", len(m.target)-1))
-		}
-	}
-	return nil
-}
-
 // nameOf returns the name of a stored numeric column.
 func (m *mapping) nameOf(column int32) string {
 	if m.Indexed {

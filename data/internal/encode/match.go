@@ -2,7 +2,6 @@ package encode
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -12,14 +11,6 @@ import (
 )
 
 // This file matches a file's columns with a schema's.
-
-// takesIndices reports whether a LIBSVM file can be read under the schema: whether its columns
-// are only numbers, and are known by their positions.
-func takesIndices(s *schema.Schema) bool {
-	hasLabelColumn := !s.LIBSVM && s.Label != ""
-	isNoNumber := func(f schema.Field) bool { return !f.Measure().TakesPlainNumbers() }
-	return !s.Named && !hasLabelColumn && !slices.ContainsFunc(s.Fields, isNoNumber)
-}
 
 // fitsWidth reports whether n columns without names are as many as the schema's, with or without
 // the label.

@@ -202,3 +202,27 @@ func (f *File) nameApart(c *table.Column) string {
 	}
 	return c.Name
 }
+
+// reportMissing returns an error if the policy cannot deal with that many missing values in
+// the features and in the required columns. It warns if means will replace some.
+func (m *mapping) reportMissing(keep []bool, inFeatures, inRequired int) error {
+	switch policy := m.policy(); {
+	case policy == schema.MissingError && inFeatures+inRequired > 0:
+		return m.refusal([]problem{m.missingProblem(m.missingByColumn())})
+	case policy == schema.MissingMean && inFeatures > 0 && m.to.Means == nil:
+		return fmt.Errorf("%d values are missing, and the model holds no means; fit it with --missing mean, or pass --missing drop", inFeatures)
+	case policy == schema.MissingMean && inFeatures > 0:
+		if filled := m.filledByColumn(keep); filled != nil {
+			m.warnAtEnd("means", filled.total(), filled, m.warnOfMeans)
+		}
+	}
+	return nil
+}
+
+func (f *File) warnOfDropped(rows int, byColumn missingCounts) {
+	f.warn("dropped %d of %d rows that lack a value: %v", rows, f.RowsSoFar(), byColumn)
+}
+
+func (f *File) warnOfMeans(numbers int, byColumn missingCounts) {
+	f.warn("put their column's mean in place of %d missing numbers: %v", numbers, byColumn)
+}

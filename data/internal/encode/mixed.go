@@ -34,14 +34,14 @@ func (m *mapping) prefersCodes(rows int, total table.Tally) bool {
 		sparseCost = 12
 	)
 	width := float64(total.Width)
-	mixedRow := float64(m.numbers())*(width+denseCost) + float64(len(m.texts))*codeCost
+	mixedRow := float64(m.numericFeatures())*(width+denseCost) + float64(len(m.texts))*codeCost
 	denseRow := float64(m.features) * (width + denseCost)
 	sparseRow := float64(total.NonZeros) / float64(rows) * (width + sparseCost)
 	return mixedRow < denseRow && mixedRow < sparseRow
 }
 
-// numbers counts the features that are not indicators.
-func (m *mapping) numbers() int {
+// numericFeatures counts the features that are not indicators.
+func (m *mapping) numericFeatures() int {
 	count := m.features
 	for _, text := range m.texts {
 		count -= text.levels
@@ -99,7 +99,7 @@ func mixedOf[C kernels.Code](m *mapping, keep []bool, rows int, total table.Tall
 // withoutText returns a mapping to the numeric features alone. It also returns the number of
 // levels of each of the schema's fields, or 0 for a numeric one, as kernels.NewMixed takes them.
 func (m *mapping) withoutText() (numeric *mapping, levels []int) {
-	place := make(map[int32]int32, m.numbers()) // of each numeric feature, among those alone
+	place := make(map[int32]int32, m.numericFeatures()) // of each numeric feature, among those alone
 	texts := m.texts
 	for feature := 0; feature < m.features; {
 		if len(texts) > 0 && texts[0].first == feature {
@@ -113,7 +113,7 @@ func (m *mapping) withoutText() (numeric *mapping, levels []int) {
 		}
 	}
 	numeric = new(*m)
-	numeric.features = m.numbers()
+	numeric.features = m.numericFeatures()
 	numeric.levels = nil
 	numeric.target = slices.Clone(m.target)
 	for slot, feature := range m.target {

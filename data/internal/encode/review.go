@@ -87,7 +87,7 @@ func (f *File) faultProblem(fault table.Fault) problem {
 		return f.columnProblem(name, f.Place(fault.Line)+": "+describeLocalDates(name, fault.Text))
 	case fault.Kind == table.Ambiguous:
 		p := problem{
-			what:    fmt.Sprintf("%s is not a number, or is ambiguous, with %q as the decimal mark", where, cmp.Or(f.Mark, '.')),
+			what:    fmt.Sprintf("%s is not a number, or is ambiguous, with %q as the decimal mark", where, cmp.Or(f.DecimalMark, '.')),
 			choices: "--decimal point or --decimal comma settles it",
 		}
 		if f.schema == nil && name != f.weightName {

@@ -2,13 +2,10 @@ package encode
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/asmop-go/asmop/data/internal/table"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -20,15 +17,15 @@ type Roles struct {
 	Drop, Text, Features, Carry []string
 	// Counts says that no label may be negative.
 	Counts bool
-	// OwnLabels says that the labels come from a separate file, so that a schema's label
+	// HasLabelFile says that the labels come from a separate file, so that a schema's label
 	// column is not looked for in this one.
-	OwnLabels bool
+	HasLabelFile bool
 	// CarryText carries a column as the file spells it, even if it has another role too.
 	CarryText bool
-	// OwnGroups says that a separate file holds groups, which [File.AddGroups] will receive.
-	OwnGroups bool
-	// OnlyLabels says that the file holds the labels or the groups of another, and nothing else.
-	OnlyLabels bool
+	// HasGroupFile says that a separate file holds groups, which [File.AddGroups] will receive.
+	HasGroupFile bool
+	// IsCompanion says that the file holds the labels or the groups of another, and nothing else.
+	IsCompanion bool
 }
 
 // A role says what a file's column is for. Roles are bits, since a column can have several.
@@ -148,7 +145,7 @@ func (f *File) assignRoles(columns features.Names) ([]role, error) {
 	s := cmp.Or(f.schema, &schema.Schema{})
 
 	label := f.Label
-	if label == "" && !f.OwnLabels {
+	if label == "" && !f.HasLabelFile {
 		label = c.ifPresent(s.Label)
 	}
 	if f.Target != nil && c.ifPresent(label) == "" && f.isOwnLabel(label) {
@@ -186,12 +183,12 @@ func (f *File) assignRoles(columns features.Names) ([]role, error) {
 // A group that was the schema's label is this file's label, whatever that is called.
 func (f *File) schemaGroups(has func(name string) bool) (names []string) {
 	// A file of groups takes the place of the schema's columns, unless the schema had one too.
-	if f.schema == nil || f.OwnGroups != slices.Contains(f.schema.GroupColumns(), ownGroups) {
+	if f.schema == nil || f.HasGroupFile != slices.Contains(f.schema.GroupColumns(), groupFileColumn) {
 		return nil
 	}
 	for _, name := range f.schema.GroupColumns() {
 		switch {
-		case name == ownGroups:
+		case name == groupFileColumn:
 			continue // AddGroups adds it
 		case name == cmp.Or(f.schema.Label, OwnLabel):
 			name = cmp.Or(f.labelName, OwnLabel)
@@ -223,51 +220,6 @@ func (c *roleAssigner) applySchema() error {
 		c.roles[j] |= asFeature
 	}
 	return err
-}
-
-// selectIndexed is Select for a LIBSVM file, whose width is not known until it has been read.
-// Each role must name a feature index, or one of the header's columns, such as qid.
-func (f *File) selectIndexed(h table.Header) (table.Selection, error) {
-	if f.schema != nil && !takesIndices(f.schema) {
-		return table.Selection{}, errors.New("it is a LIBSVM file, but the model was fitted on a table")
-	}
-	if f.Label != "" && !f.isOwnLabel(f.Label) || len(f.Text) > 0 {
-		return table.Selection{}, errors.New("a LIBSVM file has its own label and only numbers, so --label and --text do not apply")
-	}
-	f.groupNames = cell.SplitColumns(nil, f.Group)
-	f.dropped = cell.SplitColumns(nil, f.Drop...)
-	f.listed = cell.SplitColumns(nil, f.Features...)
-	f.carried = cell.SplitColumns(nil, f.Carry...)
-	f.weightName = f.Weight
-	if f.Weight == "" && f.schema != nil {
-		f.weightName = f.schema.Weight
-	}
-	if f.Group == "" {
-		f.groupNames = f.schemaGroups(func(string) bool { return true })
-	}
-	for k, name := range f.groupNames {
-		if f.isOwnLabel(name) {
-			f.groupNames[k] = OwnLabel
-		}
-	}
-	for _, name := range slices.Concat(f.apartNames(), f.dropped, f.listed) {
-		if !slices.Contains(h.Names, name) && !isFeatureIndex(name) {
-			return table.Selection{}, fmt.Errorf("%q is not a feature index; name a LIBSVM file's column by its index as written, or as qid", name)
-		}
-	}
-	specs := make([]table.Spec, len(h.Names))
-	for j, name := range h.Names {
-		if slices.Contains(f.apartNames(), name) {
-			specs[j] = table.Spec{Name: name, Type: table.Number, Apart: true}
-		}
-	}
-	return table.Selection{Specs: specs}, nil
-}
-
-// isFeatureIndex reports whether name is a whole number without a sign or leading zeros.
-func isFeatureIndex(name string) bool {
-	n, err := strconv.Atoi(name)
-	return err == nil && n >= 0 && strconv.Itoa(n) == name
 }
 
 // apartNames returns the names of the columns that are wanted on their own: the label, the

@@ -75,7 +75,7 @@ func TestApplyingANamedSchema(t *testing.T) {
 		{name: "any order", encoder: model, in: cells("y note w c g a", "1 hi 2 x u 7"), want: "a c=1 c=x: 7 0 1 | labels 1 | groups u | weights 2"},
 		{name: "only features", encoder: model, in: cells("a c", "7 1"), want: "a c=1 c=x: 7 1 0"},
 		{name: "other spellings", encoder: model, in: cells("A C", "7 1.0"), want: "a c=1 c=x: 7 1 0"},
-		{name: "labels from elsewhere", encoder: model, roles: encode.Roles{OwnLabels: true}, in: cells("a c y", "7 x 1"), want: "a c=1 c=x: 7 0 1"},
+		{name: "labels from elsewhere", encoder: model, roles: encode.Roles{HasLabelFile: true}, in: cells("a c y", "7 x 1"), want: "a c=1 c=x: 7 0 1"},
 		{
 			name: "rows without a label or a group stay", encoder: model, in: cells("a c g y", "7 x _ 1; 8 x u _"),
 			want: "a c=1 c=x: 7 0 1; 8 0 1 | labels 1 NaN | groups NaN u", warnings: list("1 of 2 rows lack a group"),

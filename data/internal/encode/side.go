@@ -13,17 +13,17 @@ import (
 // other arrays of a .npz file. They are called side columns, and are never features.
 // It also takes in the groups that have a file of their own.
 
-// ownGroups is the name by which schemas and messages refer to groups from a separate file.
-const ownGroups = "(groups)"
+// groupFileColumn is the name by which schemas and messages refer to groups from a separate file.
+const groupFileColumn = "(groups)"
 
 // FirstGroupColumn returns the first of the columns that Roles.Group names.
 func (f *File) FirstGroupColumn() *table.Column { return f.Column(f.groupNames[0]) }
 
 // AddGroups makes a column of another file the last of this file's group columns.
 func (f *File) AddGroups(c *table.Column) {
-	f.Apart = append(f.Apart, &table.Column{Name: ownGroups, Values: c.Values, Levels: c.Levels})
-	if !slices.Contains(f.groupNames, ownGroups) { // an earlier piece may have added it
-		f.groupNames = append(f.groupNames, ownGroups)
+	f.Apart = append(f.Apart, &table.Column{Name: groupFileColumn, Values: c.Values, Levels: c.Levels})
+	if !slices.Contains(f.groupNames, groupFileColumn) { // an earlier piece may have added it
+		f.groupNames = append(f.groupNames, groupFileColumn)
 	}
 }
 
@@ -57,7 +57,7 @@ func (f *File) readSide(s *table.Side, r role) error {
 	if f.Column(s.Name) != nil {
 		return nil
 	}
-	c, err := s.Read(f.specOf(source{name: s.Name}, r))
+	c, err := s.Read(f.specOf(headerColumn{name: s.Name}, r))
 	if err == nil {
 		f.Apart = append(f.Apart, c)
 	}

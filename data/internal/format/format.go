@@ -54,18 +54,18 @@ type Dialect struct {
 	// Names are words that a header is expected to hold.
 	Names []string
 	// Indexed says that rows of index:value pairs are expected.
-	Indexed bool
-	Gaps    Gaps
+	Indexed    bool
+	EmptyLines EmptyLines
 }
 
-// Gaps says what a table's line of empty cells is.
-type Gaps uint8
+// EmptyLines says what a table's line of empty cells is.
+type EmptyLines uint8
 
-// The choices of Gaps.
+// The choices of EmptyLines.
 const (
-	SkipGaps      Gaps = iota // padding
-	KeepGaps                  // a row whose values are all missing
-	KeepInnerGaps             // such a row if another kind of row follows it, and else padding
+	SkipEmptyLines      EmptyLines = iota // padding
+	KeepEmptyLines                        // a row whose values are all missing
+	KeepInnerEmptyLines                   // such a row if another kind of row follows it, and else padding
 )
 
 // Arrays says which arrays of an archive are wanted. A name that the archive lacks is passed

@@ -56,7 +56,7 @@ func (d *dictionary) code(level string) (code int32, levels int) {
 
 // NewBuilder returns the builder of a table with those columns.
 func NewBuilder(specs []Spec, n cell.Notation) *Builder {
-	b := &Builder{Table: &Table{Fields: []Field{}, Mark: n.Decimal}, Notation: n}
+	b := &Builder{Table: &Table{Fields: []Field{}, DecimalMark: n.Decimal}, Notation: n}
 	b.builder = b
 	b.width = len(specs)
 	b.columns = make([]column, len(specs))
@@ -124,26 +124,4 @@ func (b *Builder) Finish() *Table {
 		}
 	}
 	return b.Table
-}
-
-// SetLevels takes a column whose values are indices into levels. It gives the column those
-// levels sorted and without repeats, and renumbers the values to match, so that the result
-// does not depend on the order in which threads met them. With nil it does nothing.
-func (c *Column) SetLevels(levels []string) {
-	if levels == nil {
-		return
-	}
-	c.Levels = append([]string{}, levels...)
-	slices.Sort(c.Levels)
-	c.Levels = slices.Compact(c.Levels)
-	index := make([]float64, len(levels))
-	for n, level := range levels {
-		at, _ := slices.BinarySearch(c.Levels, level)
-		index[n] = float64(at)
-	}
-	for i, v := range c.Values {
-		if !math.IsNaN(v) {
-			c.Values[i] = index[int(v)]
-		}
-	}
 }

@@ -43,7 +43,7 @@ type Spec struct {
 	cell.Measure
 	// Apart stores the column on its own, in [Table.Apart], as labels and groups are.
 	Apart bool
-	// Copied also keeps the cells as text, whatever the Type; see [Table.Copy].
+	// Copied also keeps the cells as text, whatever the Type; see [Table.CopiedText].
 	Copied bool
 	// Fixed says that the type was not guessed from the sample, and so is not in doubt.
 	Fixed bool

@@ -45,14 +45,3 @@ func (b *Builder) forgetLevels() {
 
 // RowsSoFar counts the rows of the table and of the pieces before it.
 func (t *Table) RowsSoFar() int { return t.Before + t.Rows }
-
-// Slice returns the rows in [from, to) of a column, without copying them. For a nil column it
-// returns nil.
-func (c *Column) Slice(from, to int) *Column {
-	if c == nil {
-		return nil
-	}
-	part := *c
-	part.Values = c.Values[from:to:to]
-	return &part
-}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+
 	"github.com/asmop-go/asmop/internal/compute/team"
 	"github.com/asmop-go/asmop/internal/sys/limit"
 )

@@ -63,8 +63,8 @@ type Table struct {
 	Binary bool
 	// Parts lists the files whose rows it has, if it was read from a folder.
 	Parts []Part
-	// Mark is the decimal mark of numbers in text columns. Zero means a point.
-	Mark byte
+	// DecimalMark is the decimal mark of numbers in text columns. Zero means a point.
+	DecimalMark byte
 	// Faults lists the columns that could not be read, whose values mean nothing.
 	Faults []Fault
 	faulty map[string]bool // the names of the columns in Faults
@@ -85,17 +85,6 @@ type Field struct {
 	cell.Measure
 	// Slot is its place in a row of numbers, or in a row of codes.
 	Slot int
-}
-
-// A Column is one whole column: numbers, or indices into its sorted Levels.
-type Column struct {
-	Name   string
-	Values []float64
-	Levels []string // nil for numbers
-	// IsCopy marks the second column that [Spec.Copied] asks for.
-	IsCopy bool
-	// Verbatim says that levels such as 01 and 1 are different values; see [Spec.Verbatim].
-	Verbatim bool
 }
 
 // Place returns "line N" for a message, or "row N" if the file has no lines. In a folder it
@@ -122,8 +111,8 @@ func (t *Table) Column(name string) *Column {
 	return nil
 }
 
-// Copy returns the text of a column that was [Spec.Copied], or nil.
-func (t *Table) Copy(name string) *Column {
+// CopiedText returns the text of a column that was [Spec.Copied], or nil.
+func (t *Table) CopiedText(name string) *Column {
 	for _, c := range t.Apart {
 		if c.Name == name && c.IsCopy {
 			return c
@@ -189,61 +178,3 @@ func (t *Table) Check(budget limit.Budget) error {
 
 // IsMapped reports whether the values are still in their file.
 func (t *Table) IsMapped() bool { return t.View.Files != nil }
-
-// Pick returns the given rows of a column. For a nil column it returns nil.
-func (c *Column) Pick(rows []int) *Column {
-	if c == nil {
-		return nil
-	}
-	picked := &Column{Name: c.Name, Levels: c.Levels, Verbatim: c.Verbatim, Values: make([]float64, len(rows))}
-	for i, row := range rows {
-		picked.Values[i] = c.Values[row]
-	}
-	return picked
-}
-
-// ClassName returns the name of the class that one of the column's levels stands for.
-func (c *Column) ClassName(level string) string {
-	if c.Verbatim {
-		return cell.TextClassName(level)
-	}
-	return cell.ClassName(level)
-}
-
-// Relabel returns a text column with every level renamed. Levels that get the same name
-// are merged.
-func (c *Column) Relabel(rename func(level string) string) *Column {
-	names := make([]string, len(c.Levels))
-	for n, level := range c.Levels {
-		names[n] = rename(level)
-	}
-	if slices.Equal(names, c.Levels) {
-		return c
-	}
-	renamed := &Column{Name: c.Name, Values: slices.Clone(c.Values)}
-	renamed.SetLevels(names)
-	return renamed
-}
-
-// Without returns a text column in which the levels that isMissing picks have become
-// missing values.
-func (c *Column) Without(isMissing func(level string) bool) *Column {
-	if !slices.ContainsFunc(c.Levels, isMissing) {
-		return c
-	}
-	rest := &Column{Name: c.Name, Verbatim: c.Verbatim, Values: slices.Clone(c.Values), Levels: []string{}}
-	index := make([]float64, len(c.Levels))
-	for n, level := range c.Levels {
-		index[n] = Missing
-		if !isMissing(level) {
-			index[n] = float64(len(rest.Levels))
-			rest.Levels = append(rest.Levels, level)
-		}
-	}
-	for i, v := range rest.Values {
-		if !math.IsNaN(v) {
-			rest.Values[i] = index[int(v)]
-		}
-	}
-	return rest
-}

@@ -28,9 +28,9 @@ func read(in *format.Input) (*table.Table, error) {
 	in.Lines.Consume(l.bodyStart)
 	in.Lines.Cut = func(text []byte) int {
 		// Lines that may turn out to be padding wait for the next chunk.
-		return len(l.splitter.withoutPadding(text[:l.splitter.wholeRecords(text)], in.Gaps))
+		return len(l.splitter.withoutPadding(text[:l.splitter.wholeRecords(text)], in.EmptyLines))
 	}
-	err = in.ParseLines(b.Table, func() format.Parser { return newParser(b.NewWriter(), l.splitter, in.Gaps).parse })
+	err = in.ParseLines(b.Table, func() format.Parser { return newParser(b.NewWriter(), l.splitter, in.EmptyLines).parse })
 	if err != nil {
 		return nil, err
 	}

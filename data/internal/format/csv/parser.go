@@ -17,8 +17,8 @@ import (
 type parser struct {
 	*table.Writer
 	*splitter
-	grid *table.Grid
-	gaps format.Gaps
+	grid       *table.Grid
+	emptyLines format.EmptyLines
 
 	// delimiters has a bit for each delimiter in the window of the text that starts at the
 	// offset window.
@@ -28,13 +28,13 @@ type parser struct {
 	lineEnd int
 }
 
-func newParser(w *table.Writer, s *splitter, gaps format.Gaps) *parser {
-	return &parser{Writer: w, splitter: s, grid: table.NewGrid(w.Width()), gaps: gaps}
+func newParser(w *table.Writer, s *splitter, emptyLines format.EmptyLines) *parser {
+	return &parser{Writer: w, splitter: s, grid: table.NewGrid(w.Width()), emptyLines: emptyLines}
 }
 
 // parse is a [format.Parser].
 func (p *parser) parse(out *table.Batch, text []byte, line int) error {
-	text = p.withoutPadding(text, p.gaps) // only the last chunk has any
+	text = p.withoutPadding(text, p.emptyLines) // only the last chunk has any
 	p.Start(out, line)
 	p.window, p.lineEnd = -windowBytes, -1
 	for at := 0; at < len(text); line++ {
@@ -71,7 +71,7 @@ func (p *parser) ignorableLine(text []byte, at int) (end int, skip bool) {
 		return at + bytes.IndexByte(text[at:], '\n') + 1, p.isComment(text, at)
 	}
 	end, cells, empty := p.emptyLine(text, at)
-	return end, empty && !p.isRowOfGaps(cells)
+	return end, empty && !p.isEmptyRow(cells)
 }
 
 // isComment reports whether a line that starts with '#' cannot be a row: it has "# " where a

@@ -9,7 +9,7 @@
 // checked before memory is allocated for it.
 //
 // To follow a file through: footer.go and schema.go find its columns, and sample.go looks at
-// their first rows. Then rows.go builds the table, with one cursor (cursor.go) for each column.
+// their first rows. Then rows.go and rowwriter.go build the table, with one cursor (cursor.go) for each column.
 // A cursor has its pages decompressed (codec.go), decoded (page.go, encoding.go) and converted
 // to numbers or text (types.go). vector.go reads the vectors of Spark ML.
 //

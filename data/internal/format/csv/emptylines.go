@@ -7,7 +7,7 @@ import (
 )
 
 // This file deals with the lines that have no content. They may be padding, or rows in which
-// every value is missing; see [format.Gaps].
+// every value is missing; see [format.EmptyLines].
 
 // dosEndOfFile is Ctrl-Z, which DOS programs write at the end of a text file.
 const dosEndOfFile = 0x1a
@@ -30,19 +30,19 @@ func (s *splitter) emptyLine(text []byte, at int) (end, cells int, empty bool) {
 	return at + 1, cells, true
 }
 
-// isRowOfGaps reports whether a line of so many empty cells is a row. A blank line is one only
+// isEmptyRow reports whether a line of so many empty cells is a row. A blank line is one only
 // in a table of a single column, where a missing value has no other trace.
-func (p *parser) isRowOfGaps(cells int) bool {
-	return p.gaps != format.SkipGaps && max(cells, 1) >= p.Width() && p.delimiter != ' '
+func (p *parser) isEmptyRow(cells int) bool {
+	return p.emptyLines != format.SkipEmptyLines && max(cells, 1) >= p.Width() && p.delimiter != ' '
 }
 
 // withoutPadding returns the text without the lines at its end that would be padding if the file
 // ended there.
-func (s *splitter) withoutPadding(text []byte, gaps format.Gaps) []byte {
-	for gaps != format.SkipGaps && len(text) > 0 {
+func (s *splitter) withoutPadding(text []byte, emptyLines format.EmptyLines) []byte {
+	for emptyLines != format.SkipEmptyLines && len(text) > 0 {
 		start := bytes.LastIndexByte(text[:len(text)-1], '\n') + 1
 		_, cells, empty := s.emptyLine(text, start)
-		if !empty || cells > 0 && gaps == format.KeepGaps {
+		if !empty || cells > 0 && emptyLines == format.KeepEmptyLines {
 			break
 		}
 		text = text[:start]

@@ -18,7 +18,7 @@ func (f *File) Select(h table.Header) (table.Selection, error) {
 	if h.Indexed {
 		return f.selectIndexed(h)
 	}
-	if byPosition := f.OnlyLabels || f.schema != nil && !f.schema.Named; byPosition && isRowIndex(h, 0) {
+	if byPosition := f.IsCompanion || f.schema != nil && !f.schema.Named; byPosition && isRowIndex(h, 0) {
 		return f.selectPastIndex(h)
 	}
 	names, err := f.columnNames(h)
@@ -40,7 +40,7 @@ func (f *File) Select(h table.Header) (table.Selection, error) {
 	f.leaveOutIndices(h, roles)
 	specs := make([]table.Spec, len(names))
 	for j, name := range names {
-		specs[j] = f.specOf(source{name: name, declared: h.Declaration(j), sample: table.CellsOf(h.Sample, j)}, roles[j])
+		specs[j] = f.specOf(headerColumn{name: name, declared: h.Declaration(j), sample: table.CellsOf(h.Sample, j)}, roles[j])
 	}
 	selection := table.Selection{Specs: specs, IgnoreOthers: f.schema != nil || f.listed != nil, Late: late}
 	return selection, f.refusal(f.mismatches)
@@ -75,7 +75,7 @@ func (f *File) lateColumns(names []string) (late []string) {
 }
 
 // specOf says how to read a column with the roles r.
-func (f *File) specOf(c source, r role) table.Spec {
+func (f *File) specOf(c headerColumn, r role) table.Spec {
 	spec := table.Spec{Name: c.name, Fixed: f.fixedText[c.name], Apart: r&asFeature == 0}
 	switch {
 	case r&asFeature != 0 && f.schema != nil:
@@ -111,7 +111,7 @@ func (f *File) specOf(c source, r role) table.Spec {
 
 // labelSpec says how to read the labels. They are numbers if they are written as such, or typed
 // as durations. All others are the names of classes.
-func (f *File) labelSpec(c source) table.Spec {
+func (f *File) labelSpec(c headerColumn) table.Spec {
 	spec := table.Spec{Name: c.name, Measure: c.measure(), Apart: true, Nullable: true, Optional: f.schema != nil}
 	spec.Verbatim = c.isTypedText() || f.declaredText[c.name]
 	if f.schema != nil {

@@ -26,7 +26,7 @@ func (f *File) leaveOutTotal() {
 	}
 	numbers, codes := f.LastRow()
 	word := f.totalWord(codes)
-	matches := f.checkSums(numbers)
+	matches := f.matchSums(numbers)
 	beyondChance := matches.terms >= fewValues && 2*matches.sums >= matches.cells
 	switch {
 	case word != "" && matches.sums > 0, beyondChance:
@@ -131,8 +131,8 @@ func (m *sumMatches) add(s sum, total float64) {
 	}
 }
 
-// checkSums compares the last row, whose stored numbers are given, with the sums above it.
-func (f *File) checkSums(last []float64) (matches sumMatches) {
+// matchSums compares the last row, whose stored numbers are given, with the sums above it.
+func (f *File) matchSums(last []float64) (matches sumMatches) {
 	for j, s := range f.storedSums(last) {
 		matches.add(s, last[j])
 	}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data/internal/encode"
-	"github.com/asmop-go/asmop/data/internal/format"
 	"github.com/asmop-go/asmop/data/internal/table"
 )
 
@@ -56,33 +55,6 @@ func Stream(paths []string, opts Options, visit func(Block) error) error {
 	}
 	l.encoder.WarnOfUnseen()
 	return nil
-}
-
-// withoutRepeats returns a function that passes each message to warn only once. Nil gives nil.
-func withoutRepeats(warn func(string)) func(string) {
-	if warn == nil {
-		return nil
-	}
-	given := map[string]bool{}
-	return func(message string) {
-		if !given[message] {
-			given[message] = true
-			warn(message)
-		}
-	}
-}
-
-// gaps says what a line of empty cells is in a table.
-func (l *loader) gaps() format.Gaps {
-	switch {
-	case !l.forScoring || l.Schema == nil:
-		return format.SkipGaps
-	case l.Missing == MissingError && l.Schema.Missing == MissingError:
-		// Such a row would be refused. Spreadsheets pad files with these lines, and at the end
-		// they move no other row.
-		return format.KeepInnerGaps
-	}
-	return format.KeepGaps
 }
 
 // A fileStream turns the pieces of one file into blocks.
