@@ -107,7 +107,7 @@ func (s *Stream[T]) Gradient(grad, x []float64, batch Batch[T]) (float64, error)
 }
 
 // AddGradient adds alpha times the gradient of f at x to dst, and returns f(x). With x as dst and a
-// negative alpha, that is a step of SGD. If f(x) is not finite it is an error.
+// negative alpha, that is a step of SGD. If f(x) or its gradient is not finite, that is an error.
 //
 // On a sparse batch it takes time in the non-zeros alone, however many columns there are, unless
 // Options has a penalty or scales, which apply to every column.
@@ -123,17 +123,21 @@ func (s *Stream[T]) AddGradient(dst []float64, alpha float64, x []float64, batch
 		o.pass.out = vec.Resize(&s.summands, (len(batch.RowStarts)-1)*o.outputs)
 	}
 	value, err := s.evaluate(w, x, &batch)
-	switch {
-	case err != nil:
+	if err != nil {
 		return 0, err
+	}
+	if !byRows {
+		o.storeDerivative(vec.Resize(&s.summands, o.vars), x)
+	}
+	switch {
 	case !vec.Finite(value):
 		return 0, fmt.Errorf("kernels: the loss is %v, so its gradient was not added", value)
+	case vec.FirstNonFinite(s.summands) >= 0:
+		return 0, errors.New("kernels: the gradient is NaN or infinite, so it was not added")
 	case byRows:
 		s.addRows(dst, alpha/float64(s.window.Rows()))
 	default:
-		grad := vec.Resize(&s.summands, o.vars)
-		o.storeDerivative(grad, x)
-		floats.AddScaled(dst, alpha, grad)
+		floats.AddScaled(dst, alpha, s.summands)
 	}
 	return value, nil
 }
@@ -220,6 +224,7 @@ func (s *Stream[T]) leave() {
 	o := s.objective
 	s.window.Forget()
 	o.labels.clear()
+	o.weights.clear()
 	o.offsets.clear()
 	o.pass.forget()
 	s.busy = false
@@ -286,7 +291,7 @@ func (s *Stream[T]) loadLabelled(batch *Batch[T]) error {
 	}
 	o.labels.set(&o.definition, batch.Labels)
 	if len(batch.Weights) == 0 {
-		return o.setWeights(nil)
+		return nil
 	}
 	return o.setWeights(batch.Weights)
 }

@@ -62,7 +62,7 @@ func testStream[T kernels.Element](t *testing.T, k kind) {
 			opts.Classes = defaultClasses
 		}
 		stream := check.Must(kernels.NewStream[T](cols, k.loss, opts))
-		for i, rows := range []int{13, 13, 13, 13, 1, check.Size(700, 70), 64, 64, 3, check.Size(100_000, 3000) / cols} {
+		for i, rows := range []int{13, 13, 13, 13, 31, 1, 1, check.Size(700, 70), 64, 64, 3, check.Size(100_000, 3000) / cols} {
 			batch, elements := drawBatch[T](rng, rows, cols, i%3 == 2)
 			all := opts
 			if i%2 == 1 {
@@ -83,6 +83,8 @@ func verifyStream[T kernels.Element](t *testing.T, name string, stream *kernels.
 	scores, losses := make([]float64, len(wantScores)), make([]float64, len(wantLosses))
 	var errs [6]error
 	var valueOfStep float64
+	errs[3] = stream.Scores(scores, f.x, batch) // first, so that it meets whatever the batch before has left
+	agree(t, "first scores of "+name, scores, wantScores)
 	allCalls := func() {
 		got[2*n], errs[0] = stream.Value(f.x, batch)
 		got[2*n+1], errs[1] = stream.Gradient(got[:n], f.x, batch)
@@ -177,7 +179,7 @@ func TestABadBatchIsNamedAndChangesNothing(t *testing.T) {
 	})
 }
 
-func TestAStreamAddsNoGradientOfAnInfiniteLoss(t *testing.T) {
+func TestAStreamAddsNoGradientThatIsNotFinite(t *testing.T) {
 	stream := check.Must(kernels.NewStream[float64](1, kernels.Poisson, kernels.Options{}))
 	x, batch := []float64{1000, 0}, kernels.Batch[float64]{Values: []float64{1}, Labels: []float64{1}}
 	if value := check.Must(stream.Value(x, batch)); !math.IsInf(value, 1) {
@@ -185,6 +187,13 @@ func TestAStreamAddsNoGradientOfAnInfiniteLoss(t *testing.T) {
 	}
 	_, err := stream.AddGradient(x, -1, x, batch)
 	check.Error(t, err, "the loss is +Inf")
+
+	noSlope := func(_, slope, _, _, _ []float64) { slope[0] = math.NaN() }
+	stream = check.Must(kernels.NewStreamFunc[float64](1, noSlope, kernels.Options{}))
+	for _, b := range []kernels.Batch[float64]{batch, {Values: batch.Values, Labels: batch.Labels, RowStarts: []int{0, 1}, Columns: []int32{0}}} {
+		_, err = stream.AddGradient(x, -1, x, b)
+		check.Error(t, err, "the gradient is NaN")
+	}
 	check.AllClose(t, "x", x, []float64{1000, 0}, 0)
 }
 

@@ -31,6 +31,8 @@ type fast struct {
 	// startsFull says that there are no samples: they would lead away from a good first
 	// point, or the problem is small.
 	startsFull bool
+	// unproven says that the objectives are linear models, but get no exact factor and no proof.
+	unproven bool
 
 	norm     *secant.Matrix // the hessian's, with the pairs of the steps that took no products
 	direct   *step.Direct
@@ -79,6 +81,7 @@ func newFast(a *asmop, r *run) (*fast, goal, error) {
 		f.startsFull = start != linear.Cold
 		h := linear.NewHessian(m, start)
 		f.hessian = h
+		f.unproven = !m.Own()
 		if m.Own() {
 			m.ImproveStart()
 			rule = linear.NewJudge(h)
@@ -272,6 +275,10 @@ func (f *fast) review(t trial, radius float64) float64 {
 	switch passed := t.rhoN >= f.constants.Eta; {
 	case passed && f.shortened < 1: // this says nothing of the radius
 		return radius / f.constants.Grow
+	case passed && f.unproven && t.Products > 0 && t.Length > 0:
+		// Along dependent columns the model is flat, and rounding would carry a step as far as the radius lets it.
+		const room = 100 // times the step's length, which leaves the next one free to be much longer
+		return min(radius, room*t.Length/f.unit)
 	case passed || t.Length == 0:
 		return radius
 	case f.shortened < 1:

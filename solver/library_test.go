@@ -251,3 +251,41 @@ func TestASmallFitAllocatesAFewKilobytes(t *testing.T) {
 		t.Errorf("%d bytes", least)
 	}
 }
+
+// pulled adds ½‖x − 1‖² to the objective that it embeds.
+type pulled struct{ *kernels.Objective }
+
+func (p pulled) Value(x []float64, batch []int) float64 {
+	return p.Gradient(make([]float64, len(x)), x, batch)
+}
+
+func (p pulled) Gradient(grad, x []float64, batch []int) float64 {
+	value := p.Objective.Gradient(grad, x, batch)
+	for j, v := range x {
+		grad[j] += v - 1
+		value += (v - 1) * (v - 1) / 2
+	}
+	return value
+}
+
+// The loss ignores what the classes share, so the added term alone decides it: each column's mean is 1.
+func TestATermAddedToSoftmaxMovesWhatTheClassesShare(t *testing.T) {
+	tab := table{cols: 1, a: []float64{-1, 0, 1, 2}, labels: []float64{0, 1, 0, 1}}
+	f := tab.objective(kernels.Softmax, kernels.Options{Classes: 2}).(*kernels.Objective)
+	x := converge(t, []solver.Objective{pulled{f}}, solver.Settings{}).X
+	check.AllClose(t, "the sums over the classes", []float64{x[0] + x[2], x[1] + x[3]}, []float64{2, 2}, 1e-5)
+}
+
+func TestAUsersLossDoesNotDriftAlongAConstantColumn(t *testing.T) {
+	for seed := range uint64(30) {
+		tab := randomTable(check.Rand(seed), 200, 4, kernels.LeastSquares)
+		for i, y := range tab.labels {
+			tab.row(i)[0] = 1
+			tab.labels[i] = 10 * math.Exp(y)
+		}
+		res := converge(t, []solver.Objective{tab.objectiveFunc(huber, kernels.Options{})}, solver.Settings{})
+		if vec.Norm(res.X) > 1e3 {
+			t.Errorf("seed %d: x is %.3g", seed, res.X)
+		}
+	}
+}

@@ -27,6 +27,7 @@ type Model struct {
 	outputs   int
 	width     int  // the variables of one output
 	intercept bool // whether the last of them is one
+	own       bool
 	sparse    bool
 	convex    bool
 	quadratic bool
@@ -41,7 +42,7 @@ type Model struct {
 
 // Of returns nil unless every objective shows its rows, and all have the same shape.
 func Of(p *problem.Problem) *Model {
-	m := &Model{Problem: p, convex: true, quadratic: true}
+	m := &Model{Problem: p, own: true, convex: true, quadratic: true}
 	for i := range p.Terms {
 		source, own := hint.Of(p.Terms[i].Objective)
 		if source == nil {
@@ -58,6 +59,7 @@ func Of(p *problem.Problem) *Model {
 		m.traits = append(m.traits, traits)
 		m.outputs = traits.Outputs
 		m.intercept = traits.Intercept
+		m.own = m.own && own && !traits.Custom
 		m.sparse = m.sparse || traits.Sparse
 		m.convex = m.convex && traits.Convex
 		m.quadratic = m.quadratic && traits.Quadratic
@@ -70,9 +72,7 @@ func Of(p *problem.Problem) *Model {
 
 // Own reports whether the objectives are exactly the linear models, with losses of ours. If one merely
 // embeds such a model, or has a user's loss, its rows can precondition the steps but prove nothing.
-func (m *Model) Own() bool {
-	return !slices.ContainsFunc(m.Terms, func(t problem.Term) bool { return t.Hints == nil || t.Custom })
-}
+func (m *Model) Own() bool { return m.own }
 
 // Convex reports whether all the objectives are.
 func (m *Model) Convex() bool { return m.convex }
@@ -132,8 +132,8 @@ func (m *Model) lambda(shares []float64) (lambda float64) {
 }
 
 // onlyDifferences reports whether there are several outputs, and what they share is best left at 0.
-// Under an L1 penalty it is not.
-func (m *Model) onlyDifferences() bool { return m.outputs > 1 && m.l1 == nil }
+// Under an L1 penalty it is not, and it may not be under whatever an embedding type adds.
+func (m *Model) onlyDifferences() bool { return m.outputs > 1 && m.l1 == nil && m.own }
 
 // coefficients yields the variables that are not intercepts.
 func (m *Model) coefficients(yield func(j int) bool) {

@@ -105,7 +105,8 @@ func (s *sketched) penalty(j int) float64 {
 // scaleColumns sets the diagonal layer.
 func (s *sketched) scaleColumns() {
 	const (
-		noise = 1e-14 // the error of a variance, relative to the square that it came from
+		noise    = 1e-14 // the error of a variance, relative to the square that it came from
+		constant = 1e-12 // the most of that square that rounding makes of a constant column's variance
 		// So much of a sparse column's variance goes on the diagonal. Where columns outnumber
 		// rows, most directions have the penalty's curvature alone, and the whole variance would
 		// spread their one eigenvalue out.
@@ -120,7 +121,12 @@ func (s *sketched) scaleColumns() {
 			variance := s.square[j] - total*s.centre[j]*s.centre[j]
 			rounding := noise * s.square[j]
 			s.variance[j] = max(0, variance-rounding)
-			s.inverse[j] = inverseOf(share*max(variance, rounding) + s.penalty(j))
+			pivot := max(variance, rounding)
+			if variance <= constant*s.square[j] && !s.own { // no exact factor will hold this column in place
+				s.variance[j] = 0
+				pivot = s.square[j]
+			}
+			s.inverse[j] = inverseOf(share*pivot + s.penalty(j))
 		}
 		if s.intercept { // it takes no part in a sketch
 			s.variance[(k+1)*s.width-1] = 0
