@@ -8,7 +8,6 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/export"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -34,11 +33,10 @@ func (m *Model) exported() (*export.Model, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	response, err := m.response()
-	if err != nil {
+	e := &export.Model{Head: m.saved().Head()}
+	if err := e.Head.CheckOneResponse(); err != nil {
 		return nil, err
 	}
-	e := &export.Model{Response: response, Estimator: m.saved().Loss().Estimator, Classes: m.ClassNames(), Pairs: m.exportedPairs()}
 	for _, output := range m.scaledOutputs() {
 		if j := vec.FirstNonFinite(output.Coefficients); j >= 0 {
 			return nil, fmt.Errorf("the coefficient of %q overflows when it is divided by %v", m.names().At(j), m.DivideBy)
@@ -62,36 +60,6 @@ func (m *Model) exported() (*export.Model, error) {
 		}
 	}
 	return e, nil
-}
-
-// response returns what turns the model's scores into predictions. If any objective classifies,
-// they are probabilities.
-func (m *Model) response() (loss.Response, error) {
-	first := m.saved().Loss()
-	if first.Classifies() {
-		return first.Response, nil
-	}
-	for _, o := range m.Objectives {
-		if d := loss.Of(o.Loss); d.Response != first.Response {
-			return "", fmt.Errorf("the losses %s and %s make different predictions of one score", first.Name, d.Name)
-		}
-	}
-	return first.Response, nil
-}
-
-// exportedPairs returns the classes that the sign of a single score tells apart.
-func (m *Model) exportedPairs() (pairs []export.Pair) {
-	if len(m.PerClass) > 0 {
-		return nil
-	}
-	own := m.Pairs()
-	if own == nil && m.Classes != (data.Pair{}) {
-		own = []data.Pair{m.Classes}
-	}
-	for _, p := range own {
-		pairs = append(pairs, export.Pair{Negative: p.Negative, Positive: p.Positive})
-	}
-	return pairs
 }
 
 // featureMeans returns what fills a gap in each feature, or NaN if nothing does. It returns nil

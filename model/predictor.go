@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/model/predict"
 	"github.com/asmop-go/asmop/score"
 )
@@ -68,8 +68,7 @@ func (p *Predictor) Classify(probabilities, row []float64) (class int) {
 		vec.Fill(probabilities, math.NaN())
 		return -1
 	}
-	loss.Softmax(probabilities)
-	return loss.Likeliest(probabilities)
+	return head.Classify(probabilities)
 }
 
 // ClassifyRecord is [Predictor.Classify] for a record, which is as for [Predictor.ScoreRecord].
@@ -85,8 +84,7 @@ func (p *Predictor) ClassifyRecord(probabilities []float64, record map[string]st
 	if err := p.scorer.Record(&predict.Sum{Scores: probabilities}, record); err != nil {
 		return 0, err
 	}
-	loss.Softmax(probabilities)
-	return loss.Likeliest(probabilities), nil
+	return head.Classify(probabilities), nil
 }
 
 func (p *Predictor) checkProbabilities(probabilities []float64) {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/model/predict"
 )
 
@@ -34,35 +34,17 @@ func (r *Result) reset(s *predict.Scorer) (predict.Sum, error) {
 		return predict.Sum{}, errors.New("the result is nil")
 	}
 	*r = Result{
-		Probabilities: slices.Grow(r.Probabilities[:0], max(s.Outputs(), len(s.Classes()))),
+		Probabilities: slices.Grow(r.Probabilities[:0], max(s.Outputs(), len(s.Head().Classes))),
 		Unseen:        slices.Grow(r.Unseen[:0], s.TextColumns()),
 	}
 	return predict.Sum{Scores: r.Probabilities[:s.Outputs()], Unseen: r.Unseen[:s.TextColumns()]}, nil
 }
 
-// conclude fills the result from the sum that reset gave.
-func (r *Result) conclude(s *predict.Scorer, sum *predict.Sum) {
-	f, classes := s.Loss(), s.Classes()
+// fill sets the result from the sum that reset gave, and the prediction of its scores.
+func (r *Result) fill(sum *predict.Sum, p head.Prediction) {
+	r.Score = p.Score
+	r.Value = p.Value
+	r.Class = p.Class
+	r.Probabilities = p.Probabilities
 	r.Unseen = sum.Unseen[:sum.UnseenCount]
-	if f.PerClass() {
-		top := loss.Likeliest(sum.Scores)
-		r.Score = sum.Scores[top]
-		r.Class = classes[top]
-		loss.Softmax(sum.Scores)
-		r.Probabilities = sum.Scores
-		r.Value = r.Probabilities[top]
-		return
-	}
-	r.Score = sum.Scores[0]
-	r.Value = f.Mean(r.Score)
-	switch {
-	case classes == nil:
-	case r.Score > 0:
-		r.Class = classes[1]
-	default:
-		r.Class = classes[0]
-	}
-	if f.Classifies() {
-		r.Probabilities = append(r.Probabilities, f.Mean(-r.Score), r.Value) // 1 − Value would round a small one away
-	}
 }

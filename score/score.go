@@ -43,7 +43,7 @@ func (m *Model) Features() []string { return slices.Clone(m.scorer().Names().Str
 // Classes returns the names of the classes, or nil for a regression. If the model has one score, the
 // negative class comes before the positive one. Those are "-1" and "1" if the model does not name
 // them, or was fitted on several pairs of classes.
-func (m *Model) Classes() []string { return slices.Clone(m.scorer().Classes()) }
+func (m *Model) Classes() []string { return slices.Clone(m.scorer().Head().Classes) }
 
 // Row scores a row that has a number for each of [Model.Features]. NaN is a missing number: it takes
 // its column's mean if the model was fitted with means, and is otherwise an error.
@@ -60,7 +60,7 @@ func (m *Model) Row(r *Result, row []float64) error {
 	if !predict.Finite(sum.Scores) {
 		return s.WhyNotFinite(row)
 	}
-	r.conclude(s, &sum)
+	r.fill(&sum, s.Head().Predict(sum.Scores))
 	return nil
 }
 
@@ -76,7 +76,7 @@ func (m *Model) Record(r *Result, record map[string]string) error {
 	if err := s.Record(&sum, record); err != nil {
 		return err
 	}
-	r.conclude(s, &sum)
+	r.fill(&sum, s.Head().Predict(sum.Scores))
 	return nil
 }
 

@@ -49,6 +49,6 @@ func (b *Binding[T]) Score(r *Result, row *T) error {
 	if err := b.fields.Score(&sum, unsafe.Pointer(row)); err != nil {
 		return err
 	}
-	r.conclude(s, &sum)
+	r.fill(&sum, s.Head().Predict(sum.Scores))
 	return nil
 }

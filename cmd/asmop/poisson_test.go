@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/test/check"
+	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/score"
 )
@@ -75,5 +77,31 @@ func TestPoissonRefusesNegativeLabelsAndClasses(t *testing.T) {
 	for _, flag := range []string{"--positive=1", "--pair=0:1"} {
 		o := expect(t, exitUsage, "fit", "--loss", "poisson", "--label", "rate", flag, check.File(t, "claims.csv", claims))
 		check.Contains(t, o.stderr, "neither --positive nor --pair")
+	}
+}
+
+func TestLeastSquaresAndPoissonGiveAMeanInEitherOrder(t *testing.T) {
+	squares, counts := model.Objective{Name: "a", Loss: kernels.LeastSquares}, model.Objective{Name: "b", Loss: kernels.Poisson}
+	for _, objectives := range [][]model.Objective{{squares, counts}, {counts, squares}} {
+		// At x = 3 the score is 3 log 2, and so the mean is 8.
+		m := &model.Model{
+			Coefficients: []float64{math.Ln2},
+			Schema:       &data.Schema{Named: true, First: 1, Width: 1, Fields: []data.Field{{Name: "x"}}},
+			Objectives:   objectives,
+		}
+		saved := check.File(t, "model.json", string(check.Must(m.MarshalJSON())))
+		printed := predictOn(t, exitOK, saved, "x\n3\n").stdout
+		if !strings.HasPrefix(printed, "score,mean\n") {
+			t.Fatalf("with %s first, predict writes %s", objectives[0].Loss, printed)
+		}
+		check.Close(t, "mean", check.Must(strconv.ParseFloat(csvColumn(t, printed, "mean")[0], 64)), 8, 1e-14)
+
+		var r score.Result
+		check.Must(0, check.Must(score.Load(saved)).Row(&r, []float64{3}))
+		check.AllClose(t, "score and value", []float64{r.Score, r.Value}, []float64{math.Log(8), 8}, 1e-14)
+
+		if shown := expect(t, exitOK, "show", saved).stdout; strings.Contains(shown, "ratio") {
+			t.Errorf("a ratio holds for only one of the losses, but show prints %s", shown)
+		}
 	}
 }

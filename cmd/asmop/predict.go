@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/model"
 )
@@ -80,7 +81,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if cmd.Flags().Changed("threshold") && (len(m.PerClass) > 0 || !givesProbabilities(m)) {
+	if cmd.Flags().Changed("threshold") && headOf(m).Loss.Task != loss.Binary {
 		return usagef("--threshold needs a model that gives the probability of one class against another")
 	}
 	opts := f.options(cmd)
@@ -93,7 +94,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 	meter, err := m.NewMeter(model.MeterOptions{
 		ReportOptions: model.ReportOptions{Limit: f.limit, Audit: f.Group != ""},
 		Files:         len(paths),
-		Cutoff:        f.cutoff(),
+		Cutoff:        head.Cutoff(f.threshold),
 	})
 	if err != nil {
 		return err
@@ -137,14 +138,11 @@ func (f *predictFlags) withOutput(cmd *cobra.Command, score func(out io.Writer) 
 	return scoreErr // a fault of the input, which safefile would report as one of writing
 }
 
-// cutoff returns the score above which a row is predicted to be positive.
-func (f *predictFlags) cutoff() float64 { return math.Log(f.threshold / (1 - f.threshold)) }
-
 // whyNotFrequencies returns what keeps a model's probabilities from being calibrated, or "".
 func whyNotFrequencies(m *model.Model) string {
 	isOrdinary := m.Settings.Pooled == 1 && !m.Settings.EqualGroups
 	switch s := m.Schema; {
-	case !givesProbabilities(m):
+	case !headOf(m).Loss.Classifies():
 		return ""
 	case s != nil && !isOrdinary && slices.Contains(s.GroupColumns(), cmp.Or(s.Label, "label")):
 		return "was fitted to groups that the label divides"

@@ -10,18 +10,16 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/team"
-	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/bulk"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/model"
 )
 
-// A predictor gives the CSV's columns that come from the model.
-type predictor struct {
+// modelColumns are the CSV's columns that come from the model.
+type modelColumns struct {
 	header []string
 	// appendCells appends the cells of a row with these scores, which it may overwrite. A comma
 	// follows each cell.
@@ -30,78 +28,55 @@ type predictor struct {
 
 func formatNumber(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 
-func givesProbabilities(m *model.Model) bool {
-	classifies := func(o model.Objective) bool { return loss.Of(o.Loss).Classifies() }
-	// A model that lists no objectives has the default loss, which classifies.
-	return len(m.Objectives) == 0 || slices.ContainsFunc(m.Objectives, classifies)
-}
-
-// scorePredictor serves a model with one score for each row. Its columns are the score, a
-// probability if the model classifies or a mean if it counts, and a label for each pair of classes
-// that it tells apart. A score above cutoff gives the positive label.
-func scorePredictor(m *model.Model, cutoff float64, style csvStyle) predictor {
-	header := []string{"score"}
-	probability := givesProbabilities(m)
-	if probability {
-		header = append(header, "probability")
-	}
-	mean := !probability && loss.Of(m.Objectives[0].Loss).Response == loss.ExpResponse
-	if mean {
-		header = append(header, "mean")
-	}
-	pairs := m.Pairs()
-	if pairs == nil && m.Classes != (data.Pair{}) {
-		pairs = []data.Pair{m.Classes}
+// oneScoreColumns returns the score, what it predicts unless that is the score itself, and a label
+// for each pair of classes. A score above cutoff gives the positive label.
+func oneScoreColumns(h *head.Head, cutoff float64, style csvStyle) modelColumns {
+	header := []string{head.ScoreName}
+	hasValue := h.ValueName() != ""
+	if hasValue {
+		header = append(header, h.ValueName())
 	}
 	var positives, negatives []byte // the cells of all the labels
-	for _, pair := range pairs {
-		name := "label"
-		if len(pairs) > 1 {
-			name += " " + pair.Positive + ":" + pair.Negative
-		}
-		header = append(header, name)
+	for _, pair := range h.Pairs {
+		header = append(header, h.LabelNameOf(pair))
 		positives = style.appendText(positives, pair.Positive)
 		negatives = style.appendText(negatives, pair.Negative)
 	}
 	appendCells := func(line []byte, scores []float64) []byte {
 		line = appendNumber(line, scores[0])
-		if probability {
-			line = appendNumber(line, model.Probability(scores[0]))
-		}
-		if mean {
-			line = appendNumber(line, math.Exp(scores[0]))
+		if hasValue {
+			line = appendNumber(line, h.Loss.Mean(scores[0]))
 		}
 		if scores[0] > cutoff {
 			return append(line, positives...)
 		}
 		return append(line, negatives...)
 	}
-	return predictor{header: header, appendCells: appendCells}
+	return modelColumns{header: header, appendCells: appendCells}
 }
 
-// softmaxPredictor gives the likeliest class, and the probability of every class.
-func softmaxPredictor(m *model.Model, style csvStyle) predictor {
-	header := []string{"label"}
+// perClassColumns returns the likeliest class, and the probability of every class.
+func perClassColumns(h *head.Head, style csvStyle) modelColumns {
+	header := []string{head.LabelName}
 	var labels [][]byte
-	for _, class := range m.PerClass {
-		header = append(header, "probability "+class.Name)
-		labels = append(labels, style.appendText(nil, class.Name))
+	for _, class := range h.Classes {
+		header = append(header, head.ProbabilityNameOf(class))
+		labels = append(labels, style.appendText(nil, class))
 	}
 	appendCells := func(line []byte, scores []float64) []byte {
-		loss.Softmax(scores)
-		line = append(line, labels[floats.MaxIdx(scores)]...)
+		line = append(line, labels[head.Classify(scores)]...)
 		for _, p := range scores {
 			line = appendNumber(line, p)
 		}
 		return line
 	}
-	return predictor{header: header, appendCells: appendCells}
+	return modelColumns{header: header, appendCells: appendCells}
 }
 
 // A predictionWriter writes a CSV line for each row: the carried columns, the model's columns,
 // the row's number in its file if rows may be dropped, and the file's name if there are several.
 type predictionWriter struct {
-	predictor
+	modelColumns
 	out                  io.Writer
 	style                csvStyle
 	outputs              []bulk.Output
@@ -133,9 +108,10 @@ func (f *predictFlags) newPredictionWriter(out io.Writer, m *model.Model, opts d
 		hasFile:     files > 1,
 		threads:     f.Threads,
 	}
-	w.predictor = scorePredictor(m, f.cutoff(), w.style)
-	if len(m.PerClass) > 0 {
-		w.predictor = softmaxPredictor(m, w.style)
+	if h := headOf(m); h.Loss.PerClass() {
+		w.modelColumns = perClassColumns(h, w.style)
+	} else {
+		w.modelColumns = oneScoreColumns(h, head.Cutoff(f.threshold), w.style)
 	}
 	for _, class := range m.Outputs() {
 		w.outputs = append(w.outputs, bulk.NewOutput(class.Coefficients, class.Intercept, m.DivideBy))

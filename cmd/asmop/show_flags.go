@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/kernels"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/model"
 )
 
@@ -46,7 +46,7 @@ func flagsOfModel(m *model.Model) []string {
 		lambdas = append(lambdas, o.Lambda)
 	}
 	if m.Objectives != nil {
-		text("loss", oneOrEach(lossesOf(m), kernels.Loss.String), "")
+		text("loss", oneOrEach(headOf(m).Losses, func(d *loss.Descriptor) string { return d.Name }), "")
 	}
 	text("lambda", oneOrEach(lambdas, formatNumber), "")
 	number("l1", s.L1)

@@ -9,9 +9,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/internal/compute/vec"
-	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
-	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 )
 
@@ -125,30 +123,6 @@ func (r *ranking) effectText(place int) string {
 		return "-"
 	}
 	return fmt.Sprintf("%#.3g", r.model.Effects[place].Effect)
-}
-
-// lossesOf returns the loss of each objective. A model that lists none has the default loss.
-func lossesOf(m *model.Model) (losses []kernels.Loss) {
-	for _, o := range m.Objectives {
-		losses = append(losses, o.Loss)
-	}
-	switch {
-	case losses != nil:
-		return losses
-	case m.PerClass != nil:
-		return []kernels.Loss{kernels.Softmax}
-	}
-	return []kernels.Loss{kernels.Logistic}
-}
-
-// ratioOf returns what exp of a coefficient is a ratio of, such as "odds", or "" unless all losses agree on that.
-func ratioOf(m *model.Model) string {
-	losses := lossesOf(m)
-	ratio := loss.Of(losses[0]).Ratio
-	if slices.ContainsFunc(losses, func(l kernels.Loss) bool { return loss.Of(l).Ratio != ratio }) {
-		return ""
-	}
-	return ratio
 }
 
 // printShort prints a line for each of the columns that matter most.

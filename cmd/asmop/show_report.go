@@ -65,7 +65,7 @@ func newShowReport(columns *ranking, front []model.Point, point int) *showReport
 		Positive:    m.Classes.Positive,
 		Negative:    m.Classes.Negative,
 		Classes:     m.ClassNames(),
-		RatioOf:     ratioOf(m),
+		RatioOf:     headOf(m).Ratio(),
 		Flags:       flagsOfModel(m),
 		Stop:        m.Stop,
 		Point:       cmp.Or(point, 1+slices.IndexFunc(front, func(p model.Point) bool { return p.Knee })),

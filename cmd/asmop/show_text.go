@@ -67,18 +67,16 @@ func (r *showReport) printOverview(w io.Writer, columns *ranking) {
 // target says what the model predicts.
 func (r *showReport) target(m *model.Model) string {
 	var target string
-	switch pairs := m.Pairs(); {
-	case r.Classes != nil:
-		target = fmt.Sprintf("one of %d classes, %s", len(r.Classes), cell.List(r.Classes))
-	case len(pairs) > 0:
+	switch h := headOf(m); {
+	case h.Loss.PerClass():
+		target = fmt.Sprintf("one of %d classes, %s", len(h.Classes), cell.List(h.Classes))
+	case h.Pairs != nil:
 		var texts []string
-		for _, pair := range pairs {
+		for _, pair := range h.Pairs {
 			texts = append(texts, fmt.Sprintf("%q against %q", pair.Positive, pair.Negative))
 		}
 		target = strings.Join(texts, ", and ")
-	case r.Positive != "":
-		target = fmt.Sprintf("%q against %q", r.Positive, r.Negative)
-	case givesProbabilities(m):
+	case h.Loss.Classifies():
 		target = "+1 against -1"
 	default:
 		target = "a number"

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -28,14 +28,8 @@ type Model struct {
 	// Vectors has the length of each list, by its name. The elements of x are the columns x[1], x[2] and so on.
 	Vectors map[string]int
 
-	// Response turns the scores into a prediction.
-	Response loss.Response
-	// Estimator is the class in sklearn.linear_model that predicts so.
-	Estimator string
-	// Classes names the class of each score, if there are several scores.
-	Classes []string
-	// Pairs are the classes that the sign of a single score tells apart, if any.
-	Pairs []Pair
+	// Head turns the scores into a prediction.
+	Head *head.Head
 	// TextClasses says that classes are text, even those that look like numbers.
 	TextClasses bool
 }
@@ -46,9 +40,6 @@ type Column struct {
 	Measure cell.Measure
 	Levels  []string
 }
-
-// A Pair is two classes. A score above 0 predicts the positive one.
-type Pair struct{ Negative, Positive string }
 
 // A Format writes a model as one kind of file.
 type Format func(m *Model, w io.Writer) error
@@ -66,17 +57,3 @@ func FormatOf(path string) (Format, error) {
 
 // width returns the number of features.
 func (m *Model) width() int { return len(m.Coefficients[0]) }
-
-// classes returns the classes in the order of their probabilities, or nil for a regression. The
-// sides of a score that has no single pair of classes are −1 and 1.
-func (m *Model) classes() []string {
-	switch {
-	case m.Classes != nil:
-		return m.Classes
-	case len(m.Pairs) == 1:
-		return []string{m.Pairs[0].Negative, m.Pairs[0].Positive}
-	case len(m.Pairs) > 1 || m.Response == loss.SigmoidResponse:
-		return []string{"-1", "1"}
-	}
-	return nil
-}

@@ -18,6 +18,7 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/export"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
@@ -235,7 +236,8 @@ func TestNPZOfATable(t *testing.T) {
 }
 
 func TestAnExponentialResponseGivesAMean(t *testing.T) {
-	m := &export.Model{Coefficients: [][]float64{{math.Ln2}}, Intercepts: []float64{0}, Response: loss.ExpResponse, Estimator: loss.Of(loss.PoissonID).Estimator}
+	poisson := *loss.Of(loss.PoissonID)
+	m := &export.Model{Coefficients: [][]float64{{math.Ln2}}, Intercepts: []float64{0}, Head: &head.Head{Loss: &poisson}}
 	write := func(name string) ([]byte, error) {
 		var file bytes.Buffer
 		err := check.Must(export.FormatOf(name))(m, &file)
@@ -245,7 +247,7 @@ func TestAnExponentialResponseGivesAMean(t *testing.T) {
 	check.AllClose(t, "mean", got["mean"].numbers(), []float64{8}, 1e-14)
 	checkArrays(t, check.Must(write("m.npz")), map[string]string{"estimator_name": "<U16 () PoissonRegressor"})
 
-	m.Response = "probit"
+	poisson.Response = "probit"
 	_, err := write("m.onnx")
 	check.Error(t, err, `"probit"`)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/model/onnx"
 )
 
@@ -30,7 +31,7 @@ func (m *Model) writeONNX(w io.Writer) error {
 	if err := b.addOutputs(b.scores(inputs)); err != nil {
 		return err
 	}
-	if classes := m.classes(); classes != nil {
+	if classes := m.Head.Classes; classes != nil {
 		list, err := json.Marshal(classes)
 		if err != nil {
 			return err
@@ -112,19 +113,19 @@ func (b builder) fillGaps(numbers onnx.Value, features []int) onnx.Value {
 
 // addOutputs adds the scores, what the response makes of them, and the labels.
 func (b builder) addOutputs(scores onnx.Value) error {
-	g := b.graph
+	g, h := b.graph, b.Head
 	first := g.FirstColumn(scores)
-	if b.Classes != nil {
-		g.Output(onnx.Port{Name: "score", Type: onnx.Double, Width: len(b.Classes), Doc: "the score of each class"}, scores)
+	if h.Loss.PerClass() {
+		g.Output(onnx.Port{Name: head.ScoreName, Type: onnx.Double, Width: len(h.Classes), Doc: "the score of each class"}, scores)
 	} else {
-		g.Output(onnx.Port{Name: "score", Type: onnx.Double, Doc: "the linear score"}, first)
+		g.Output(onnx.Port{Name: head.ScoreName, Type: onnx.Double, Doc: "the linear score"}, first)
 	}
 
-	probabilities := onnx.Port{Name: "probabilities", Type: onnx.Double, Width: len(b.classes()), Doc: "in the order of the metadata's classes"}
-	switch b.Response {
+	probabilities := onnx.Port{Name: "probabilities", Type: onnx.Double, Width: len(h.Classes), Doc: "in the order of the metadata's classes"}
+	switch h.Loss.Response {
 	case loss.IdentityResponse: // the score is the prediction
 	case loss.ExpResponse:
-		g.Output(onnx.Port{Name: "mean", Type: onnx.Double, Doc: "the expected label"}, g.Apply("Exp", first))
+		g.Output(onnx.Port{Name: head.MeanName, Type: onnx.Double, Doc: "the expected label"}, g.Apply("Exp", first))
 	case loss.SigmoidResponse:
 		// 1/(1 + exp(±score)) keeps the digits of a tiny probability, which a runtime's Sigmoid may lose.
 		odds := g.Apply("Exp", g.Apply("Mul", scores, g.Doubles([]float64{1, -1}, 2)))
@@ -132,19 +133,16 @@ func (b builder) addOutputs(scores onnx.Value) error {
 	case loss.SoftmaxResponse:
 		g.Output(probabilities, g.Along(1, "Softmax", scores))
 	default:
-		return fmt.Errorf("ONNX has no output for the response %q", b.Response)
+		return fmt.Errorf("ONNX has no output for the response %q", h.Loss.Response)
 	}
 
-	if b.Classes != nil {
-		b.addLabel("label", g.Along(0, "Gather", g.Strings(b.Classes, len(b.Classes)), g.ArgMax(scores)), first)
+	if h.Loss.PerClass() {
+		b.addLabel(head.LabelName, g.Along(0, "Gather", g.Strings(h.Classes, len(h.Classes)), g.ArgMax(scores)), first)
 	}
-	for _, pair := range b.Pairs {
-		name := "label"
-		if len(b.Pairs) > 1 {
-			name += " " + pair.Positive + ":" + pair.Negative
-		}
+	for _, pair := range h.Pairs {
 		isPositive := g.Apply("Greater", first, g.Doubles([]float64{0}))
-		b.addLabel(name, g.Apply("Where", isPositive, g.Strings([]string{pair.Positive}), g.Strings([]string{pair.Negative})), first)
+		classes := g.Apply("Where", isPositive, g.Strings([]string{pair.Positive}), g.Strings([]string{pair.Negative}))
+		b.addLabel(h.LabelNameOf(pair), classes, first)
 	}
 	return nil
 }

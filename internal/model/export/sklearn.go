@@ -24,7 +24,7 @@ func (m *Model) writeNPZ(w io.Writer) error {
 		coefficients = [][]float64{floats.SubTo(make([]float64, m.width()), coefficients[1], coefficients[0])}
 		intercepts = []float64{intercepts[1] - intercepts[0]}
 	}
-	if m.classes() == nil {
+	if m.Head.Classes == nil {
 		arrays = append(arrays,
 			numberArray("coef_", coefficients[0], m.width()),
 			numberArray("intercept_", intercepts))
@@ -47,15 +47,15 @@ func (m *Model) writeNPZ(w io.Writer) error {
 
 // estimator returns the class in sklearn.linear_model that predicts as the model does.
 func (m *Model) estimator() string {
-	if m.Response == loss.IdentityResponse && m.Pairs != nil {
+	if m.Head.Loss.Response == loss.IdentityResponse && m.Head.Pairs != nil {
 		return "RidgeClassifier"
 	}
-	return m.Estimator
+	return m.Head.Loss.Estimator
 }
 
 // classArray returns the classes as integers if all are, as Python reads such labels, and otherwise as text.
 func (m *Model) classArray() array {
-	classes := m.classes()
+	classes := m.Head.Classes
 	numbers := make([]int64, len(classes))
 	for k, class := range classes {
 		number, err := strconv.ParseInt(class, 10, 64)

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/model/saved"
 	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -21,8 +21,7 @@ type Scorer struct {
 	// outputs has the coefficients divided by DivideBy, so that they apply to a row as it comes.
 	outputs []saved.Class
 	names   features.Names
-	loss    *loss.Descriptor
-	classes []string
+	head    *head.Head
 	// means holds what replaces a missing value of each feature, or NaN for a feature without
 	// a mean. It is nil unless the model was fitted with means.
 	means []float64
@@ -48,8 +47,7 @@ func New(m *saved.Model) (*Scorer, error) {
 	if err := m.Check(); err != nil {
 		return nil, err
 	}
-	s := &Scorer{names: m.Names(), loss: m.Loss()}
-	s.classes = classesOf(m, s.loss)
+	s := &Scorer{names: m.Names(), head: m.Head()}
 	scale := 1 / cmp.Or(m.DivideBy, 1)
 	for _, output := range m.Outputs() {
 		output.Coefficients = slices.Clone(output.Coefficients)
@@ -64,29 +62,6 @@ func New(m *saved.Model) (*Scorer, error) {
 		s.setMeans(fitted.Means)
 	}
 	return s, nil
-}
-
-// classesOf returns the names of a model's classes. Of two, the negative one comes first.
-func classesOf(m *saved.Model, f *loss.Descriptor) []string {
-	if f.PerClass() {
-		return m.ClassNames()
-	}
-	var pairs []saved.Pair
-	for _, o := range m.Objectives {
-		if o.Pair != (saved.Pair{}) && !slices.Contains(pairs, o.Pair) {
-			pairs = append(pairs, o.Pair)
-		}
-	}
-	if pairs == nil && m.Classes != (saved.Pair{}) {
-		pairs = []saved.Pair{m.Classes}
-	}
-	switch {
-	case len(pairs) == 1:
-		return []string{pairs[0].Negative, pairs[0].Positive}
-	case pairs != nil || f.Classifies():
-		return []string{"-1", "1"}
-	}
-	return nil
 }
 
 // setColumns sets all that finds a column's values.
@@ -157,11 +132,8 @@ func (s *Scorer) Outputs() int { return len(s.outputs) }
 // Names returns the features' names.
 func (s *Scorer) Names() features.Names { return s.names }
 
-// Loss returns the loss that says what the scores mean. The caller must not change it.
-func (s *Scorer) Loss() *loss.Descriptor { return s.loss }
-
-// Classes returns the classes' names, or nil if there are none. The caller must not change them.
-func (s *Scorer) Classes() []string { return s.classes }
+// Head returns what the scores mean.
+func (s *Scorer) Head() *head.Head { return s.head }
 
 // TextColumns returns the number of columns that have levels.
 func (s *Scorer) TextColumns() int { return s.textColumns }

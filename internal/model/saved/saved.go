@@ -3,10 +3,9 @@
 package saved
 
 import (
-	"slices"
-
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/head"
 	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
@@ -108,16 +107,13 @@ func (m *Model) ClassNames() (names []string) {
 	return names
 }
 
-// Loss returns the loss that says what the model's scores mean. If its objectives differ, one that classifies goes first.
-func (m *Model) Loss() *loss.Descriptor {
-	switch {
-	case len(m.PerClass) > 0:
-		return loss.Of(loss.SoftmaxID)
-	case len(m.Objectives) == 0:
-		return loss.Of(loss.LogisticID)
+// Head returns what the model's scores mean.
+func (m *Model) Head() *head.Head {
+	objectives := make([]head.Objective, len(m.Objectives))
+	for i, o := range m.Objectives {
+		objectives[i] = head.Objective{Loss: o.Loss, Pair: head.Pair(o.Pair)}
 	}
-	classifying := slices.IndexFunc(m.Objectives, func(o Objective) bool { return loss.Of(o.Loss).Classifies() })
-	return loss.Of(m.Objectives[max(0, classifying)].Loss)
+	return head.New(objectives, head.Pair(m.Classes), m.ClassNames())
 }
 
 // width returns the number of features.
