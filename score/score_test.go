@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -163,6 +164,34 @@ func TestIndicesTakeTheirMeans(t *testing.T) {
 	var r score.Result
 	check.Must(0, load(&model.Model{Coefficients: []float64{1, 10, 100}, Schema: schema}).Record(&r, map[string]string{"2": "5", "3": "2", "4": "NaN", "qid": "1"}))
 	check.Close(t, "score", r.Score, 720, 0)
+}
+
+func TestALIBSVMRecordIsSummedInTheOrderOfItsColumns(t *testing.T) {
+	const spacing = 7 // of the record's indices
+	for _, count := range []int{3, 64, 65, 2048, 2049, 6001} {
+		// Doubles near 2⁶⁰ are 256 apart, so it absorbs each 1 that is added while it is in the sum. The
+		// values are 2⁶⁰, ones, −2⁶⁰ and ones again, and in that order only the last ones count.
+		record := map[string]string{}
+		for k := range count {
+			record[strconv.Itoa(1+k*spacing)] = "1"
+		}
+		lastOnes := count / 2
+		record["1"] = "1152921504606846976"
+		record[strconv.Itoa(1+(count-1-lastOnes)*spacing)] = "-1152921504606846976"
+
+		width := count * spacing
+		m := load(&model.Model{Coefficients: slices.Repeat([]float64{1}, width), Schema: &data.Schema{First: 1, Width: width, LIBSVM: true}})
+		var r score.Result
+		allocations := testing.AllocsPerRun(20, func() {
+			check.Must(0, m.Record(&r, record))
+			if r.Score != float64(lastOnes) {
+				t.Fatalf("%d entries have the score %v; want %d", count, r.Score, lastOnes)
+			}
+		})
+		if allocations > 0 {
+			t.Errorf("%d entries take %v allocations", count, allocations)
+		}
+	}
 }
 
 func TestBothOrdersOfUTF16AreRead(t *testing.T) {

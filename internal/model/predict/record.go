@@ -22,7 +22,7 @@ func (s *Scorer) Record(sum *Sum, record map[string]string) error {
 	}
 	var err error
 	if s.findIndex != nil {
-		err = s.addIndexed(sum, record)
+		err = s.addLIBSVM(sum, record)
 	} else {
 		err = s.addColumns(sum, record)
 	}
@@ -42,24 +42,6 @@ func (s *Scorer) addColumns(sum *Sum, record map[string]string) error {
 			return fmt.Errorf("the record lacks the model's column %q", c.name)
 		}
 		if err := s.addText(sum, c, text); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// addIndexed adds a LIBSVM record, which leaves out its zeros.
-func (s *Scorer) addIndexed(sum *Sum, record map[string]string) error {
-	for name, text := range record {
-		k, known := s.findIndex(name)
-		if !known {
-			continue
-		}
-		c := column{name: name, feature: k}
-		if s.listed != nil {
-			c = s.listed[k]
-		}
-		if err := s.addText(sum, &c, text); err != nil {
 			return err
 		}
 	}
