@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
 
@@ -53,42 +52,23 @@ func (f *fitFlags) fit(cmd *cobra.Command, in *input) error {
 	defer release()
 	watch := newWatcher(cmd.ErrOrStderr(), f.trace, f.plot != "" && f.job.leads())
 	s := in.settings
-	s.Callback = watch.callback()
-	s.Ready = func(m *model.Model) error {
-		defer catchInterrupt()
-		return watch.begin(m)
-	}
+	watch.follow(&s, catchInterrupt)
 	result, err := fit.Model(ctx, in.sets, s)
 	traceErr := watch.close()
 	if result == nil {
 		return errors.Join(err, traceErr)
 	}
-	// An error that comes with a result is an interruption, which stopError reports below.
+	// An error that comes with a result is an interruption, which saveAndPrint reports.
 	freeMemoryIfWide(in.sets)
-	saveErr := f.save(cmd, result.Model, result.Stop)
-	if watch.plot != nil {
-		end := solver.Iteration{Values: valuesOf(result.Model), Omega: result.Omega, Cost: result.Cost}
-		saveErr = errors.Join(saveErr, watch.plot.Save(f.plot, end))
-	}
-	printErr := f.print(cmd, result, newReport(result, in.loading))
-	return errors.Join(printErr, traceErr, saveErr, stopError(result.Stop, result.Message))
-}
-
-// print writes the report, as JSON or as a table.
-func (f *fitFlags) print(cmd *cobra.Command, result *fit.Result, r *report) error {
-	r.MPI = f.job.traffic()
-	var printErr error
-	if f.json {
-		printErr = printJSON(cmd.OutOrStdout(), r)
-	} else {
-		accuracies, err := result.Accuracies()
-		if err != nil {
-			return err
+	r := newReport(result, in.loading)
+	err = f.saveAndPrint(cmd, result.Model, r, func() error {
+		if watch.plot == nil {
+			return nil
 		}
-		printErr = r.print(cmd.OutOrStdout(), accuracies, result.Shares())
-	}
+		return watch.plot.Save(f.plot, solver.Iteration{Values: valuesOf(result.Model), Omega: result.Omega, Cost: result.Cost})
+	})
 	noteDominantObjective(cmd, r)
-	return printErr
+	return errors.Join(traceErr, err)
 }
 
 // noteDominantObjective tells the user if one of several objectives alone decides the model.

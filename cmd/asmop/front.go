@@ -64,29 +64,26 @@ func (f *frontFlags) front(cmd *cobra.Command, in *input) error {
 	if traced == nil {
 		return err
 	}
-	if traced.Stop == solver.Canceled { // stopError reports the interruption
+	if traced.Stop == solver.Canceled { // saveAndPrint reports the interruption
 		err = nil
 	}
 	warnOfUnmatchedGroups(cmd, traced.Model, traced.Points[0].HeldOut)
 	r := newFrontReport(traced, in.loading)
-	r.MPI = f.job.traffic()
-	saveErr := f.save(cmd, traced.Model, traced.Stop)
-	if f.trace != "" {
-		saveErr = errors.Join(saveErr, writePoints(f.trace, traced))
-	}
-	if f.plot != "" {
-		saveErr = errors.Join(saveErr, f.drawFront(ctx, traced))
-	}
 	if r.Hypervolume == nil {
 		warn(cmd, "the exact hypervolume of so many objectives and points would take too long, and is left out")
 	}
-	var printErr error
-	if f.json {
-		printErr = printJSON(cmd.OutOrStdout(), r)
-	} else {
-		printErr = r.print(cmd.OutOrStdout())
+	return errors.Join(err, f.saveAndPrint(cmd, traced.Model, r, func() error { return f.saveTraceAndPlot(ctx, traced) }))
+}
+
+// saveTraceAndPlot writes the files of --trace and --plot, if they were asked for.
+func (f *frontFlags) saveTraceAndPlot(ctx context.Context, traced *fit.FrontResult) (err error) {
+	if f.trace != "" {
+		err = writePoints(f.trace, traced)
 	}
-	return errors.Join(err, printErr, saveErr, stopError(traced.Stop, traced.Message))
+	if f.plot != "" {
+		err = errors.Join(err, f.drawFront(ctx, traced))
+	}
+	return err
 }
 
 // traceFront finds the front, and shows its progress on a terminal. It calls catchInterrupt

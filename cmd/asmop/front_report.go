@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/asmop-go/asmop/fit"
@@ -12,13 +13,11 @@ import (
 	"github.com/asmop-go/asmop/internal/model/jsonfill"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/model"
-	"github.com/asmop-go/asmop/solver"
 )
 
 // A frontReport is the result of front. Scripts depend on its JSON names.
 type frontReport struct {
-	Stop    solver.Stop `json:"stop"`
-	Message string      `json:"message"`
+	stopReport
 	costReport
 	Hypervolume *float64      `json:"hypervolume"`
 	Reference   []float64     `json:"reference"`
@@ -29,12 +28,13 @@ type pointReport struct {
 	*report
 	Knee       bool            `json:"knee"`
 	Validation []model.Metrics `json:"validation,omitempty"`
+
+	number int // as --point takes it
 }
 
 func newFrontReport(traced *fit.FrontResult, loading time.Duration) *frontReport {
 	r := &frontReport{
-		Stop:       traced.Stop,
-		Message:    traced.Message,
+		stopReport: stopReport{Stop: traced.Stop, Message: traced.Message},
 		costReport: newCostReport(traced.Cost, loading),
 		Reference:  traced.Reference,
 	}
@@ -42,7 +42,12 @@ func newFrontReport(traced *fit.FrontResult, loading time.Duration) *frontReport
 		r.Hypervolume = &traced.Hypervolume
 	}
 	for i, point := range traced.Points {
-		r.Points = append(r.Points, pointReport{report: newReport(point.Result, loading), Knee: i == traced.Knee, Validation: point.HeldOut})
+		r.Points = append(r.Points, pointReport{
+			report:     newReport(point.Result, loading),
+			Knee:       i == traced.Knee,
+			Validation: point.HeldOut,
+			number:     i + 1,
+		})
 	}
 	return r
 }
@@ -54,30 +59,25 @@ func (r *frontReport) arrays() (arrays []jsonfill.Array) {
 	return arrays
 }
 
+// A pointColumn is a column of the table of points.
+type pointColumn = tableColumn[pointReport]
+
 // printLosses prints a line for each point, with a column for each objective.
-func (r *frontReport) printLosses(table io.Writer) {
-	fmt.Fprint(table, r.labelHeading())
-	for _, o := range r.Points[0].Objectives {
-		fmt.Fprintf(table, "\t%s", printable(o.Name))
+func (r *frontReport) printLosses(t table) {
+	columns := r.leadingColumns()
+	add := func(heading string, cell func(pointReport) string) {
+		columns = append(columns, pointColumn{heading, cell})
 	}
-	for _, group := range r.Points[0].Validation {
-		fmt.Fprintf(table, "\theld-out %s", printable(group.Name))
+	for i, o := range r.Points[0].Objectives {
+		add(printable(o.Name), func(p pointReport) string { return fmt.Sprintf("%#.7g", p.Objectives[i].Value) })
+	}
+	for i, group := range r.Points[0].Validation {
+		add("held-out "+printable(group.Name), func(p pointReport) string { return fmt.Sprintf("%#.5g", p.Validation[i].Loss) })
 		for _, c := range heldOutColumns(group) {
-			fmt.Fprint(table, "\t", c.heading)
+			add(c.heading, func(p pointReport) string { return c.cell(p.Validation[i]) })
 		}
 	}
-	for i, point := range r.Points {
-		fmt.Fprintf(table, "\n%s", point.label(i))
-		for _, o := range point.Objectives {
-			fmt.Fprintf(table, "\t%#.7g", o.Value)
-		}
-		for _, group := range point.Validation {
-			fmt.Fprintf(table, "\t%#.5g", group.Loss)
-			for _, c := range heldOutColumns(group) {
-				fmt.Fprint(table, "\t", c.cell(group))
-			}
-		}
-	}
+	printLines(t, columns, r.Points)
 }
 
 // heldOutColumns returns the columns that follow a held-out group's loss.
@@ -90,72 +90,73 @@ func heldOutColumns(group model.Metrics) []metricsColumn {
 
 // printExtremes replaces printLosses when the objectives are too many for a column each. It
 // prints the mean and the largest loss of the knee, and of the points whose largest loss is least.
-func (r *frontReport) printExtremes(table io.Writer) {
-	worst := make([]objectiveReport, len(r.Points))
-	for i, point := range r.Points {
-		worst[i] = slices.MaxFunc(point.Objectives, func(a, b objectiveReport) int { return cmp.Compare(a.Value, b.Value) })
-	}
-	fmt.Fprint(table, r.labelHeading(), "\tmean loss\tlargest loss\tin")
+func (r *frontReport) printExtremes(t table) {
+	columns := append(r.leadingColumns(),
+		pointColumn{"mean loss", func(p pointReport) string { return fmt.Sprintf("%#.7g", p.meanLoss()) }},
+		pointColumn{"largest loss", func(p pointReport) string { return fmt.Sprintf("%#.7g", p.worst().Value) }},
+		pointColumn{"in", func(p pointReport) string { return printable(p.worst().Name) }})
 	if len(r.Points[0].Validation) > 0 {
-		fmt.Fprint(table, "\tlargest held-out\tin")
+		columns = append(columns,
+			pointColumn{"largest held-out", func(p pointReport) string { return fmt.Sprintf("%#.5g", p.worstHeldOut().Loss) }},
+			pointColumn{"in", func(p pointReport) string { return printable(p.worstHeldOut().Name) }})
 	}
-	omitted := 0
-	for place, i := range ranked(len(worst), func(i int) float64 { return -worst[i].Value }) {
-		point := r.Points[i]
-		if place >= mostListed && !point.Knee {
-			omitted++
-			continue
-		}
-		sum := 0.0
-		for _, o := range point.Objectives {
-			sum += o.Value
-		}
-		mean := sum / float64(len(point.Objectives))
-		fmt.Fprintf(table, "\n%s\t%#.7g\t%#.7g\t%s", point.label(i), mean, worst[i].Value, printable(worst[i].Name))
-		if len(point.Validation) > 0 {
-			group := slices.MaxFunc(point.Validation, func(a, b model.Metrics) int { return cmp.Compare(a.Loss, b.Loss) })
-			fmt.Fprintf(table, "\t%#.5g\t%s", group.Loss, printable(group.Name))
+	largest := vec.Map(r.Points, func(p pointReport) float64 { return p.worst().Value })
+	var shown []pointReport
+	for place, i := range ranked(len(largest), func(i int) float64 { return -largest[i] }) {
+		if place < mostListed || r.Points[i].Knee {
+			shown = append(shown, r.Points[i])
 		}
 	}
-	if omitted > 0 {
-		fmt.Fprintf(table, "\nand %d more points; --json lists all", omitted)
+	printLines(t, columns, shown)
+	if omitted := len(r.Points) - len(shown); omitted > 0 {
+		fmt.Fprintf(t, "and %d more points; --json lists all\n", omitted)
 	}
 }
 
-// labelHeading returns the heading of the points' labels.
-func (r *frontReport) labelHeading() string {
-	if r.Points[0].model.Settings.L1 > 0 {
-		return "point\tcoefficients"
+// leadingColumns returns a point's number, and under an L1 penalty how many coefficients it has left.
+func (r *frontReport) leadingColumns() []pointColumn {
+	columns := []pointColumn{{"point", pointReport.label}}
+	if r.Points[0].result.Model.Settings.L1 > 0 {
+		columns = append(columns, pointColumn{"coefficients", func(p pointReport) string { return strconv.Itoa(p.NonZero) }})
 	}
-	return "point"
+	return columns
 }
 
-// label returns the cells that begin the i-th point's line: its number, and under an L1 penalty how
-// many coefficients it has left.
-func (p pointReport) label(i int) string {
-	label := fmt.Sprint(i + 1)
+func (p pointReport) label() string {
 	if p.Knee {
-		label += " knee"
+		return fmt.Sprint(p.number, " knee")
 	}
-	if p.model.Settings.L1 > 0 {
-		label += fmt.Sprint("\t", p.NonZero)
-	}
-	return label
+	return strconv.Itoa(p.number)
 }
 
-func (r *frontReport) print(w io.Writer) error {
-	table := newTable(w)
+func (p pointReport) meanLoss() float64 {
+	sum := 0.0
+	for _, o := range p.Objectives {
+		sum += o.Value
+	}
+	return sum / float64(len(p.Objectives))
+}
+
+func (p pointReport) worst() objectiveReport {
+	return slices.MaxFunc(p.Objectives, func(a, b objectiveReport) int { return cmp.Compare(a.Value, b.Value) })
+}
+
+func (p pointReport) worstHeldOut() model.Metrics {
+	return slices.MaxFunc(p.Validation, func(a, b model.Metrics) int { return cmp.Compare(a.Loss, b.Loss) })
+}
+
+func (r *frontReport) print(t table) error {
 	if first := r.Points[0]; max(len(first.Objectives), len(first.Validation)) > mostListed {
-		r.printExtremes(table)
+		r.printExtremes(t)
 	} else {
-		r.printLosses(table)
+		r.printLosses(t)
 	}
-	fmt.Fprintf(table, "\n\n%s: %s, in %.0f passes\n", r.Stop, r.Message, r.Passes)
+	fmt.Fprintf(t, "\n%s: %s, in %.0f passes\n", r.Stop, r.Message, r.Passes)
 	if r.Hypervolume != nil {
-		fmt.Fprintf(table, "hypervolume %.6g against the reference point %s\n", *r.Hypervolume, lossesText(r.Reference))
+		fmt.Fprintf(t, "hypervolume %.6g against the reference point %s\n", *r.Hypervolume, lossesText(r.Reference))
 	}
-	r.costReport.print(table)
-	return table.Flush()
+	r.costReport.print(t)
+	return nil
 }
 
 // writePoints writes the file of front's --trace: a CSV line for each point.

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/model"
 )
 
 // This file shortens the tables of many groups. JSON and CSV are never shortened.
@@ -19,9 +21,36 @@ const (
 
 // A groupLine holds the figures of one group's line in a table.
 type groupLine struct {
+	name         string
 	rows         int
 	loss, weight float64
 	accuracy     *float64
+}
+
+// printObjectives prints the table of a model's objectives, and reports whether it left some out. It has
+// a column of accuracies unless they are nil.
+func printObjectives(t table, objectives []model.Objective, accuracies []*float64) (shortened bool) {
+	type column = tableColumn[groupLine]
+	columns := []column{
+		{"objective", func(g groupLine) string { return printable(g.name) }},
+		{"rows", func(g groupLine) string { return strconv.Itoa(g.rows) }},
+		{"loss", func(g groupLine) string { return fmt.Sprintf("%.7g", g.loss) }},
+	}
+	if accuracies != nil {
+		columns = append(columns, column{"accuracy", func(g groupLine) string { return percent(g.accuracy) }})
+	}
+	columns = append(columns, column{"weight", func(g groupLine) string { return fmt.Sprintf("%.4f", g.weight) }})
+	lines := make([]groupLine, len(objectives))
+	for i, o := range objectives {
+		lines[i] = groupLine{name: o.Name, rows: o.Rows, loss: o.Value, weight: o.Weight}
+	}
+	for i, accuracy := range accuracies {
+		lines[i].accuracy = accuracy
+	}
+	shown, rest := shortlist(lines)
+	printLines(t, columns, vec.Map(shown, func(i int) groupLine { return lines[i] }))
+	printOmitted(t, rest)
+	return rest != nil
 }
 
 // ranked returns the indices from 0 to n − 1, sorted by falling key.

@@ -183,10 +183,11 @@ func (f *predictFlags) measure(cmd *cobra.Command, m *model.Model, meter *model.
 		warn(cmd, message)
 	}
 	warnOfUnmatchedGroups(cmd, m, r.Groups)
+	out := cmd.ErrOrStderr() // since standard output may have the CSV
 	if f.json {
-		return printJSON(cmd.OutOrStdout(), r)
+		out = cmd.OutOrStdout()
 	}
-	return r.print(cmd.ErrOrStderr())
+	return printReport(out, r, f.json)
 }
 
 // warnOfUnmatchedGroups names the groups that have no objective of their own name, and so are

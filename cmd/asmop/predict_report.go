@@ -8,17 +8,10 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/model"
 )
-
-// percent formats a rate, or gives a dash for one that does not apply.
-func percent(rate *float64) string {
-	if rate == nil {
-		return "-"
-	}
-	return fmt.Sprintf("%.2f%%", 100*(*rate))
-}
 
 // A predictReport is the metrics of predict. Scripts depend on its JSON names.
 type predictReport struct {
@@ -29,43 +22,33 @@ type predictReport struct {
 	Positive string         `json:"positive,omitempty"`
 }
 
-// figure formats a number that may not apply.
-func figure(format string, v *float64) string {
-	if v == nil {
-		return "-"
-	}
-	return fmt.Sprintf(format, *v)
-}
-
-// A metricsColumn is a column of the table, after the group's name.
-type metricsColumn struct {
-	heading string
-	cell    func(model.Metrics) string
-}
+// A metricsColumn is a column of the table of groups.
+type metricsColumn = tableColumn[model.Metrics]
 
 var (
-	lossColumns = []metricsColumn{
+	commonColumns = []metricsColumn{
+		{"group", func(r model.Metrics) string { return printable(r.Name) }},
 		{"rows", func(r model.Metrics) string { return strconv.Itoa(r.Rows) }},
-		{"loss", func(r model.Metrics) string { return figure("%.7g", &r.Loss) }},
-		{"with penalty", func(r model.Metrics) string { return figure("%.7g", &r.Value) }},
+		{"loss", func(r model.Metrics) string { return orDash("%.7g", &r.Loss) }},
+		{"with penalty", func(r model.Metrics) string { return orDash("%.7g", &r.Value) }},
 	}
 	regressionColumns = []metricsColumn{
-		{"RMSE", func(r model.Metrics) string { return figure("%.5g", r.RMSE) }},
-		{"R²", func(r model.Metrics) string { return figure("%.4f", r.R2) }},
+		{"RMSE", func(r model.Metrics) string { return orDash("%.5g", r.RMSE) }},
+		{"R²", func(r model.Metrics) string { return orDash("%.4f", r.R2) }},
 	}
 	devianceColumns = []metricsColumn{
-		{"deviance", func(r model.Metrics) string { return figure("%.5g", r.Deviance) }},
-		{"D²", func(r model.Metrics) string { return figure("%.4f", r.D2) }},
+		{"deviance", func(r model.Metrics) string { return orDash("%.5g", r.Deviance) }},
+		{"D²", func(r model.Metrics) string { return orDash("%.4f", r.D2) }},
 	}
 	accuracyColumn = metricsColumn{"accuracy", func(r model.Metrics) string { return percent(r.Accuracy) }}
 	binaryColumns  = []metricsColumn{
 		accuracyColumn,
-		{"AUC", func(r model.Metrics) string { return figure("%.4f", r.AUC) }},
+		{"AUC", func(r model.Metrics) string { return orDash("%.4f", r.AUC) }},
 		{"predicted positive", func(r model.Metrics) string { return percent(r.PredictedPositive) }},
 		{"true positive rate", func(r model.Metrics) string { return percent(r.TruePositiveRate) }},
 		{"false positive rate", func(r model.Metrics) string { return percent(r.FalsePositiveRate) }},
 	}
-	softmaxColumns = []metricsColumn{accuracyColumn, {"lowest recall", lowestRecall}}
+	recallColumns = []metricsColumn{accuracyColumn, {"lowest recall", lowestRecall}}
 )
 
 func lowestRecall(r model.Metrics) string {
@@ -77,7 +60,7 @@ func lowestRecall(r model.Metrics) string {
 
 // columnsFor returns the columns that apply to at least one of the groups.
 func columnsFor(groups []model.Metrics) []metricsColumn {
-	columns := slices.Clone(lossColumns)
+	columns := slices.Clone(commonColumns)
 	if slices.ContainsFunc(groups, func(r model.Metrics) bool { return r.RMSE != nil }) {
 		columns = append(columns, regressionColumns...)
 	}
@@ -86,58 +69,48 @@ func columnsFor(groups []model.Metrics) []metricsColumn {
 	}
 	switch {
 	case groups[0].Recall != nil:
-		columns = append(columns, softmaxColumns...)
+		columns = append(columns, recallColumns...)
 	case slices.ContainsFunc(groups, func(r model.Metrics) bool { return r.Accuracy != nil }):
 		columns = append(columns, binaryColumns...)
 	}
 	return columns
 }
 
-func (p predictReport) print(w io.Writer) error {
+func (p predictReport) print(t table) error {
 	metrics := p.Groups
 	if len(metrics) == 0 {
 		return nil
 	}
-	table := newTable(w)
-	columns := columnsFor(metrics)
-	printLine := func(name string, r model.Metrics) {
-		fmt.Fprint(table, name)
-		for _, c := range columns {
-			fmt.Fprint(table, "\t", c.cell(r))
-		}
-		fmt.Fprintln(table)
-	}
-	fmt.Fprint(table, "group")
-	for _, c := range columns {
-		fmt.Fprint(table, "\t", c.heading)
-	}
-	fmt.Fprintln(table)
 	lines := make([]groupLine, len(metrics))
 	for i, r := range metrics {
 		lines[i] = groupLine{rows: r.Rows, loss: r.Loss, accuracy: r.Accuracy}
 	}
 	shown, rest := shortlist(lines)
-	for _, i := range shown {
-		printLine(printable(metrics[i].Name), metrics[i])
-	}
+	listed := vec.Map(shown, func(i int) model.Metrics { return metrics[i] })
 	if p.Overall != nil {
-		printLine("overall", *p.Overall)
+		listed = append(listed, renamed(*p.Overall, "overall"))
 	}
 	if p.Worst != nil {
-		printLine("worst: "+printable(p.Worst.Name), *p.Worst)
+		listed = append(listed, renamed(*p.Worst, "worst: "+printable(p.Worst.Name)))
 	}
-	printOmitted(table, rest)
+	printLines(t, columnsFor(metrics), listed)
+	printOmitted(t, rest)
 	if p.Positive != "" {
-		fmt.Fprintf(table, "The positive class is %q.\n", p.Positive)
+		fmt.Fprintf(t, "The positive class is %q.\n", p.Positive)
 	}
 	all := p.Overall
 	if all == nil && len(metrics) == 1 {
 		all = &metrics[0]
 	}
 	if all != nil && all.Recall != nil {
-		printRecall(table, *all.Recall)
+		printRecall(t, *all.Recall)
 	}
-	return table.Flush()
+	return nil
+}
+
+func renamed(r model.Metrics, name string) model.Metrics {
+	r.Name = name
+	return r
 }
 
 // printRecall lists the recall of every class, or only the lowest if there are many classes.

@@ -26,8 +26,6 @@ type modelColumns struct {
 	appendCells func(line []byte, scores []float64) []byte
 }
 
-func formatNumber(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
-
 // oneScoreColumns returns the score, what it predicts unless that is the score itself, and a label
 // for each pair of classes. A score above cutoff gives the positive label.
 func oneScoreColumns(h *head.Head, cutoff float64, style csvStyle) modelColumns {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
+	"github.com/asmop-go/asmop/fit"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
@@ -43,6 +44,17 @@ func newWatcher(stderr io.Writer, tracePath string, plot bool) *watcher {
 	return w
 }
 
+// follow has a solve report to the watcher. It calls catchInterrupt when the solve begins.
+func (w *watcher) follow(s *fit.Settings, catchInterrupt func()) {
+	if w.terminal != nil || w.tracePath != "" || w.plot != nil {
+		s.Callback = w.observe
+	}
+	s.Ready = func(m *model.Model) error {
+		defer catchInterrupt()
+		return w.begin(m)
+	}
+}
+
 // begin writes the headings for the model that is about to be fitted.
 func (w *watcher) begin(m *model.Model) (err error) {
 	w.begun = true
@@ -70,14 +82,6 @@ func (w *watcher) begin(m *model.Model) (err error) {
 	}
 	fmt.Fprintln(w.trace)
 	return nil
-}
-
-// callback returns the solver's callback, or nil if there is nothing to show or record.
-func (w *watcher) callback() func(solver.Iteration) {
-	if w.terminal == nil && w.tracePath == "" && w.plot == nil {
-		return nil
-	}
-	return w.observe
 }
 
 func (w *watcher) observe(it solver.Iteration) {

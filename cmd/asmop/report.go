@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"time"
 
@@ -18,11 +19,10 @@ import (
 
 // A report is the result of a fit. Scripts depend on its JSON names.
 type report struct {
-	Stop       solver.Stop `json:"stop"`
-	Message    string      `json:"message"`
-	Omega      float64     `json:"omega"`
-	Gap        float64     `json:"gap"`
-	Iterations int         `json:"iterations"`
+	stopReport
+	Omega      float64 `json:"omega"`
+	Gap        float64 `json:"gap"`
+	Iterations int     `json:"iterations"`
 	costReport
 	Objectives []objectiveReport `json:"objectives"`
 	Overall    float64           `json:"overall_loss"`
@@ -30,7 +30,7 @@ type report struct {
 	Positive   string            `json:"positive,omitempty"`
 	Intercept  *float64          `json:"intercept,omitempty"`
 	// Features, Coefficients and ClassCoefficients stay empty, and only mark their places in
-	// the JSON. printJSON writes their elements from names and outputs.
+	// the JSON. printReport writes their elements from names and outputs.
 	Features     []string  `json:"features"`
 	Coefficients []float64 `json:"coefficients,omitzero"`
 	// A softmax model has these in place of Intercept and Coefficients.
@@ -38,14 +38,10 @@ type report struct {
 	ClassIntercepts   []float64   `json:"class_intercepts,omitempty"`
 	ClassCoefficients [][]float64 `json:"class_coefficients,omitzero"`
 
-	model   *model.Model
+	result  *fit.Result
 	names   features.Names
 	outputs []model.Class
 }
-
-// A wideReport has arrays with an element for each feature. There may be millions, so
-// they are written piece by piece rather than encoded in memory.
-type wideReport interface{ arrays() []jsonfill.Array }
 
 func (r *report) arrays() []jsonfill.Array {
 	names := jsonfill.Array{Key: "features", Len: r.names.Len(), Append: r.names.AppendJSON}
@@ -62,6 +58,14 @@ func (r *report) arrays() []jsonfill.Array {
 	}
 	return []jsonfill.Array{names, {Key: "class_coefficients", Len: len(r.outputs), Append: appendClass}}
 }
+
+// A stopReport says why a fit or a front ended.
+type stopReport struct {
+	Stop    solver.Stop `json:"stop"`
+	Message string      `json:"message"`
+}
+
+func (s stopReport) ending() stopReport { return s }
 
 // A costReport is what a fit or a front took.
 type costReport struct {
@@ -83,7 +87,9 @@ func newCostReport(cost solver.Cost, loading time.Duration) costReport {
 	}
 }
 
-func (c costReport) print(w io.Writer) {
+func (c *costReport) setTraffic(t *trafficReport) { c.MPI = t }
+
+func (c *costReport) print(w io.Writer) {
 	fmt.Fprintf(w, "tier %s: loaded in %.3f s, solved in %.3f s\n", c.Tier, c.LoadSeconds, c.SolveSeconds)
 	c.MPI.print(w)
 }
@@ -98,8 +104,7 @@ type objectiveReport struct {
 func newReport(result *fit.Result, loading time.Duration) *report {
 	m := result.Model
 	r := &report{
-		Stop:       result.Stop,
-		Message:    result.Message,
+		stopReport: stopReport{Stop: result.Stop, Message: result.Message},
 		Omega:      result.Omega,
 		Gap:        result.Gap,
 		Iterations: result.Iterations,
@@ -109,7 +114,7 @@ func newReport(result *fit.Result, loading time.Duration) *report {
 		Positive:   m.Classes.Positive,
 		Features:   []string{},
 		Classes:    m.ClassNames(),
-		model:      m,
+		result:     result,
 		names:      schemaOf(m).Names(),
 		outputs:    m.Outputs(),
 	}
@@ -162,39 +167,24 @@ func legendOf(m *model.Model) (names []string) {
 	return names
 }
 
-// printJSON writes a report as one JSON object.
-func printJSON[T *report | *tuneReport | *frontReport | *showReport | predictReport](w io.Writer, r T) error {
-	var arrays []jsonfill.Array
-	if wide, ok := any(r).(wideReport); ok {
-		arrays = wide.arrays()
+func (r *report) print(t table) error {
+	accuracies, err := r.result.Accuracies()
+	if err != nil {
+		return err
 	}
-	return jsonfill.Write(w, r, "", arrays...)
-}
-
-// print writes the report for people.
-func (r *report) print(w io.Writer, accuracies []*float64, shares []float64) error {
-	table := newTable(w)
-	fmt.Fprintln(table, "objective\trows\tloss\taccuracy\tweight")
-	lines := make([]groupLine, len(r.Objectives))
 	rows := 0
-	for i, o := range r.Objectives {
+	for _, o := range r.Objectives {
 		rows += o.Rows
-		lines[i] = groupLine{rows: o.Rows, loss: o.Value, weight: o.Weight, accuracy: accuracies[i]}
 	}
-	shown, rest := shortlist(lines)
-	for _, i := range shown {
-		o := r.Objectives[i]
-		fmt.Fprintf(table, "%s\t%d\t%.7g\t%s\t%.4f\n", printable(o.Name), o.Rows, o.Value, percent(accuracies[i]), o.Weight)
-	}
-	accuracy := percent(overallAccuracy(accuracies, shares))
+	accuracy := percent(overallAccuracy(accuracies, r.result.Shares()))
+	shortened := printObjectives(t, r.result.Model.Objectives, accuracies)
 	switch {
-	case rest != nil:
-		printOmitted(table, rest)
-		fmt.Fprintf(table, "overall, %d rows: loss %.7g, accuracy %s\n", rows, r.Overall, accuracy)
+	case shortened:
+		fmt.Fprintf(t, "overall, %d rows: loss %.7g, accuracy %s\n", rows, r.Overall, accuracy)
 	case len(r.Objectives) > 1:
-		fmt.Fprintf(table, "overall\t%d\t%.7g\t%s\t\n", rows, r.Overall, accuracy)
+		t.line("overall", strconv.Itoa(rows), fmt.Sprintf("%.7g", r.Overall), accuracy, "")
 	}
-	return r.finish(table)
+	return r.finish(t)
 }
 
 // overallAccuracy weights the objectives' accuracies by their shares. It returns nil if one has none.
@@ -211,16 +201,17 @@ func overallAccuracy(accuracies []*float64, shares []float64) *float64 {
 
 // finish ends the text of a fit or a tuning with the short ranking and how the run ended.
 func (r *report) finish(t table) error {
-	columns, err := newRanking(r.model)
+	m := r.result.Model
+	columns, err := newRanking(m)
 	if err != nil {
 		return err
 	}
 	columns.printShort(t)
-	if r.model.Settings.L1 > 0 {
-		fmt.Fprintf(t, "\nThe L1 penalty leaves %s.\n", coefficientsLeft(r.model))
+	if m.Settings.L1 > 0 {
+		fmt.Fprintf(t, "\nThe L1 penalty leaves %s.\n", coefficientsLeft(m))
 	}
 	r.printEnd(t)
-	return t.Flush()
+	return nil
 }
 
 // printEnd says in one line how the run ended. Only a run that fell short needs its message.

@@ -61,13 +61,7 @@ func (f *showFlags) show(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	r := newShowReport(columns, front, int(f.point))
-	if f.json {
-		r.addColumns(columns)
-		err = printJSON(cmd.OutOrStdout(), r)
-	} else {
-		err = r.print(cmd.OutOrStdout(), columns, f.top, f.levels)
-	}
+	err = printReport(cmd.OutOrStdout(), f.newReport(columns, front), f.json)
 	if f.plot != "" {
 		err = errors.Join(err, f.draw(columns))
 	}

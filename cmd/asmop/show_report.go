@@ -32,6 +32,10 @@ type showReport struct {
 	NonZero         int            `json:"nonzero_coefficients"`
 	Columns         []columnReport `json:"columns"`
 	Note            string         `json:"note,omitempty"`
+
+	ranking *ranking
+	// The text lists top columns, and so many levels of each. Zero means all.
+	top, levels int
 }
 
 // A columnReport has the coefficients of a number, or else those of its levels or elements.
@@ -57,9 +61,8 @@ type coefficientReport struct {
 	ClassCoefficients []float64 `json:"class_coefficients,omitempty"`
 }
 
-// newShowReport returns a report without its columns. The model is the given point of the front, from 1,
-// or if that is 0 its knee.
-func newShowReport(columns *ranking, front []model.Point, point int) *showReport {
+// newReport describes the model that --point chose from the front. Only a report for JSON holds its columns.
+func (f *showFlags) newReport(columns *ranking, front []model.Point) *showReport {
 	m := columns.model
 	r := &showReport{
 		Positive:    m.Classes.Positive,
@@ -68,13 +71,16 @@ func newShowReport(columns *ranking, front []model.Point, point int) *showReport
 		RatioOf:     headOf(m).Ratio(),
 		Flags:       flagsOfModel(m),
 		Stop:        m.Stop,
-		Point:       cmp.Or(point, 1+slices.IndexFunc(front, func(p model.Point) bool { return p.Knee })),
+		Point:       cmp.Or(int(f.point), 1+slices.IndexFunc(front, func(p model.Point) bool { return p.Knee })),
 		Points:      len(front),
 		Objectives:  append([]model.Objective{}, m.Objectives...),
 		ColumnCount: columns.columns.Len(),
 		ZeroColumns: columns.zeros,
 		NonZero:     nonZeros(m),
 		Columns:     []columnReport{},
+		ranking:     columns,
+		top:         f.top,
+		levels:      f.levels,
 	}
 	if m.Schema != nil {
 		r.Label = m.Schema.Label
@@ -92,18 +98,17 @@ func newShowReport(columns *ranking, front []model.Point, point int) *showReport
 		}
 		r.Note = "The model was saved without effects, so its columns are " + order + ". Fit it again to rank them; --init makes that quick."
 	}
+	if f.json {
+		for place := range columns.order {
+			r.Columns = append(r.Columns, r.column(place))
+		}
+	}
 	return r
 }
 
-// addColumns gives the report every column of the ranking.
-func (r *showReport) addColumns(columns *ranking) {
-	for place := range columns.order {
-		r.Columns = append(r.Columns, r.column(columns, place))
-	}
-}
-
 // column describes the column at a place in the ranking. Its levels or elements come the strongest first.
-func (r *showReport) column(columns *ranking, place int) columnReport {
+func (r *showReport) column(place int) columnReport {
+	columns := r.ranking
 	i := columns.order[place]
 	c := columns.columns.At(i)
 	report := columnReport{Name: columns.columns.Name(i)}
@@ -112,7 +117,7 @@ func (r *showReport) column(columns *ranking, place int) columnReport {
 	}
 	if c.Shape == features.Number {
 		report.Kind = string(data.KindNumber)
-		report.coefficientReport = r.coefficients(columns, c.From)
+		report.coefficientReport = r.coefficients(c.From)
 		if report.Effect != nil && report.Coefficient != nil {
 			report.RatioPerDeviation = r.ratio(math.Copysign(*report.Effect, *report.Coefficient))
 		}
@@ -121,7 +126,7 @@ func (r *showReport) column(columns *ranking, place int) columnReport {
 	var parts []partReport
 	for _, at := range ranked(c.To-c.From, func(at int) float64 { return columns.strength(c.From + at) }) {
 		j := c.From + at
-		parts = append(parts, partReport{Name: columns.partName(i, j), coefficientReport: r.coefficients(columns, j)})
+		parts = append(parts, partReport{Name: columns.partName(i, j), coefficientReport: r.coefficients(j)})
 	}
 	if c.Shape == features.Text {
 		report.Kind = string(data.KindText)
@@ -133,13 +138,13 @@ func (r *showReport) column(columns *ranking, place int) columnReport {
 	return report
 }
 
-func (r *showReport) coefficients(columns *ranking, j int) (c coefficientReport) {
+func (r *showReport) coefficients(j int) (c coefficientReport) {
 	if r.Classes == nil {
-		c.Coefficient = new(columns.coefficient(0, j))
+		c.Coefficient = new(r.ranking.coefficient(0, j))
 		c.Ratio = r.ratio(*c.Coefficient)
 	}
 	for k := range r.Classes {
-		c.ClassCoefficients = append(c.ClassCoefficients, columns.coefficient(k, j))
+		c.ClassCoefficients = append(c.ClassCoefficients, r.ranking.coefficient(k, j))
 	}
 	return c
 }

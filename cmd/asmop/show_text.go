@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/internal/text/cell"
-	"github.com/asmop-go/asmop/model"
 )
 
 // This file prints a showReport for people.
@@ -17,34 +16,37 @@ import (
 // mostClassColumns is how many classes' coefficients fit a line side by side.
 const mostClassColumns = 6
 
-// print lists top columns, and so many levels of each. Zero means all.
-func (r *showReport) print(w io.Writer, columns *ranking, top, levels int) error {
-	table := newTable(w)
-	r.printOverview(table, columns)
-	r.printObjectives(table)
+func (r *showReport) print(t table) error {
+	columns := r.ranking
+	r.printOverview(t)
+	if len(r.Objectives) > 0 {
+		t.line()
+		printObjectives(t, r.Objectives, nil)
+	}
 
-	fmt.Fprintf(table, "\ncolumn\teffect\t%s\n", r.coefficientHeadings())
-	places := columns.leading(top)
+	fmt.Fprintf(t, "\ncolumn\teffect\t%s\n", r.coefficientHeadings())
+	places := columns.leading(r.top)
 	for _, place := range places {
-		r.printColumn(table, r.column(columns, place), columns.effectText(place), levels)
+		r.printColumn(t, r.column(place), columns.effectText(place))
 	}
 	intercepts := coefficientReport{Coefficient: r.Intercept, ClassCoefficients: r.ClassIntercepts}
-	fmt.Fprintf(table, "(intercept)\t\t%s\n", r.coefficientCells(intercepts, nil))
+	fmt.Fprintf(t, "(intercept)\t\t%s\n", r.coefficientCells(intercepts, nil))
 	advice := "--top 0 lists all"
 	if len(columns.order) < r.ColumnCount-r.ZeroColumns {
 		advice = fmt.Sprintf("the model ranks the first %d, and --top 0 lists those", len(columns.order))
 	}
-	columns.printRest(table, len(places), advice)
+	columns.printRest(t, len(places), advice)
 
-	fmt.Fprintln(table)
-	for _, line := range r.explanation(columns) {
-		fmt.Fprintln(table, line)
+	fmt.Fprintln(t)
+	for _, line := range r.explanation() {
+		fmt.Fprintln(t, line)
 	}
-	return table.Flush()
+	return nil
 }
 
-func (r *showReport) printOverview(w io.Writer, columns *ranking) {
-	fmt.Fprintf(w, "predicts\t%s\n", r.target(columns.model))
+func (r *showReport) printOverview(w io.Writer) {
+	columns := r.ranking
+	fmt.Fprintf(w, "predicts\t%s\n", r.target())
 	fmt.Fprintf(w, "from\t%s", counted(r.ColumnCount, "column"))
 	if n := columns.names.Len(); n != r.ColumnCount {
 		fmt.Fprintf(w, ", which give %d features", n)
@@ -65,7 +67,8 @@ func (r *showReport) printOverview(w io.Writer, columns *ranking) {
 }
 
 // target says what the model predicts.
-func (r *showReport) target(m *model.Model) string {
+func (r *showReport) target() string {
+	m := r.ranking.model
 	var target string
 	switch h := headOf(m); {
 	case h.Loss.PerClass():
@@ -87,25 +90,8 @@ func (r *showReport) target(m *model.Model) string {
 	return target
 }
 
-func (r *showReport) printObjectives(w io.Writer) {
-	if len(r.Objectives) == 0 {
-		return
-	}
-	lines := make([]groupLine, len(r.Objectives))
-	for i, o := range r.Objectives {
-		lines[i] = groupLine{rows: o.Rows, loss: o.Value, weight: o.Weight}
-	}
-	fmt.Fprintln(w, "\nobjective\trows\tloss\tweight")
-	shown, rest := shortlist(lines)
-	for _, i := range shown {
-		o := r.Objectives[i]
-		fmt.Fprintf(w, "%s\t%d\t%.7g\t%.4f\n", printable(o.Name), o.Rows, o.Value, o.Weight)
-	}
-	printOmitted(w, rest)
-}
-
-// printColumn prints a column's line, and below it so many of its levels or elements. Zero means all.
-func (r *showReport) printColumn(w io.Writer, c columnReport, effect string, most int) {
+// printColumn prints a column's line, and below it the strongest of its levels or elements.
+func (r *showReport) printColumn(w io.Writer, c columnReport, effect string) {
 	parts, noun := c.Levels, "level"
 	if c.Elements != nil {
 		parts, noun = c.Elements, "element"
@@ -119,7 +105,7 @@ func (r *showReport) printColumn(w io.Writer, c columnReport, effect string, mos
 	fmt.Fprintf(w, "%s\t%s%s\n", printable(c.Name), effect, blanks)
 	all := len(parts)
 	parts = slices.DeleteFunc(parts, partReport.isZero)
-	listed := min(len(parts), cmp.Or(most, all))
+	listed := min(len(parts), cmp.Or(r.levels, all))
 	for _, part := range parts[:listed] {
 		fmt.Fprintf(w, "  %s\t\t%s\n", printable(part.Name), r.coefficientCells(part.coefficientReport, nil))
 	}
@@ -184,12 +170,12 @@ func ratioText(ratio *float64) string {
 }
 
 // explanation returns the lines that say how to read the table of columns.
-func (r *showReport) explanation(columns *ranking) (lines []string) {
-	if columns.hasEffects() {
+func (r *showReport) explanation() (lines []string) {
+	if r.ranking.hasEffects() {
 		lines = append(lines, "An effect is the standard deviation (SD), over the training rows, of what a column adds to the score.")
 	}
 	line := "A coefficient is for one unit of its column"
-	if cmp.Or(columns.model.DivideBy, 1) != 1 {
+	if cmp.Or(r.ranking.model.DivideBy, 1) != 1 {
 		line += ", before --divide-by"
 	}
 	switch {

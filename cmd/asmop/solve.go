@@ -70,6 +70,24 @@ func interruptible(parent context.Context) (ctx context.Context, catchInterrupt 
 	return ctx, catchInterrupt, release
 }
 
+// A solveReport is the report of fit, tune or front.
+type solveReport interface {
+	printer
+	ending() stopReport
+	setTraffic(*trafficReport)
+}
+
+// saveAndPrint ends a command that has a model, even if it was interrupted. It saves the model, calls
+// saveOthers for the command's other files, and prints the report. A step that fails does not prevent the next.
+func (f *fitFlags) saveAndPrint(cmd *cobra.Command, m *model.Model, r solveReport, saveOthers func() error) error {
+	r.setTraffic(f.job.traffic()) // before saveOthers, since a front's plot takes a solve of its own
+	end := r.ending()
+	saveErr := f.save(cmd, m, end.Stop)
+	othersErr := saveOthers()
+	printErr := printReport(cmd.OutOrStdout(), r, f.json)
+	return errors.Join(printErr, saveErr, othersErr, stopError(end.Stop, end.Message))
+}
+
 // save writes the model to --out, if that was given.
 func (f *fitFlags) save(cmd *cobra.Command, m *model.Model, stop solver.Stop) error {
 	if f.out == "" {

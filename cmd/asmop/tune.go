@@ -13,7 +13,6 @@ import (
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/fit"
-	"github.com/asmop-go/asmop/model"
 )
 
 type tuneFlags struct {
@@ -132,11 +131,7 @@ func (f *tuneFlags) tune(cmd *cobra.Command, in *input) (err error) {
 		return err
 	}
 	watch := newWatcher(io.Discard, f.trace, false)
-	s.Callback = watch.callback()
-	s.Ready = func(m *model.Model) error {
-		defer catchInterrupt()
-		return watch.begin(m)
-	}
+	watch.follow(&s.Settings, catchInterrupt)
 	if stderr := cmd.ErrOrStderr(); isTerminal(stderr) {
 		s.Progress = func(done, total int) { drawBar(stderr, done, total) }
 	}
@@ -145,18 +140,13 @@ func (f *tuneFlags) tune(cmd *cobra.Command, in *input) (err error) {
 	if tuned == nil {
 		return errors.Join(err, traceErr)
 	}
-	saveErr := f.save(cmd, tuned.Model, tuned.Stop)
-	if f.plot != "" && f.job.leads() {
-		saveErr = errors.Join(saveErr, chart.SaveTuning(f.plot, tuned))
-	}
-	r := newTuneReport(tuned, in.loading)
-	r.MPI = f.job.traffic()
-	if f.json {
-		err = printJSON(cmd.OutOrStdout(), r)
-	} else {
-		err = r.print(cmd.OutOrStdout(), tuned)
-	}
-	return errors.Join(err, traceErr, saveErr, stopError(tuned.Stop, tuned.Message))
+	err = f.saveAndPrint(cmd, tuned.Model, newTuneReport(tuned, in.loading), func() error {
+		if f.plot == "" || !f.job.leads() {
+			return nil
+		}
+		return chart.SaveTuning(f.plot, tuned)
+	})
+	return errors.Join(traceErr, err)
 }
 
 // drawBar redraws a terminal's line, and wipes it once the work is done.

@@ -2,8 +2,8 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -22,6 +22,8 @@ type tuneReport struct {
 	Summary     string            `json:"summary"`
 	Advice      []string          `json:"advice,omitempty"`
 	Candidates  []candidateReport `json:"candidates"`
+
+	tuned *fit.TuneResult
 }
 
 type candidateReport struct {
@@ -62,6 +64,7 @@ func newTuneReport(t *fit.TuneResult, loading time.Duration) *tuneReport {
 		Preferences: t.Model.Settings.Preferences,
 		Summary:     summarise(t),
 		Advice:      t.Advice,
+		tuned:       t,
 	}
 	isCounted := hasL1(t)
 	for _, c := range t.Candidates {
@@ -138,93 +141,112 @@ func summarise(t *fit.TuneResult) string {
 // worstPercent returns the accuracy of a classifier's least accurate group.
 func worstPercent(c *fit.Candidate) float64 { return 100 * (*c.Groups[c.LeastAccurate].Accuracy) }
 
+// A comparedModel is one of the candidates that tune's text sets side by side.
+type comparedModel struct {
+	name string
+	*fit.Candidate
+}
+
+// A comparedGroup is a line of those tables.
+type comparedGroup struct {
+	name  string
+	score func(*fit.Candidate) fit.Score
+}
+
 // print sets the pooled, the balanced, the min-max and the chosen model side by side.
-func (r *tuneReport) print(w io.Writer, t *fit.TuneResult) error {
-	names := []string{"pooled", "balanced", "min-max", "chosen"}
-	models := []*fit.Candidate{t.Ordinary, t.Balanced, t.MinMax, t.Chosen}
+func (r *tuneReport) print(t table) error {
+	chosen := r.tuned.Chosen
+	models := []comparedModel{{"pooled", r.tuned.Ordinary}, {"balanced", r.tuned.Balanced}, {"min-max", r.tuned.MinMax}, {"chosen", chosen}}
 	if len(r.Objectives) == 1 {
-		names = []string{"chosen"}
-		models = []*fit.Candidate{t.Chosen}
+		models = []comparedModel{{"chosen", chosen}}
 	}
-	groups := t.Chosen.Groups
+	printComparison(t, models, chosen)
+	if hasL1(r.tuned) {
+		printL1Path(t, r.tuned)
+	}
+	for _, m := range models {
+		t.line(m.name, flagsOfFit(m.Candidate, r.Preferences))
+	}
+	for _, paragraph := range append([]string{r.Summary}, r.Advice...) {
+		fmt.Fprintf(t, "\n%s\n", paragraph)
+	}
+	return r.finish(t)
+}
+
+// printComparison prints a table for each held-out figure, with a line for each group and a column for each model.
+func printComparison(t table, models []comparedModel, chosen *fit.Candidate) {
+	groups := chosen.Groups
 	shown := groupsToShow(models)
 	isMarked := func(i int) bool { return groups[i].TooSmall && len(groups) > 1 }
-	table := newTable(w)
+	var lines []comparedGroup
+	for _, i := range shown {
+		name := printable(groups[i].Name)
+		if isMarked(i) {
+			name += " *"
+		}
+		lines = append(lines, comparedGroup{name, func(c *fit.Candidate) fit.Score { return c.Groups[i] }})
+	}
+	if len(groups) > 1 {
+		lines = append(lines, comparedGroup{"overall", func(c *fit.Candidate) fit.Score { return c.Overall }})
+	}
 	section := func(title string, cell func(fit.Score) string) {
-		line := func(name string, score func(*fit.Candidate) fit.Score) {
-			rows := score(t.Chosen).Rows
-			fmt.Fprintf(table, "%s\t%d", name, rows)
-			for _, c := range models {
-				text := "-"
-				if rows > 0 {
-					text = cell(score(c))
+		columns := []tableColumn[comparedGroup]{
+			{title, func(g comparedGroup) string { return g.name }},
+			{"rows", func(g comparedGroup) string { return strconv.Itoa(g.score(chosen).Rows) }},
+		}
+		for _, m := range models {
+			columns = append(columns, tableColumn[comparedGroup]{m.name, func(g comparedGroup) string {
+				if g.score(chosen).Rows == 0 {
+					return "-"
 				}
-				fmt.Fprintf(table, "\t%s", text)
-			}
-			fmt.Fprintln(table)
+				return cell(g.score(m.Candidate))
+			}})
 		}
-		fmt.Fprintf(table, "%s\trows\t%s\n", title, strings.Join(names, "\t"))
-		for _, i := range shown {
-			name := printable(groups[i].Name)
-			if isMarked(i) {
-				name += " *"
-			}
-			line(name, func(c *fit.Candidate) fit.Score { return c.Groups[i] })
-		}
-		if len(groups) > 1 {
-			line("overall", func(c *fit.Candidate) fit.Score { return c.Overall })
-		}
-		fmt.Fprintln(table)
+		printLines(t, columns, lines)
+		t.line()
 	}
 	section("held-out loss", func(s fit.Score) string { return fmt.Sprintf("%#.4g ± %.2g", s.Loss, s.LossError) })
-	if t.Chosen.Overall.Accuracy != nil {
+	if chosen.Overall.Accuracy != nil {
 		section("held-out accuracy", func(s fit.Score) string {
 			return fmt.Sprintf("%.1f%% ± %.1f", 100*(*s.Accuracy), 100*s.AccuracyError)
 		})
 	}
-	if t.Chosen.Overall.RMSE != nil {
-		section("held-out RMSE", func(s fit.Score) string { return figure("%#.4g", s.RMSE) })
-		section("held-out R²", func(s fit.Score) string { return figure("%.4f", s.R2) })
+	if chosen.Overall.RMSE != nil {
+		section("held-out RMSE", func(s fit.Score) string { return orDash("%#.4g", s.RMSE) })
+		section("held-out R²", func(s fit.Score) string { return orDash("%.4f", s.R2) })
 	}
 	if len(groups) > len(shown) {
-		fmt.Fprintf(table, "These are the worst of %d groups; --json lists all.\n", len(groups))
+		fmt.Fprintf(t, "These are the worst of %d groups; --json lists all.\n", len(groups))
 	}
 	if slices.ContainsFunc(shown, isMarked) {
-		fmt.Fprint(table, "* too small to be measured, and so never taken for the worst group\n\n")
+		fmt.Fprint(t, "* too small to be measured, and so never taken for the worst group\n\n")
 	}
-	if hasL1(t) {
-		printPath(table, t)
-	}
-	for k, c := range models {
-		fmt.Fprintf(table, "%s\t%s\n", names[k], flagsOfFit(c, r.Preferences))
-	}
-	for _, paragraph := range append([]string{r.Summary}, r.Advice...) {
-		fmt.Fprintf(table, "\n%s\n", paragraph)
-	}
-	return r.finish(table)
 }
 
-// printPath prints a line for each L1 penalty that was tried with the chosen goal and λ.
-func printPath(w io.Writer, t *fit.TuneResult) {
-	chosen := t.Chosen
-	fmt.Fprint(w, "--l1, for the chosen goal\tcoefficients\tworst loss\toverall loss")
-	if chosen.Overall.Accuracy != nil {
-		fmt.Fprint(w, "\tworst accuracy")
-	}
-	for _, c := range t.Candidates {
-		if c.Lambda != chosen.Lambda || c.Pooled != chosen.Pooled || c.EqualGroups != chosen.EqualGroups {
-			continue
-		}
-		fmt.Fprintf(w, "\n%v", c.L1)
+// printL1Path prints a line for each L1 penalty that was tried with the chosen goal and λ.
+func printL1Path(t table, tuned *fit.TuneResult) {
+	type column = tableColumn[*fit.Candidate]
+	chosen := tuned.Chosen
+	penalty := func(c *fit.Candidate) string {
 		if c == chosen {
-			fmt.Fprint(w, " chosen")
+			return fmt.Sprint(c.L1, " chosen")
 		}
-		fmt.Fprintf(w, "\t%d\t%#.4g\t%#.4g", c.NonZero, c.WorstLoss(), c.Overall.Loss)
-		if c.Overall.Accuracy != nil {
-			fmt.Fprintf(w, "\t%.1f%%", worstPercent(c))
-		}
+		return fmt.Sprint(c.L1)
 	}
-	fmt.Fprint(w, "\n\n")
+	columns := []column{
+		{"--l1, for the chosen goal", penalty},
+		{"coefficients", func(c *fit.Candidate) string { return strconv.Itoa(c.NonZero) }},
+		{"worst loss", func(c *fit.Candidate) string { return fmt.Sprintf("%#.4g", c.WorstLoss()) }},
+		{"overall loss", func(c *fit.Candidate) string { return fmt.Sprintf("%#.4g", c.Overall.Loss) }},
+	}
+	if chosen.Overall.Accuracy != nil {
+		columns = append(columns, column{"worst accuracy", func(c *fit.Candidate) string { return fmt.Sprintf("%.1f%%", worstPercent(c)) }})
+	}
+	path := slices.DeleteFunc(slices.Clone(tuned.Candidates), func(c *fit.Candidate) bool {
+		return c.Lambda != chosen.Lambda || c.Pooled != chosen.Pooled || c.EqualGroups != chosen.EqualGroups
+	})
+	printLines(t, columns, path)
+	t.line()
 }
 
 // flagsOfFit returns the flags that make asmop fit give a candidate.
@@ -243,15 +265,11 @@ func flagsOfFit(c *fit.Candidate, preferences []float64) string {
 	case len(preferences) > mostListed:
 		return flags + " --preference (as in --json)"
 	}
-	var numbers []string
-	for _, w := range preferences {
-		numbers = append(numbers, formatNumber(w))
-	}
-	return flags + " --preference " + strings.Join(numbers, ",")
+	return flags + " --preference " + strings.Join(vec.Map(preferences, formatNumber), ",")
 }
 
 // groupsToShow returns the indices of all groups, or if they are many, of each model's worst.
-func groupsToShow(models []*fit.Candidate) []int {
+func groupsToShow(models []comparedModel) []int {
 	q := len(models[0].Groups)
 	if q <= mostListed {
 		return vec.Range(q)
