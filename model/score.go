@@ -58,15 +58,7 @@ func eachRow(x *kernels.Matrix, outputs []bulk.Output, visit func(row int, score
 	if err != nil {
 		return err
 	}
-	scores := make([]float64, len(outputs))
-	return bulk.Blocks((*matrix.Matrix)(x), outputs, 0, rows, func(first int, byOutput [][]float64) {
-		for i := range byOutput[0] {
-			for k := range scores {
-				scores[k] = byOutput[k][i]
-			}
-			visit(first+i, scores)
-		}
-	})
+	return bulk.Rows((*matrix.Matrix)(x), outputs, 0, rows, visit)
 }
 
 // scoresOf returns one output's score of every row of x.

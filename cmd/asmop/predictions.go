@@ -190,23 +190,17 @@ func rowInFile(b data.Block, row int) int {
 // appendLines appends the lines of the block's rows in [from, to).
 func (w *predictionWriter) appendLines(text []byte, b data.Block, from, to int) ([]byte, error) {
 	file := w.style.appendText(nil, b.Name)
-	scores := make([]float64, len(w.outputs))
-	err := bulk.Blocks((*matrix.Matrix)(b.X), w.outputs, from, to, func(first int, byOutput [][]float64) {
-		for i := range byOutput[0] {
-			for k := range scores {
-				scores[k] = byOutput[k][i]
-			}
-			text = w.appendCarried(text, b.Carried, first+i)
-			text = w.appendCells(text, scores)
-			if w.numbersRows {
-				text = strconv.AppendInt(text, int64(rowInFile(b, first+i)+1), 10)
-				text = append(text, ',')
-			}
-			if w.hasFile {
-				text = append(text, file...)
-			}
-			text = endLine(text)
+	err := bulk.Rows((*matrix.Matrix)(b.X), w.outputs, from, to, func(row int, scores []float64) {
+		text = w.appendCarried(text, b.Carried, row)
+		text = w.appendCells(text, scores)
+		if w.numbersRows {
+			text = strconv.AppendInt(text, int64(rowInFile(b, row)+1), 10)
+			text = append(text, ',')
 		}
+		if w.hasFile {
+			text = append(text, file...)
+		}
+		text = endLine(text)
 	})
 	return text, err
 }

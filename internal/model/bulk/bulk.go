@@ -69,3 +69,16 @@ func Blocks(x *matrix.Matrix, outputs []Output, from, to int, visit func(first i
 	}
 	return nil
 }
+
+// Rows is [Blocks] for a visit to each row in turn, with its score for each output. The slice is reused.
+func Rows(x *matrix.Matrix, outputs []Output, from, to int, visit func(row int, scores []float64)) error {
+	scores := make([]float64, len(outputs))
+	return Blocks(x, outputs, from, to, func(first int, byOutput [][]float64) {
+		for i := range byOutput[0] {
+			for k := range scores {
+				scores[k] = byOutput[k][i]
+			}
+			visit(first+i, scores)
+		}
+	})
+}
