@@ -53,7 +53,7 @@ func (p *Predictor) scoreRow(scores, row []float64) {
 		panic("model: " + err.Error())
 	}
 	for k := range scores {
-		scores[k] = p.scorer.FromProduct(k, floats.Dot(row, p.scorer.Coefficients(k)), row)
+		scores[k] = p.scorer.ScoreOfProduct(k, floats.Dot(row, p.scorer.Coefficients(k)), row)
 	}
 }
 

@@ -25,7 +25,7 @@ func TestFlagsAndJSONKeepTheirPromises(t *testing.T) {
 			}
 		}
 	}
-	facts = appendJSON(facts, "json fit ", reflect.TypeFor[report]())
+	facts = appendJSON(facts, "json fit ", reflect.TypeFor[fitReport]())
 	facts = appendJSON(facts, "json tune ", reflect.TypeFor[tuneReport]())
 	facts = appendJSON(facts, "json front ", reflect.TypeFor[frontReport]())
 	facts = appendJSON(facts, "json predict ", reflect.TypeFor[predictReport]())

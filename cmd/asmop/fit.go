@@ -60,7 +60,7 @@ func (f *fitFlags) fit(cmd *cobra.Command, in *input) error {
 	}
 	// An error that comes with a result is an interruption, which saveAndPrint reports.
 	freeMemoryIfWide(in.sets)
-	r := newReport(result, in.loading)
+	r := newFitReport(result, in.loading)
 	err = f.saveAndPrint(cmd, result.Model, r, func() error {
 		if watch.plot == nil {
 			return nil
@@ -72,7 +72,7 @@ func (f *fitFlags) fit(cmd *cobra.Command, in *input) error {
 }
 
 // noteDominantObjective tells the user if one of several objectives alone decides the model.
-func noteDominantObjective(cmd *cobra.Command, r *report) {
+func noteDominantObjective(cmd *cobra.Command, r *fitReport) {
 	const allTheWeight = 1 - 1e-6 // 1, to the solver's default accuracy
 	dominant := slices.IndexFunc(r.Objectives, func(o objectiveReport) bool { return o.Weight > allTheWeight })
 	if dominant >= 0 && len(r.Objectives) > 1 && r.Stop == solver.Converged {

@@ -17,7 +17,7 @@ import (
 )
 
 type frontFlags struct {
-	validateFlags
+	heldOutFlags
 	points    int
 	reference []float64
 }
@@ -41,7 +41,7 @@ func frontCommand(j *job) *cobra.Command {
 	f.register(cmd, func() {
 		flags := cmd.Flags()
 		flags.IntVar(&f.points, "points", 0, "the number `N` of points, ends included (default 20)")
-		f.registerValidate(cmd, "measure every point on this held-out `FILE`; repeatable")
+		f.registerHeldOut(cmd, "measure every point on this held-out `FILE`; repeatable")
 		flags.Float64SliceVar(&f.reference, "reference", nil, "the hypervolume's reference point `X,...` (default a tenth of the range past the ends)")
 		f.registerGoal(cmd)
 	})
@@ -49,7 +49,7 @@ func frontCommand(j *job) *cobra.Command {
 }
 
 func (f *frontFlags) check(paths []string) error {
-	return cmp.Or(f.validateFlags.check(paths), f.frontSettings(f.settings()).Check())
+	return cmp.Or(f.heldOutFlags.check(paths), f.frontSettings(f.settings()).Check())
 }
 
 func (f *frontFlags) frontSettings(s fit.Settings) fit.FrontSettings {

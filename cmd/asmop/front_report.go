@@ -25,7 +25,7 @@ type frontReport struct {
 }
 
 type pointReport struct {
-	*report
+	*fitReport
 	Knee       bool            `json:"knee"`
 	Validation []model.Metrics `json:"validation,omitempty"`
 
@@ -43,7 +43,7 @@ func newFrontReport(traced *fit.FrontResult, loading time.Duration) *frontReport
 	}
 	for i, point := range traced.Points {
 		r.Points = append(r.Points, pointReport{
-			report:     newReport(point.Result, loading),
+			fitReport:  newFitReport(point.Result, loading),
 			Knee:       i == traced.Knee,
 			Validation: point.HeldOut,
 			number:     i + 1,
@@ -102,7 +102,7 @@ func (r *frontReport) printExtremes(t table) {
 	}
 	largest := vec.Map(r.Points, func(p pointReport) float64 { return p.worst().Value })
 	var shown []pointReport
-	for place, i := range ranked(len(largest), func(i int) float64 { return -largest[i] }) {
+	for place, i := range byFallingKey(len(largest), func(i int) float64 { return -largest[i] }) {
 		if place < mostListed || r.Points[i].Knee {
 			shown = append(shown, r.Points[i])
 		}

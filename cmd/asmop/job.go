@@ -105,9 +105,9 @@ type commandLine struct {
 	Places  []string // the machine and the path of each file
 }
 
-// agree returns the same error on every rank, if one found a mistake in its command
+// agreeOnCommandLine returns the same error on every rank, if one found a mistake in its command
 // line or theirs differ.
-func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
+func (j *job) agreeOnCommandLine(cmd *cobra.Command, paths []string, mistake error) error {
 	if j.world == nil {
 		return mistake
 	}
@@ -149,8 +149,8 @@ func (j *job) agree(cmd *cobra.Command, paths []string, mistake error) error {
 	return err
 }
 
-// conclude returns the job's error, given this process's.
-func (j *job) conclude(err error) error {
+// agreeOnError returns the job's error, given this process's.
+func (j *job) agreeOnError(err error) error {
 	if j.world == nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	start := time.Now()
 	opts := f.options(cmd)
 	opts.Peers = f.job.peers()
-	opts.Counts = fitsOnlyCounts(f.settings().Losses)
+	opts.Counts = allNeedAmounts(f.settings().Losses)
 	sets, err := data.Load(f.job.shards(files), opts)
 	if err != nil {
 		return nil, err
@@ -45,8 +45,8 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	return in, err
 }
 
-// fitsOnlyCounts reports whether every loss needs labels that are not negative.
-func fitsOnlyCounts(losses []kernels.Loss) bool {
+// allNeedAmounts reports whether every loss needs labels that are not negative.
+func allNeedAmounts(losses []kernels.Loss) bool {
 	return len(losses) > 0 && !slices.ContainsFunc(losses, func(l kernels.Loss) bool { return !loss.Of(l).NeedsAmounts() })
 }
 

@@ -66,7 +66,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetErr(stderr)
 
 	cmd, err := root.ExecuteContextC(ctx)
-	err = processes.conclude(err)
+	err = processes.agreeOnError(err)
 	if err == nil {
 		return exitOK
 	}

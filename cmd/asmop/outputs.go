@@ -23,7 +23,7 @@ func checkOutputs(inputs []string, outputs ...string) error {
 			return usagef("an output cannot be -; give a file's name")
 		}
 		for _, in := range inputs {
-			if becomesPart(out, in) {
+			if liesInFolder(out, in) {
 				return usagef("%s would lie in the folder %s, all of whose files are read as one table", out, in)
 			}
 			if !replaces(out, in) {
@@ -80,8 +80,8 @@ func replaces(out, other string) bool {
 	return err == nil && info.Mode().IsRegular() && os.SameFile(info, otherInfo)
 }
 
-// becomesPart reports whether out lies in or below other, which may be a folder that is read.
-func becomesPart(out, other string) bool {
+// liesInFolder reports whether out lies in or below other, which may be a folder that is read.
+func liesInFolder(out, other string) bool {
 	folder, err := os.Stat(other)
 	if err != nil || !folder.IsDir() {
 		return false

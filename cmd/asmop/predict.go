@@ -112,7 +112,7 @@ func (f *predictFlags) predict(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if reason := whyNotFrequencies(m); reason != "" {
+	if reason := whyNotCalibrated(m); reason != "" {
 		fmt.Fprintf(cmd.ErrOrStderr(), "asmop: note: the model %s, so its probabilities are not the frequencies in the data\n", reason)
 	}
 	return f.measure(cmd, m, meter)
@@ -138,8 +138,8 @@ func (f *predictFlags) withOutput(cmd *cobra.Command, score func(out io.Writer) 
 	return scoreErr // a fault of the input, which safefile would report as one of writing
 }
 
-// whyNotFrequencies returns what keeps a model's probabilities from being calibrated, or "".
-func whyNotFrequencies(m *model.Model) string {
+// whyNotCalibrated returns what keeps a model's probabilities from being calibrated, or "".
+func whyNotCalibrated(m *model.Model) string {
 	isOrdinary := m.Settings.Pooled == 1 && !m.Settings.EqualGroups
 	switch s := m.Schema; {
 	case !headOf(m).Loss.Classifies():
@@ -157,7 +157,7 @@ func (f *predictFlags) report(m *model.Model, meter *model.Meter) (predictReport
 	groups, overall, err := meter.Report()
 	r := predictReport{Groups: groups, Positive: m.Classes.Positive}
 	if len(groups) > 1 {
-		r.Worst = &groups[ranked(len(groups), func(i int) float64 { return groups[i].Loss })[0]]
+		r.Worst = &groups[byFallingKey(len(groups), func(i int) float64 { return groups[i].Loss })[0]]
 	}
 	// A group whose classes are all unseen is not listed, and counts only in the overall figures.
 	if overall != nil && overall.Rows > groups[0].Rows && f.limit == 0 {

@@ -75,11 +75,11 @@ func perClassColumns(h *head.Head, style csvStyle) modelColumns {
 // the row's number in its file if rows may be dropped, and the file's name if there are several.
 type predictionWriter struct {
 	modelColumns
-	out                  io.Writer
-	style                csvStyle
-	outputs              []bulk.Output
-	numbersRows, hasFile bool
-	threads              int
+	out                   io.Writer
+	style                 csvStyle
+	outputs               []bulk.Output
+	hasRowNumber, hasFile bool
+	threads               int
 
 	started bool // whether the header is written
 	// texts holds the lines of the spans of rows that threads work on at the same time.
@@ -100,11 +100,11 @@ func (f *predictFlags) newPredictionWriter(out io.Writer, m *model.Model, opts d
 		missing = cmp.Or(missing, m.Schema.Missing)
 	}
 	w := &predictionWriter{
-		out:         out,
-		style:       csvStyle{raw: f.raw},
-		numbersRows: missing == data.MissingDrop || m.Schema == nil && missing == data.MissingMean,
-		hasFile:     files > 1,
-		threads:     f.Threads,
+		out:          out,
+		style:        csvStyle{raw: f.raw},
+		hasRowNumber: missing == data.MissingDrop || m.Schema == nil && missing == data.MissingMean,
+		hasFile:      files > 1,
+		threads:      f.Threads,
 	}
 	if h := headOf(m); h.Loss.PerClass() {
 		w.modelColumns = perClassColumns(h, w.style)
@@ -121,7 +121,7 @@ func (f *predictFlags) newPredictionWriter(out io.Writer, m *model.Model, opts d
 // any letter case, so that the model's columns always have the same names.
 func (w *predictionWriter) headerLine(carried []data.NamedColumn) (line []byte) {
 	own := slices.Clone(w.header)
-	if w.numbersRows {
+	if w.hasRowNumber {
 		own = append(own, "row")
 	}
 	if w.hasFile {
@@ -193,7 +193,7 @@ func (w *predictionWriter) appendLines(text []byte, b data.Block, from, to int) 
 	err := bulk.Rows((*matrix.Matrix)(b.X), w.outputs, from, to, func(row int, scores []float64) {
 		text = w.appendCarried(text, b.Carried, row)
 		text = w.appendCells(text, scores)
-		if w.numbersRows {
+		if w.hasRowNumber {
 			text = strconv.AppendInt(text, int64(rowInFile(b, row)+1), 10)
 			text = append(text, ',')
 		}

@@ -94,7 +94,7 @@ func (r *ranking) strongest(c features.Column) (order []int) {
 // strongestClasses returns the n outputs in which feature j has the coefficients of largest magnitude,
 // without those in which it has 0.
 func (r *ranking) strongestClasses(j, n int) []int {
-	order := ranked(len(r.outputs), func(k int) float64 { return math.Abs(r.coefficient(k, j)) })
+	order := byFallingKey(len(r.outputs), func(k int) float64 { return math.Abs(r.coefficient(k, j)) })
 	order = slices.DeleteFunc(order, func(k int) bool { return r.outputs[k].Coefficients[j] == 0 })
 	return order[:min(n, len(order))]
 }

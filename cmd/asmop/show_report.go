@@ -124,7 +124,7 @@ func (r *showReport) column(place int) columnReport {
 		return report
 	}
 	var parts []partReport
-	for _, at := range ranked(c.To-c.From, func(at int) float64 { return columns.strength(c.From + at) }) {
+	for _, at := range byFallingKey(c.To-c.From, func(at int) float64 { return columns.strength(c.From + at) }) {
 		j := c.From + at
 		parts = append(parts, partReport{Name: columns.partName(i, j), coefficientReport: r.coefficients(j)})
 	}

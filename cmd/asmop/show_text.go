@@ -56,7 +56,7 @@ func (r *showReport) printOverview(w io.Writer) {
 		fmt.Fprintf(w, "fitted with\t%s\n", strings.Join(r.Flags, " "))
 	}
 	if columns.model.Settings.L1 > 0 {
-		fmt.Fprintf(w, "keeps\t%s\n", coefficientsLeft(columns.model))
+		fmt.Fprintf(w, "keeps\t%s\n", nonZerosText(columns.model))
 	}
 	if r.Points > 0 {
 		fmt.Fprintf(w, "front\tthis is point %d of %d; --point shows another\n", r.Point, r.Points)
@@ -141,7 +141,7 @@ func (r *showReport) coefficientCells(c coefficientReport, ratioPerDeviation *fl
 	switch {
 	case len(r.Classes) > mostClassColumns:
 		magnitude := func(k int) float64 { return math.Abs(c.ClassCoefficients[k]) }
-		for _, k := range ranked(len(r.Classes), magnitude)[:classesInCell] {
+		for _, k := range byFallingKey(len(r.Classes), magnitude)[:classesInCell] {
 			if magnitude(k) > 0 {
 				cells = append(cells, fmt.Sprintf("%+.4g for %s", c.ClassCoefficients[k], printable(r.Classes[k])))
 			}

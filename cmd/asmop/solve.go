@@ -39,7 +39,7 @@ func (f *fitFlags) run(cmd *cobra.Command, files []string, check func(paths []st
 	nameErr := f.job.checkNames(cmd, f.inputs(files), f.outputs()...)
 	f.LabelFiles = f.job.shards(f.LabelFiles)
 	f.GroupFiles = f.job.shards(f.GroupFiles)
-	if err := f.job.agree(cmd, paths, cmp.Or(nameErr, check(paths))); err != nil {
+	if err := f.job.agreeOnCommandLine(cmd, paths, cmp.Or(nameErr, check(paths))); err != nil {
 		return err
 	}
 	warnOfExtension(cmd, "--out", f.out, modelFormat)

@@ -16,7 +16,7 @@ import (
 )
 
 type tuneFlags struct {
-	validateFlags
+	heldOutFlags
 	l1s       l1sFlag
 	shares    []float64
 	folds     int
@@ -55,7 +55,7 @@ func tuneCommand(j *job) *cobra.Command {
 		f.criterion.register(cmd, "select", "judge the worst group by its held-out loss, or by its accuracy", "loss", "accuracy")
 		flags.IntVar(&f.folds, "folds", 0, "hold out each of `K` parts of the rows in turn (default 5, or fewer fifths of many rows)")
 		flags.StringVar(&f.foldBy, "fold-by", "", "keep rows with the same value of this `COLUMN` in one fold; it is then no feature")
-		f.registerValidate(cmd, "hold out this `FILE` instead; repeatable")
+		f.registerHeldOut(cmd, "hold out this `FILE` instead; repeatable")
 		flags.BoolVar(&f.refit, "refit", false, "make the last fit on the rows of --validate too")
 	})
 	return cmd
@@ -81,7 +81,7 @@ func (f *tuneFlags) check(paths []string) error {
 			}
 		}
 	}
-	return cmp.Or(f.validateFlags.check(paths), f.tuneSettings(f.settings()).Check())
+	return cmp.Or(f.heldOutFlags.check(paths), f.tuneSettings(f.settings()).Check())
 }
 
 func (f *tuneFlags) tuneSettings(s fit.Settings) fit.TuneSettings {

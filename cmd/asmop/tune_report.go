@@ -13,7 +13,7 @@ import (
 
 // A tuneReport is the result of tune. Scripts depend on its JSON names.
 type tuneReport struct {
-	*report
+	*fitReport
 	Lambda      float64           `json:"lambda"`
 	L1          float64           `json:"l1"`
 	Pooled      float64           `json:"pooled"`
@@ -27,22 +27,22 @@ type tuneReport struct {
 }
 
 type candidateReport struct {
-	Lambda        float64       `json:"lambda"`
-	L1            float64       `json:"l1"`
-	NonZero       *int          `json:"nonzero_coefficients,omitempty"`
-	Pooled        float64       `json:"pooled"`
-	EqualGroups   bool          `json:"equal_groups"`
-	Worst         float64       `json:"worst"`
-	WorstAccuracy *float64      `json:"worst_accuracy,omitempty"`
-	Mean          float64       `json:"mean"`
-	Accuracy      *float64      `json:"accuracy,omitempty"`
-	RMSE          *float64      `json:"rmse,omitempty"`
-	R2            *float64      `json:"r2,omitempty"`
-	Chosen        bool          `json:"chosen"`
-	Groups        []scoreReport `json:"groups"`
+	Lambda        float64         `json:"lambda"`
+	L1            float64         `json:"l1"`
+	NonZero       *int            `json:"nonzero_coefficients,omitempty"`
+	Pooled        float64         `json:"pooled"`
+	EqualGroups   bool            `json:"equal_groups"`
+	Worst         float64         `json:"worst"`
+	WorstAccuracy *float64        `json:"worst_accuracy,omitempty"`
+	Mean          float64         `json:"mean"`
+	Accuracy      *float64        `json:"accuracy,omitempty"`
+	RMSE          *float64        `json:"rmse,omitempty"`
+	R2            *float64        `json:"r2,omitempty"`
+	Chosen        bool            `json:"chosen"`
+	Groups        []heldOutReport `json:"groups"`
 }
 
-type scoreReport struct {
+type heldOutReport struct {
 	Name          string   `json:"name"`
 	Rows          int      `json:"rows"`
 	Loss          float64  `json:"loss"`
@@ -56,7 +56,7 @@ type scoreReport struct {
 
 func newTuneReport(t *fit.TuneResult, loading time.Duration) *tuneReport {
 	r := &tuneReport{
-		report:      newReport(t.Result, loading),
+		fitReport:   newFitReport(t.Result, loading),
 		Lambda:      t.Chosen.Lambda,
 		L1:          t.Chosen.L1,
 		Pooled:      t.Chosen.Pooled,
@@ -66,7 +66,7 @@ func newTuneReport(t *fit.TuneResult, loading time.Duration) *tuneReport {
 		Advice:      t.Advice,
 		tuned:       t,
 	}
-	isCounted := hasL1(t)
+	countsNonZeros := hasL1(t)
 	for _, c := range t.Candidates {
 		line := candidateReport{
 			Lambda:      c.Lambda,
@@ -80,14 +80,14 @@ func newTuneReport(t *fit.TuneResult, loading time.Duration) *tuneReport {
 			R2:          c.Overall.R2,
 			Chosen:      c == t.Chosen,
 		}
-		if isCounted {
+		if countsNonZeros {
 			line.NonZero = &c.NonZero
 		}
 		if c.Overall.Accuracy != nil {
 			line.WorstAccuracy = c.Groups[c.LeastAccurate].Accuracy
 		}
 		for _, s := range c.Groups {
-			line.Groups = append(line.Groups, scoreReport(s))
+			line.Groups = append(line.Groups, heldOutReport(s))
 		}
 		r.Candidates = append(r.Candidates, line)
 	}
@@ -106,7 +106,7 @@ func summarise(t *fit.TuneResult) string {
 	byAccuracy := t.Model.Settings.Select == string(fit.ByAccuracy)
 	figures := fmt.Sprintf("loss is %.4g in the pooled model, and %.4g in the chosen one", from.WorstLoss(), to.WorstLoss())
 	if byAccuracy {
-		figures = fmt.Sprintf("accuracy is %.1f%% in the pooled model, and %.1f%% in the chosen one", worstPercent(from), worstPercent(to))
+		figures = fmt.Sprintf("accuracy is %.1f%% in the pooled model, and %.1f%% in the chosen one", worstAccuracyPercent(from), worstAccuracyPercent(to))
 	}
 	change := "Protecting the worst group"
 	if to.Pooled == 1 && !to.EqualGroups {
@@ -130,16 +130,18 @@ func summarise(t *fit.TuneResult) string {
 			change, from.WorstLoss(), to.WorstLoss(), from.Overall.Loss, to.Overall.Loss)
 	case byAccuracy:
 		return fmt.Sprintf("%s raises its held-out accuracy from %.1f%% to %.1f%%, while the overall accuracy goes from %.1f%% to %.1f%%.",
-			change, worstPercent(from), worstPercent(to), 100*(*from.Overall.Accuracy), 100*(*to.Overall.Accuracy))
+			change, worstAccuracyPercent(from), worstAccuracyPercent(to), 100*(*from.Overall.Accuracy), 100*(*to.Overall.Accuracy))
 	}
 	return fmt.Sprintf("%s lowers its held-out loss from %.3f to %.3f and takes the worst accuracy from %.1f%% to %.1f%%, "+
 		"while the overall loss goes from %.3f to %.3f and the overall accuracy from %.1f%% to %.1f%%.",
-		change, from.WorstLoss(), to.WorstLoss(), worstPercent(from), worstPercent(to),
+		change, from.WorstLoss(), to.WorstLoss(), worstAccuracyPercent(from), worstAccuracyPercent(to),
 		from.Overall.Loss, to.Overall.Loss, 100*(*from.Overall.Accuracy), 100*(*to.Overall.Accuracy))
 }
 
-// worstPercent returns the accuracy of a classifier's least accurate group.
-func worstPercent(c *fit.Candidate) float64 { return 100 * (*c.Groups[c.LeastAccurate].Accuracy) }
+// worstAccuracyPercent returns the accuracy of a classifier's least accurate group.
+func worstAccuracyPercent(c *fit.Candidate) float64 {
+	return 100 * (*c.Groups[c.LeastAccurate].Accuracy)
+}
 
 // A comparedModel is one of the candidates that tune's text sets side by side.
 type comparedModel struct {
@@ -165,12 +167,12 @@ func (r *tuneReport) print(t table) error {
 		printL1Path(t, r.tuned)
 	}
 	for _, m := range models {
-		t.line(m.name, flagsOfFit(m.Candidate, r.Preferences))
+		t.line(m.name, flagsOfCandidate(m.Candidate, r.Preferences))
 	}
 	for _, paragraph := range append([]string{r.Summary}, r.Advice...) {
 		fmt.Fprintf(t, "\n%s\n", paragraph)
 	}
-	return r.finish(t)
+	return r.printRankingAndEnd(t)
 }
 
 // printComparison prints a table for each held-out figure, with a line for each group and a column for each model.
@@ -240,7 +242,7 @@ func printL1Path(t table, tuned *fit.TuneResult) {
 		{"overall loss", func(c *fit.Candidate) string { return fmt.Sprintf("%#.4g", c.Overall.Loss) }},
 	}
 	if chosen.Overall.Accuracy != nil {
-		columns = append(columns, column{"worst accuracy", func(c *fit.Candidate) string { return fmt.Sprintf("%.1f%%", worstPercent(c)) }})
+		columns = append(columns, column{"worst accuracy", func(c *fit.Candidate) string { return fmt.Sprintf("%.1f%%", worstAccuracyPercent(c)) }})
 	}
 	path := slices.DeleteFunc(slices.Clone(tuned.Candidates), func(c *fit.Candidate) bool {
 		return c.Lambda != chosen.Lambda || c.Pooled != chosen.Pooled || c.EqualGroups != chosen.EqualGroups
@@ -249,8 +251,8 @@ func printL1Path(t table, tuned *fit.TuneResult) {
 	t.line()
 }
 
-// flagsOfFit returns the flags that make asmop fit give a candidate.
-func flagsOfFit(c *fit.Candidate, preferences []float64) string {
+// flagsOfCandidate returns the flags that make asmop fit give a candidate.
+func flagsOfCandidate(c *fit.Candidate, preferences []float64) string {
 	flags := fmt.Sprint("--lambda ", c.Lambda)
 	if c.L1 > 0 {
 		flags += fmt.Sprint(" --l1 ", c.L1)
@@ -283,7 +285,7 @@ func groupsToShow(models []comparedModel) []int {
 			return c.Groups[i].Loss
 		}
 		shown = append(shown, c.Worst, c.LeastAccurate)
-		shown = append(shown, ranked(q, measuredLoss)[:worstListed/2]...)
+		shown = append(shown, byFallingKey(q, measuredLoss)[:worstListed/2]...)
 	}
 	slices.Sort(shown)
 	return slices.Compact(shown)

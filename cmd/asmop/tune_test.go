@@ -79,7 +79,7 @@ func TestTuneSavesWhatFitWouldAndShowsItsWork(t *testing.T) {
 	folder := t.TempDir()
 	flags := append(strings.Fields("--label y --features a,b --group g,y"), survey(t, 0, 300))
 	r := runTune(t, flags...)
-	goal := flagsOfFit(&fit.Candidate{Lambda: r.Lambda, Pooled: r.Pooled, EqualGroups: r.EqualGroups}, r.Preferences)
+	goal := flagsOfCandidate(&fit.Candidate{Lambda: r.Lambda, Pooled: r.Pooled, EqualGroups: r.EqualGroups}, r.Preferences)
 	f := runFit(t, slices.Concat(flags, strings.Fields(goal))...)
 	check.AllClose(t, "coefficients", r.Coefficients, f.Coefficients, 0)
 	chosen := r.Candidates[slices.IndexFunc(r.Candidates, func(c candidate) bool { return c.Chosen })]

@@ -33,7 +33,7 @@ func (m *Model) inputs() (inputs []*input) {
 		own := features[:count]
 		features = features[count:]
 
-		port := onnx.Port{Name: c.Name, Type: onnx.Double, Doc: describe(c.Measure)}
+		port := onnx.Port{Name: c.Name, Type: onnx.Double, Doc: inputDoc(c.Measure)}
 		list, place, isElement := cell.SplitElement(c.Name)
 		switch {
 		case len(c.Levels) > 0:
@@ -56,8 +56,8 @@ func (m *Model) inputs() (inputs []*input) {
 	return inputs
 }
 
-// describe says what the numbers of a column must be.
-func describe(m cell.Measure) string {
+// inputDoc says what the numbers of a column must be.
+func inputDoc(m cell.Measure) string {
 	switch {
 	case m.Kind == cell.Boolean:
 		return "1 for true, 0 for false"

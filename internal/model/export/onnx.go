@@ -36,7 +36,7 @@ func (m *Model) writeONNX(w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		b.graph.Describe("classes", string(list))
+		b.graph.AddMetadata("classes", string(list))
 	}
 	return b.graph.Write(w, "asmop")
 }
@@ -58,7 +58,7 @@ func (b builder) scores(inputs []*input) onnx.Value {
 	if numbers == nil {
 		return scores
 	}
-	filled := b.fillGaps(g.Along(1, "Concat", numbers...), features)
+	filled := b.fillGaps(g.ApplyOnAxis(1, "Concat", numbers...), features)
 	weights := g.Doubles(b.coefficientsOf(features), len(features), len(b.Intercepts))
 	return g.Apply("Add", scores, g.Apply("MatMul", filled, weights))
 }
@@ -84,7 +84,7 @@ func (b builder) levelTerm(in *input) onnx.Value {
 		texts = g.Trim(texts)
 	}
 	keys, levels := spellings(in.levels)
-	return g.Along(0, "Gather", g.Doubles(table, unseen+1, len(b.Intercepts)), g.Lookup(texts, keys, levels, unseen))
+	return g.ApplyOnAxis(0, "Gather", g.Doubles(table, unseen+1, len(b.Intercepts)), g.Lookup(texts, keys, levels, unseen))
 }
 
 // matrixOf returns a numeric input as a matrix with a column for each of its features.
@@ -93,7 +93,7 @@ func (b builder) matrixOf(in *input) onnx.Value {
 	case in.Width == 0:
 		return b.graph.Column(in.value)
 	case in.places != nil:
-		return b.graph.Along(1, "Gather", in.value, b.graph.Ints(in.places, len(in.places)))
+		return b.graph.ApplyOnAxis(1, "Gather", in.value, b.graph.Ints(in.places, len(in.places)))
 	}
 	return in.value
 }
@@ -131,13 +131,13 @@ func (b builder) addOutputs(scores onnx.Value) error {
 		odds := g.Apply("Exp", g.Apply("Mul", scores, g.Doubles([]float64{1, -1}, 2)))
 		g.Output(probabilities, g.Apply("Reciprocal", g.Apply("Add", odds, g.Doubles([]float64{1}))))
 	case loss.SoftmaxResponse:
-		g.Output(probabilities, g.Along(1, "Softmax", scores))
+		g.Output(probabilities, g.ApplyOnAxis(1, "Softmax", scores))
 	default:
 		return fmt.Errorf("ONNX has no output for the response %q", h.Loss.Response)
 	}
 
 	if h.Loss.PerClass() {
-		b.addLabel(head.LabelName, g.Along(0, "Gather", g.Strings(h.Classes, len(h.Classes)), g.ArgMax(scores)), first)
+		b.addLabel(head.LabelName, g.ApplyOnAxis(0, "Gather", g.Strings(h.Classes, len(h.Classes)), g.ArgMax(scores)), first)
 	}
 	for _, pair := range h.Pairs {
 		isPositive := g.Apply("Greater", first, g.Doubles([]float64{0}))

@@ -81,13 +81,13 @@ func (g *Graph) Input(p Port) (Value, error) {
 
 // Output makes a value an output. If an input has its name, it gets a final underscore.
 func (g *Graph) Output(p Port, v Value) {
-	p.Name = g.claim(p.Name)
+	p.Name = g.uniqueName(p.Name)
 	node := message{}.text(nodeInput, string(v)).text(nodeOutput, p.Name).text(nodeOpType, "Identity")
 	g.body = g.body.bytes(graphNode, node).bytes(graphOutput, p.encode())
 }
 
-// claim takes a name, with as many underscores after it as make it unique.
-func (g *Graph) claim(name string) string {
+// uniqueName takes a name, with as many underscores after it as make it unique.
+func (g *Graph) uniqueName(name string) string {
 	for g.taken[name] {
 		name += "_"
 	}
@@ -97,7 +97,7 @@ func (g *Graph) claim(name string) string {
 
 // newValue names a value that is neither an input nor an output.
 func (g *Graph) newValue(stem string) Value {
-	return Value(g.claim(stem + "_" + strconv.Itoa(len(g.taken))))
+	return Value(g.uniqueName(stem + "_" + strconv.Itoa(len(g.taken))))
 }
 
 // Doubles adds a constant of that shape. Its last index runs fastest.
@@ -138,8 +138,8 @@ func (g *Graph) constant(of Type, shape []int, tensor message) Value {
 	return name
 }
 
-// Describe adds an entry to the model's metadata.
-func (g *Graph) Describe(key, value string) {
+// AddMetadata adds an entry to the model's metadata.
+func (g *Graph) AddMetadata(key, value string) {
 	g.metadata = g.metadata.bytes(modelMetadata, message{}.text(entryKey, key).text(entryValue, value))
 }
 

@@ -5,8 +5,8 @@ func (g *Graph) Apply(operator string, inputs ...Value) Value {
 	return g.node(operator, nil, inputs...)
 }
 
-// Along is [Graph.Apply] for an operator with the attribute "axis".
-func (g *Graph) Along(axis int, operator string, inputs ...Value) Value {
+// ApplyOnAxis is [Graph.Apply] for an operator with the attribute "axis".
+func (g *Graph) ApplyOnAxis(axis int, operator string, inputs ...Value) Value {
 	return g.node(operator, intAttribute("axis", axis), inputs...)
 }
 
@@ -17,12 +17,12 @@ func (g *Graph) ArgMax(matrix Value) Value {
 
 // Column turns a vector into a matrix of one column.
 func (g *Graph) Column(vector Value) Value {
-	return g.Along(1, "Flatten", vector)
+	return g.ApplyOnAxis(1, "Flatten", vector)
 }
 
 // FirstColumn returns a matrix's first column as a vector.
 func (g *Graph) FirstColumn(matrix Value) Value {
-	return g.Along(1, "Gather", matrix, g.Ints([]int{0}))
+	return g.ApplyOnAxis(1, "Gather", matrix, g.Ints([]int{0}))
 }
 
 // Trim takes the spaces off both ends of each string of a vector.
@@ -39,7 +39,7 @@ func (g *Graph) Trim(texts Value) Value {
 
 	// If all the strings are blank, pieces has no column. So a column of empty strings follows it.
 	blanks := g.Apply("Expand", g.Strings([]string{""}), g.Apply("Shape", texts))
-	return g.FirstColumn(g.Along(1, "Concat", pieces, g.Column(blanks)))
+	return g.FirstColumn(g.ApplyOnAxis(1, "Concat", pieces, g.Column(blanks)))
 }
 
 // Lookup replaces each string by the number of its key, or by otherwise if it is none of the keys.

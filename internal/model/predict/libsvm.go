@@ -64,7 +64,7 @@ func (s *Scorer) firstEntries(buffer []entry, record map[string]string, from int
 	count := 0
 	to = math.MaxInt
 	for name, text := range record {
-		place, known := s.findIndex(name)
+		place, known := s.findLIBSVMIndex(name)
 		if !known || place < from || place >= to {
 			continue
 		}

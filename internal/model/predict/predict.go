@@ -34,12 +34,12 @@ type Scorer struct {
 	textColumns int
 	// schemaNames holds the names of the schema's columns of every role, if it has a header.
 	schemaNames map[string]bool
-	// vectors holds the length of each vector, and pastEnds the name of the element after its last,
+	// vectors holds the length of each vector, and namesPastVectors the name of the element after its last,
 	// which no record may have.
-	vectors  map[string]int
-	pastEnds []string
-	// findIndex is set for a LIBSVM model. It maps a feature's index, as text, to its place among the columns.
-	findIndex func(name string) (place int, ok bool)
+	vectors          map[string]int
+	namesPastVectors []string
+	// findLIBSVMIndex is set for a LIBSVM model. It maps a feature's index, as text, to its place among the columns.
+	findLIBSVMIndex func(name string) (place int, ok bool)
 }
 
 // New checks a model, and returns its scorer. Later changes to the model do not reach it.
@@ -89,13 +89,13 @@ func (s *Scorer) setColumns(schema *schema.Schema) {
 	})
 	s.vectors = maps.Clone(schema.Vectors)
 	for _, vector := range slices.Sorted(maps.Keys(s.vectors)) {
-		s.pastEnds = append(s.pastEnds, cell.ElementName(vector, s.vectors[vector]+1))
+		s.namesPastVectors = append(s.namesPastVectors, cell.ElementName(vector, s.vectors[vector]+1))
 	}
 	if schema.Named {
 		s.findCaseVariants(schema)
 	}
 	if schema.LIBSVM {
-		s.findIndex = s.columnFinder()
+		s.findLIBSVMIndex = s.columnFinder()
 	}
 }
 

@@ -14,14 +14,14 @@ import (
 // Record scores a record.
 func (s *Scorer) Record(sum *Sum, record map[string]string) error {
 	s.begin(sum)
-	for _, name := range s.pastEnds {
+	for _, name := range s.namesPastVectors {
 		if _, found := record[name]; found {
 			vector, place, _ := cell.SplitElement(name)
 			return fmt.Errorf("the record has %q, but the model was fitted on lists %q of %d values", name, vector, place-1)
 		}
 	}
 	var err error
-	if s.findIndex != nil {
+	if s.findLIBSVMIndex != nil {
 		err = s.addLIBSVM(sum, record)
 	} else {
 		err = s.addColumns(sum, record)

@@ -20,16 +20,16 @@ func (s *Scorer) CheckWidth(row []float64) error {
 // mean if the model has one, and otherwise makes the scores NaN.
 func (s *Scorer) Row(scores, row []float64) {
 	for k := range s.outputs {
-		scores[k] = s.FromProduct(k, dot(row, s.Coefficients(k)), row)
+		scores[k] = s.ScoreOfProduct(k, dot(row, s.Coefficients(k)), row)
 	}
 }
 
 // Coefficients returns what output k multiplies a row by. The caller must not change them.
 func (s *Scorer) Coefficients(k int) []float64 { return s.outputs[k].Coefficients }
 
-// FromProduct returns a row's score for output k, given its product with the coefficients. A caller
+// ScoreOfProduct returns a row's score for output k, given its product with the coefficients. A caller
 // that may import assembly can compute that faster than Row does.
-func (s *Scorer) FromProduct(k int, product float64, row []float64) float64 {
+func (s *Scorer) ScoreOfProduct(k int, product float64, row []float64) float64 {
 	if math.IsNaN(product) && s.means != nil {
 		product = 0
 		for j, v := range row {

@@ -39,7 +39,7 @@ func (s *Scorer) Bind(t reflect.Type) (*Binding, error) {
 		return nil, err
 	}
 	b := &Binding{scorer: s}
-	offered, err := b.offer(fields)
+	offered, err := b.sourcesByName(fields)
 	if err != nil {
 		return nil, fmt.Errorf("%v: %w", t, err)
 	}
@@ -56,7 +56,7 @@ func (s *Scorer) Bind(t reflect.Type) (*Binding, error) {
 		}
 		from := offered[name]
 		from.column = c
-		if !s.takes(c, from.field) {
+		if !s.acceptsField(c, from.field) {
 			return nil, fmt.Errorf("%v: the field %s holds %s, but the model was fitted on %s in column %q",
 				t, from.field.GoName, from.field.Kind.Plural(), c.kind().Plural(), c.name)
 		}
@@ -65,8 +65,8 @@ func (s *Scorer) Bind(t reflect.Type) (*Binding, error) {
 	return b, nil
 }
 
-// offer returns the sources that some fields have, by the names of their columns. It sets b.slices.
-func (b *Binding) offer(fields []gostruct.Field) (map[string]source, error) {
+// sourcesByName returns the sources that some fields have, by the names of their columns. It sets b.slices.
+func (b *Binding) sourcesByName(fields []gostruct.Field) (map[string]source, error) {
 	s := b.scorer
 	vectors := 0
 	for _, f := range fields {
@@ -138,9 +138,9 @@ func (c *column) kind() cell.Kind {
 	return c.measure.Kind
 }
 
-// takes reports whether a field can give a column its values. A string can give any, since it is read
+// acceptsField reports whether a field can give a column its values. A string can give any, since it is read
 // as a record's cell is. Other fields give levels only if some level is written as they are.
-func (s *Scorer) takes(c *column, f *gostruct.Field) bool {
+func (s *Scorer) acceptsField(c *column, f *gostruct.Field) bool {
 	if f.Kind == cell.Text || f.Kind.Converts(c.kind()) {
 		return true
 	}

@@ -36,7 +36,7 @@ func (ls labels) Plot(c draw.Canvas, p *plot.Plot) {
 	taken := slices.Clone(dots)
 	for _, curve := range ls.curves {
 		for k := 1; k < len(curve); k++ {
-			taken = append(taken, trail(onPage(curve[k-1]), onPage(curve[k]))...)
+			taken = append(taken, pointsAlong(onPage(curve[k-1]), onPage(curve[k]))...)
 		}
 	}
 	style := p.Legend.TextStyle
@@ -72,8 +72,8 @@ func square(centre vg.Point, radius vg.Length) vg.Rectangle {
 	return vg.Rectangle{Min: centre.Sub(reach), Max: centre.Add(reach)}
 }
 
-// trail returns points along a segment, so close together that a label cannot lie between two.
-func trail(from, to vg.Point) (points []vg.Rectangle) {
+// pointsAlong returns points along a segment, so close together that a label cannot lie between two.
+func pointsAlong(from, to vg.Point) (points []vg.Rectangle) {
 	const steps = 100
 	for step := range steps {
 		points = append(points, square(from.Add(to.Sub(from).Scale(vg.Length(step)/steps)), 0))

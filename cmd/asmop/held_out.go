@@ -11,19 +11,19 @@ import (
 	"github.com/asmop-go/asmop/data"
 )
 
-// validateFlags are those of a fit with held-out files.
-type validateFlags struct {
+// heldOutFlags are those of a fit with held-out files.
+type heldOutFlags struct {
 	fitFlags
 	validate, validateLabels, validateGroups []string
 }
 
-func (f *validateFlags) registerValidate(cmd *cobra.Command, usage string) {
+func (f *heldOutFlags) registerHeldOut(cmd *cobra.Command, usage string) {
 	cmd.Flags().StringArrayVar(&f.validate, "validate", nil, usage)
 	cmd.Flags().StringArrayVar(&f.validateLabels, "validate-labels", nil, "labels in a `FILE` of their own; once for each --validate")
 	cmd.Flags().StringArrayVar(&f.validateGroups, "validate-groups", nil, "groups in a `FILE` of their own; once for each --validate")
 }
 
-func (f *validateFlags) check(paths []string) error {
+func (f *heldOutFlags) check(paths []string) error {
 	switch {
 	case f.validateLabels != nil && len(f.validateLabels) != len(f.validate):
 		return usagef("give --validate-labels once for each --validate")
@@ -36,7 +36,7 @@ func (f *validateFlags) check(paths []string) error {
 }
 
 // loadHeldOut reads the validation files as the training files were read.
-func (f *validateFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set, error) {
+func (f *heldOutFlags) loadHeldOut(cmd *cobra.Command, in *input) ([]*data.Set, error) {
 	if f.validate == nil || !f.job.leads() {
 		return nil, nil
 	}

@@ -17,8 +17,8 @@ import (
 	"github.com/asmop-go/asmop/solver"
 )
 
-// A report is the result of a fit. Scripts depend on its JSON names.
-type report struct {
+// A fitReport is the result of a fit. Scripts depend on its JSON names.
+type fitReport struct {
 	stopReport
 	Omega      float64 `json:"omega"`
 	Gap        float64 `json:"gap"`
@@ -43,7 +43,7 @@ type report struct {
 	outputs []model.Class
 }
 
-func (r *report) arrays() []jsonfill.Array {
+func (r *fitReport) arrays() []jsonfill.Array {
 	names := jsonfill.Array{Key: "features", Len: r.names.Len(), Append: r.names.AppendJSON}
 	if r.Classes == nil {
 		return []jsonfill.Array{names, jsonfill.Numbers("coefficients", r.outputs[0].Coefficients)}
@@ -101,9 +101,9 @@ type objectiveReport struct {
 	Weight float64 `json:"weight"`
 }
 
-func newReport(result *fit.Result, loading time.Duration) *report {
+func newFitReport(result *fit.Result, loading time.Duration) *fitReport {
 	m := result.Model
-	r := &report{
+	r := &fitReport{
 		stopReport: stopReport{Stop: result.Stop, Message: result.Message},
 		Omega:      result.Omega,
 		Gap:        result.Gap,
@@ -148,8 +148,8 @@ func nonZeros(m *model.Model) (count int) {
 	return count
 }
 
-// coefficientsLeft says how many of a model's coefficients are not 0, as in "9 of 12 coefficients".
-func coefficientsLeft(m *model.Model) string {
+// nonZerosText says how many of a model's coefficients are not 0, as in "9 of 12 coefficients".
+func nonZerosText(m *model.Model) string {
 	outputs := m.Outputs()
 	return fmt.Sprintf("%d of %s", nonZeros(m), counted(len(outputs)*len(outputs[0].Coefficients), "coefficient"))
 }
@@ -167,7 +167,7 @@ func legendOf(m *model.Model) (names []string) {
 	return names
 }
 
-func (r *report) print(t table) error {
+func (r *fitReport) print(t table) error {
 	accuracies, err := r.result.Accuracies()
 	if err != nil {
 		return err
@@ -184,7 +184,7 @@ func (r *report) print(t table) error {
 	case len(r.Objectives) > 1:
 		t.line("overall", strconv.Itoa(rows), fmt.Sprintf("%.7g", r.Overall), accuracy, "")
 	}
-	return r.finish(t)
+	return r.printRankingAndEnd(t)
 }
 
 // overallAccuracy weights the objectives' accuracies by their shares. It returns nil if one has none.
@@ -199,8 +199,8 @@ func overallAccuracy(accuracies []*float64, shares []float64) *float64 {
 	return &overall
 }
 
-// finish ends the text of a fit or a tuning with the short ranking and how the run ended.
-func (r *report) finish(t table) error {
+// printRankingAndEnd ends the text of a fit or a tuning with the short ranking and how the run ended.
+func (r *fitReport) printRankingAndEnd(t table) error {
 	m := r.result.Model
 	columns, err := newRanking(m)
 	if err != nil {
@@ -208,14 +208,14 @@ func (r *report) finish(t table) error {
 	}
 	columns.printShort(t)
 	if m.Settings.L1 > 0 {
-		fmt.Fprintf(t, "\nThe L1 penalty leaves %s.\n", coefficientsLeft(m))
+		fmt.Fprintf(t, "\nThe L1 penalty leaves %s.\n", nonZerosText(m))
 	}
 	r.printEnd(t)
 	return nil
 }
 
 // printEnd says in one line how the run ended. Only a run that fell short needs its message.
-func (r *report) printEnd(w io.Writer) {
+func (r *fitReport) printEnd(w io.Writer) {
 	if r.Stop == solver.Converged {
 		fmt.Fprintf(w, "\nconverged to the minimum in %.3f s, after %.3f s of reading\n", r.SolveSeconds, r.LoadSeconds)
 	} else {

@@ -53,8 +53,8 @@ func printObjectives(t table, objectives []model.Objective, accuracies []*float6
 	return rest != nil
 }
 
-// ranked returns the indices from 0 to n − 1, sorted by falling key.
-func ranked(n int, key func(i int) float64) []int {
+// byFallingKey returns the indices from 0 to n − 1, sorted by falling key.
+func byFallingKey(n int, key func(i int) float64) []int {
 	order := vec.Range(n)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(key(b), key(a)) })
 	return order
@@ -67,8 +67,8 @@ func shortlist(lines []groupLine) (shown []int, rest []groupLine) {
 	if len(lines) <= mostListed {
 		return vec.Range(len(lines)), nil
 	}
-	heaviest := ranked(len(lines), func(i int) float64 { return lines[i].weight })[:mostListed-worstListed]
-	for place, i := range ranked(len(lines), func(i int) float64 { return lines[i].loss }) {
+	heaviest := byFallingKey(len(lines), func(i int) float64 { return lines[i].weight })[:mostListed-worstListed]
+	for place, i := range byFallingKey(len(lines), func(i int) float64 { return lines[i].loss }) {
 		if place < worstListed || lines[i].weight >= leastWeight && slices.Contains(heaviest, i) {
 			shown = append(shown, i)
 		} else {
