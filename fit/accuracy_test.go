@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -17,7 +18,7 @@ func TestAccuraciesOfTallGroupsAgreeWithOutcomes(t *testing.T) {
 	set := &data.Set{Labels: &data.Column{}, Groups: &data.Column{}, Weights: &data.Column{}}
 	for i := range x {
 		x[i] = random.NormFloat64()
-		set.Labels.Values = append(set.Labels.Values, oneIf(x[i] > random.NormFloat64()))
+		set.Labels.Values = append(set.Labels.Values, metrics.SignRight(x[i], random.NormFloat64(), 1))
 		set.Groups.Values = append(set.Groups.Values, float64(i%2))
 		set.Weights.Values = append(set.Weights.Values, 1+random.Float64())
 	}
@@ -29,10 +30,10 @@ func TestAccuraciesOfTallGroupsAgreeWithOutcomes(t *testing.T) {
 		p.settings.Threads = 1
 		alone := check.Must(r.Accuracies())
 		for i, outcomes := range check.Must(r.Model.Outcomes(p.parts, r.Model.Objectives)) {
-			var want tally
-			want.add(outcomes, weightsOf(p.parts[i]))
-			if *got[i] != *alone[i] || math.Abs(*got[i]-*want.accuracy()) > 1e-12 {
-				t.Errorf("%v: accuracy %d is %v, and %v on one thread; want %v", loss, i, *got[i], *alone[i], *want.accuracy())
+			var want metrics.Tally
+			metrics.Add(&want, outcomes, weightsOf(p.parts[i]))
+			if *got[i] != *alone[i] || math.Abs(*got[i]-*want.Accuracy()) > 1e-12 {
+				t.Errorf("%v: accuracy %d is %v, and %v on one thread; want %v", loss, i, *got[i], *alone[i], *want.Accuracy())
 			}
 		}
 	}

@@ -7,64 +7,29 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 )
-
-// moments summarise some weighted numbers.
-type moments struct {
-	Count   float64 // the sum of the weights
-	Mean    float64
-	Squares float64 // the weighted sum of squared differences from Mean
-}
-
-// momentsOf summarises the numbers. Nil weights are all 1.
-func momentsOf(numbers, weights []float64) (m moments) {
-	if weights != nil {
-		for i, v := range numbers {
-			m.merge(moments{Count: weights[i], Mean: v})
-		}
-		return m
-	}
-	m.Count = float64(len(numbers))
-	m.Mean = vec.Sum(numbers) / m.Count
-	for _, v := range numbers {
-		m.Squares += (v - m.Mean) * (v - m.Mean)
-	}
-	return m
-}
-
-// merge adds other's numbers to m's by Chan, Golub and LeVeque's update, which stays
-// accurate when the mean is far larger than the deviation.
-func (m *moments) merge(other moments) {
-	if other.Count == 0 {
-		return
-	}
-	m.Count += other.Count
-	step := other.Mean - m.Mean
-	share := other.Count / m.Count
-	m.Mean += step * share
-	m.Squares += other.Squares + step*(m.Count-other.Count)*step*share
-}
 
 // sparseMoments hold the moments of each feature's non-zero values. Wide sparse data has
 // many features without any, and to save memory these all share NonZeros[0], which is empty.
 type sparseMoments struct {
 	Weight   float64 // of all rows
 	Index    []int32 // of each feature in NonZeros
-	NonZeros []moments
+	NonZeros []metrics.Moments
 }
 
 // add records a non-zero value of feature j.
 func (s *sparseMoments) add(j int, value, weight float64) {
 	if s.Index[j] == 0 {
 		s.Index[j] = int32(len(s.NonZeros))
-		s.NonZeros = append(s.NonZeros, moments{})
+		s.NonZeros = append(s.NonZeros, metrics.Moments{})
 	}
-	s.NonZeros[s.Index[j]].merge(moments{Count: weight, Mean: value})
+	s.NonZeros[s.Index[j]].Merge(metrics.Moments{Count: weight, Mean: value})
 }
 
 // columnMoments summarise all the values of a feature.
 type columnMoments struct {
-	moments
+	metrics.Moments
 	NonZero float64 // the weight of the rows in which it is not 0
 }
 
@@ -87,15 +52,15 @@ func (c columnMoments) deviation() float64 {
 func (s *sparseMoments) addTo(c *columnMoments, j int) {
 	values := s.NonZeros[s.Index[j]]
 	c.NonZero += values.Count
-	values.merge(moments{Count: s.Weight - values.Count})
-	c.merge(values)
+	values.Merge(metrics.Moments{Count: s.Weight - values.Count})
+	c.Merge(values)
 }
 
 // momentsOfColumns returns a function that summarises a feature over the rows of all the parts, in the
 // whole data. Of a part with more than enoughRows, it reads about so many, at even distances.
 func momentsOfColumns(parts []data.Part, whole wholeData, enoughRows int) (func(j int) columnMoments, error) {
 	_, cols := parts[0].X.Dims()
-	local := sparseMoments{Index: make([]int32, cols), NonZeros: make([]moments, 1)}
+	local := sparseMoments{Index: make([]int32, cols), NonZeros: make([]metrics.Moments, 1)}
 	for _, part := range parts {
 		rows, _ := part.X.Dims()
 		stride := max(1, rows/enoughRows)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
@@ -126,17 +127,17 @@ func (p *problem) matchSavedModel(solved *solver.Result) error {
 	if err != nil {
 		return err
 	}
-	tallies := make([]tally, len(p.parts))
+	tallies := make([]metrics.Tally, len(p.parts))
 	for i, rows := range outcomes {
-		tallies[i].add(rows, weightsOf(p.parts[i]))
+		metrics.Add(&tallies[i], rows, weightsOf(p.parts[i]))
 	}
-	tallies, err = sumEach(p.whole, tallies, (*tally).merge)
+	tallies, err = sumEach(p.whole, tallies, (*metrics.Tally).Merge)
 	if err != nil {
 		return err
 	}
 	values := penaltiesOf(m)
 	for i, t := range tallies {
-		values[i] += t.Loss.value()
+		values[i] += t.Loss.Value()
 	}
 	// The values of an exact fit are nothing but rounding.
 	constant, err := p.constantLoss()
@@ -165,10 +166,10 @@ func (p *problem) constantLoss() (float64, error) {
 		weights, err := p.totalClassWeights()
 		return loss.MulticlassConstantLoss(weights), err
 	}
-	local := make([]labelSums, len(p.parts))
+	local := make([]metrics.LabelSums, len(p.parts))
 	for i, labels := range p.labels {
 		if len(labels) > 0 {
-			local[i] = p.labelSumsOf(i)
+			local[i] = metrics.LabelSumsOf(p.lossOf(i), labels, weightsOf(p.parts[i]))
 		}
 	}
 	all, err := concatenate(p.whole, local)
@@ -176,34 +177,15 @@ func (p *problem) constantLoss() (float64, error) {
 		return 0, err
 	}
 	objectives := p.template.Objectives
-	byLoss := map[kernels.Loss]labelSums{}
+	byLoss := map[kernels.Loss]metrics.LabelSums{}
 	for k, labels := range all { // the objectives in turn, once for each piece of the data
 		l := objectives[k%len(objectives)].Loss
-		labels.Moments.merge(byLoss[l].Moments)
-		labels.Terms += byLoss[l].Terms
+		labels.Merge(byLoss[l])
 		byLoss[l] = labels
 	}
 	sum := 0.0
 	for _, l := range slices.Sorted(maps.Keys(byLoss)) {
-		m := byLoss[l].Moments
-		sum += loss.Of(l).ConstantLoss(loss.Moments{Count: m.Count, Mean: m.Mean, Squares: m.Squares, Terms: byLoss[l].Terms})
+		sum += byLoss[l].ConstantLoss(loss.Of(l))
 	}
 	return sum, nil
-}
-
-// labelSums are what the loss of a constant depends on.
-type labelSums struct {
-	Moments moments
-	Terms   float64 // the weighted sum of the loss's LabelTerm, if it has one
-}
-
-// labelSumsOf returns those of the i-th part's local rows.
-func (p *problem) labelSumsOf(i int) labelSums {
-	sums := labelSums{Moments: momentsOf(p.labels[i], weightsOf(p.parts[i]))}
-	if term := loss.Of(p.template.Objectives[i].Loss).LabelTerm; term != nil {
-		for row, y := range p.labels[i] {
-			sums.Terms += weightOf(p.parts[i], row) * term(y)
-		}
-	}
-	return sums
 }

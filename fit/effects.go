@@ -9,6 +9,7 @@ import (
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/model/bulk"
 	"github.com/asmop-go/asmop/internal/model/features"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/model"
 )
 
@@ -158,12 +159,12 @@ func (s *spreads) writeEffects(effects []float64, first, end int) {
 // at each level and of all rows. A row at none of the levels contributes 0.
 func levelsVariance(coefficients, levelWeights []float64, weight float64) float64 {
 	const rounding = 1e-12 // the share by which two sums of the same weights may differ
-	var m moments
+	var m metrics.Moments
 	for level, c := range coefficients {
-		m.merge(moments{Count: levelWeights[level], Mean: c})
+		m.Merge(metrics.Moments{Count: levelWeights[level], Mean: c})
 	}
 	if rest := weight - m.Count; rest > rounding*weight {
-		m.merge(moments{Count: rest})
+		m.Merge(metrics.Moments{Count: rest})
 	}
 	return m.Squares / m.Count
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/team"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 )
 
 // This file is the pass over the training rows from which effects.go computes the effects.
@@ -28,8 +29,8 @@ type scan struct {
 // totals are what a scan has gathered. All weights in them are multiplied by a common factor.
 type totals struct {
 	weight        float64
-	sums, squares []float64 // by feature; nil unless the scan asks for them
-	contributions []moments // by output, and then by range
+	sums, squares []float64         // by feature; nil unless the scan asks for them
+	contributions []metrics.Moments // by output, and then by range
 }
 
 // run makes the pass, over the whole data.
@@ -110,7 +111,7 @@ func perFeature(n int, elements float64) []float64 {
 func (s scan) readChunk(pieces []weightedRows, cols int) *totals {
 	const turnElements = 1 << 14
 	elements := elementsIn(pieces)
-	t := &totals{contributions: make([]moments, len(s.outputs)*len(s.ranges))}
+	t := &totals{contributions: make([]metrics.Moments, len(s.outputs)*len(s.ranges))}
 	if s.sums {
 		t.sums = perFeature(cols, elements)
 	}
@@ -175,7 +176,7 @@ func (r *blockReader) addBlock(scanner *matrix.Scanner, rows weightedRows, first
 	for o, coefficients := range s.outputs {
 		scanner.DotRanges(r.products, coefficients)
 		for k := range r.products {
-			t.contributions[o*len(s.ranges)+k].merge(blockMoments(r.products[k][:n], weights[:n], weight))
+			t.contributions[o*len(s.ranges)+k].Merge(blockMoments(r.products[k][:n], weights[:n], weight))
 		}
 	}
 	return n
@@ -183,13 +184,13 @@ func (r *blockReader) addBlock(scanner *matrix.Scanner, rows weightedRows, first
 
 // blockMoments summarises a few numbers, whose weights add up to weight. It measures them from
 // the first, so that equal numbers have no variance at all.
-func blockMoments(numbers, weights []float64, weight float64) moments {
+func blockMoments(numbers, weights []float64, weight float64) metrics.Moments {
 	origin := numbers[0]
 	sum := 0.0
 	for i, v := range numbers {
 		sum += weights[i] * (v - origin)
 	}
-	m := moments{Count: weight, Mean: origin + sum/weight}
+	m := metrics.Moments{Count: weight, Mean: origin + sum/weight}
 	for i, v := range numbers {
 		m.Squares += weights[i] * (v - m.Mean) * (v - m.Mean)
 	}
@@ -201,7 +202,7 @@ func (t *totals) merge(others []*totals, threads int) {
 	for _, other := range others {
 		t.weight += other.weight
 		for i, m := range other.contributions {
-			t.contributions[i].merge(m)
+			t.contributions[i].Merge(m)
 		}
 	}
 	team.EachSpan(len(t.sums), threads, func(_, from, to int) {
@@ -217,7 +218,7 @@ func (t *totals) extendTo(whole wholeData) error {
 	weight, weightErr := whole.sumVectors([]float64{t.weight})
 	sums, sumsErr := whole.sumVectors(t.sums)
 	squares, squaresErr := whole.sumVectors(t.squares)
-	contributions, err := sumEach(whole, t.contributions, (*moments).merge)
+	contributions, err := sumEach(whole, t.contributions, (*metrics.Moments).Merge)
 	if err := cmp.Or(weightErr, sumsErr, squaresErr, err); err != nil {
 		return err
 	}

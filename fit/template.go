@@ -106,3 +106,6 @@ func (p *problem) labelsOf(i int) ([]float64, error) {
 	}
 	return p.parts[i].Numbers()
 }
+
+// lossOf returns the loss of the i-th objective.
+func (p *problem) lossOf(i int) *loss.Descriptor { return loss.Of(p.template.Objectives[i].Loss) }

@@ -10,6 +10,7 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
 )
@@ -117,7 +118,7 @@ func (g *trials) try(ctx context.Context, aim goal, with penalty, start *trial) 
 		losses:    make([][]float32, len(g.groups)),
 		right:     make([][]bool, len(g.groups)),
 	}
-	tallies := make([]tally, len(g.groups))
+	tallies := make([]metrics.Tally, len(g.groups))
 	for k := range g.folds {
 		f, err := g.fold(k)
 		if err != nil {
@@ -208,19 +209,20 @@ func (g *trials) fit(ctx context.Context, f *problem, t, start *trial) ([]float6
 }
 
 // measure adds the outcomes of a fold's held-out rows to a trial and its tallies.
-func (g *trials) measure(f fold, x []float64, t *trial, tallies []tally) error {
+func (g *trials) measure(f fold, x []float64, t *trial, tallies []metrics.Tally) error {
 	outcomes, err := f.newModel(x).Outcomes(f.test, g.objectives)
 	if err != nil {
 		return err
 	}
 	for i, rows := range outcomes {
-		tallies[i].add(rows, f.testWeights[i])
-		if o := g.objectives[i]; len(rows) > 0 && loss.Of(o.Loss).Quadratic && !o.Signed {
+		metrics.Add(&tallies[i], rows, f.testWeights[i])
+		// Of the figures of a regression, a Score has only those of squared errors.
+		if o := g.objectives[i]; len(rows) > 0 && loss.Of(o.Loss).Errors == loss.SquaredErrors && !o.Signed {
 			labels, err := f.test[i].Numbers()
 			if err != nil {
 				return err
 			}
-			tallies[i].addResiduals(rows, labels, f.testWeights[i])
+			metrics.AddErrors(&tallies[i], loss.Of(o.Loss), rows, labels, f.testWeights[i])
 		}
 		for row, outcome := range rows {
 			if !(outcome.Loss <= largestLoss) {
@@ -235,30 +237,34 @@ func (g *trials) measure(f fold, x []float64, t *trial, tallies []tally) error {
 }
 
 // score fills in a trial's scores, from its tallies over the whole data.
-func (g *trials) score(t *trial, local []tally) error {
-	tallies, err := sumEach(g.whole, local, (*tally).merge)
+func (g *trials) score(t *trial, local []metrics.Tally) error {
+	tallies, err := sumEach(g.whole, local, (*metrics.Tally).Merge)
 	if err != nil {
 		return err
 	}
-	t.Overall = scoreOf("", total(tallies))
+	var total metrics.Tally
+	for _, sum := range tallies {
+		total.Merge(sum)
+	}
+	t.Overall = scoreOf("", total)
 	if g.Select == ByAccuracy && t.Overall.Accuracy == nil {
 		return errors.New("--select accuracy needs labels that are classes")
 	}
 	if !vec.Finite(t.Overall.LossError) {
 		return errors.New("the held-out rows' weights are too large for a standard error; scale them down")
 	}
-	var measured mean
+	var measured metrics.Mean
 	for i, sum := range tallies {
 		s := scoreOf(g.objectives[i].Name, sum)
 		s.TooSmall = !g.groups[i].isMeasurable()
 		t.Groups = append(t.Groups, s)
 		if !s.TooSmall {
-			measured.merge(sum.Loss)
+			measured.Merge(sum.Loss)
 		}
 	}
 	t.measuredLoss = t.Overall.Loss
 	if measured.Rows > 0 {
-		t.measuredLoss = measured.value()
+		t.measuredLoss = measured.Value()
 	}
 	t.Worst = worstOf(t.Groups, ByLoss)
 	if t.Overall.Accuracy != nil {
@@ -267,19 +273,17 @@ func (g *trials) score(t *trial, local []tally) error {
 	return nil
 }
 
-func scoreOf(name string, t tally) Score {
-	s := Score{Name: name, Rows: int(t.Loss.Rows)}
+func scoreOf(name string, t metrics.Tally) Score {
+	s := Score{Name: name, Rows: t.Rows()}
 	if s.Rows == 0 { // a group of rows that are never held out
 		return s
 	}
-	s.Loss = t.Loss.value()
-	s.LossError = t.Loss.standardError()
-	if t.ResidualRows == t.Loss.Rows {
-		s.RMSE, s.R2 = t.Residuals.RMSE(), t.Residuals.R2()
-	}
-	s.Accuracy = t.accuracy()
+	s.Loss = t.Loss.Value()
+	s.LossError = t.Loss.StandardError()
+	s.RMSE, s.R2 = t.SquaredErrors()
+	s.Accuracy = t.Accuracy()
 	if s.Accuracy != nil {
-		s.AccuracyError = t.Right.standardError()
+		s.AccuracyError = t.Right.StandardError()
 	}
 	return s
 }
@@ -287,7 +291,7 @@ func scoreOf(name string, t tally) Score {
 // pairedErrors returns, for each trial, the standard error of its mean difference from another over
 // the rows that decide for it: those of its own worst group.
 func (g *trials) pairedErrors(other *trial, by Criterion) (map[*trial]float64, error) {
-	differences := make([]mean, len(g.all))
+	differences := make([]metrics.Mean, len(g.all))
 	for k, t := range g.all {
 		for _, i := range t.decidingGroups(by) {
 			for row := range t.losses[i] {
@@ -295,14 +299,14 @@ func (g *trials) pairedErrors(other *trial, by Criterion) (map[*trial]float64, e
 				if len(g.weights[i]) > 0 {
 					weight = g.weights[i][row]
 				}
-				differences[k].add(g.rowCost(t, by, i, row)-g.rowCost(other, by, i, row), weight)
+				differences[k].Add(g.rowCost(t, by, i, row)-g.rowCost(other, by, i, row), weight)
 			}
 		}
 	}
-	differences, err := sumEach(g.whole, differences, (*mean).merge)
+	differences, err := sumEach(g.whole, differences, (*metrics.Mean).Merge)
 	noise := map[*trial]float64{}
 	for k, t := range g.all {
-		noise[t] = differences[k].standardError()
+		noise[t] = differences[k].StandardError()
 	}
 	return noise, err
 }

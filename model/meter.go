@@ -134,7 +134,7 @@ func (t *Meter) groupOf(b data.Block, part data.Part) *meteredGroup {
 // addPart adds a part's rows to its group, as far as the limit allows.
 func (t *Meter) addPart(g *meteredGroup, part data.Part) (err error) {
 	rows, _ := part.X.Dims()
-	if room := t.options.Limit - g.rows - g.unseenRows; t.options.Limit > 0 && room < rows {
+	if room := t.options.Limit - g.sums.Rows() - g.unseenRows; t.options.Limit > 0 && room < rows {
 		part, err = pickRows(part, vec.Range(room))
 		if err != nil || room == 0 {
 			return err
@@ -221,7 +221,7 @@ func (t *Meter) Report() (groups []Metrics, overall *Metrics, err error) {
 	var all []*tally
 	for _, g := range sorted {
 		all = append(all, &g.tally)
-		if g.rows > 0 {
+		if g.sums.Rows() > 0 {
 			groups = append(groups, t.e.metrics(g.name, g.objective, &g.tally))
 		}
 	}
@@ -245,7 +245,7 @@ func (t *Meter) Warnings() []string {
 	}
 	warning := fmt.Sprintf("%v; such rows count as wrong in the accuracy, and not at all in the other figures", t.unseen)
 	for _, g := range t.groups {
-		if g.rows == 0 {
+		if g.sums.Rows() == 0 {
 			warning += "; a group that has no others is not listed"
 			break
 		}

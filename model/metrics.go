@@ -95,7 +95,7 @@ func (e evaluator) measure(o Objective, parts ...data.Part) (Metrics, error) {
 		}
 		all.add(e, o, rows)
 	}
-	if all.rows == 0 {
+	if all.sums.Rows() == 0 {
 		return Metrics{}, fmt.Errorf("%s has no rows", parts[0].Name)
 	}
 	return e.metrics(parts[0].Name, o, &all), nil

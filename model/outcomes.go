@@ -11,6 +11,7 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/bulk"
+	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -115,7 +116,7 @@ func rowsOfPart(part data.Part) (int, error) {
 // setMulticlassOutcome sets a row's outcome from its score for each class, which it overwrites.
 func (r *evaluatedRows) setMulticlassOutcome(row int, scores []float64) {
 	label := int(r.labels[row])
-	if floats.MaxIdx(scores) == label {
+	if loss.Likeliest(scores) == label {
 		r.outcomes[row].Right = 1
 	}
 	r.outcomes[row].Loss = loss.MulticlassRow(scores, label)
@@ -132,11 +133,9 @@ func (r *evaluatedRows) setOutcomes(d *loss.Descriptor, cutoff float64) error {
 	hasClasses := d.Metrics(r.labels) == loss.BinaryRates
 	for i, label := range r.labels {
 		r.outcomes[i].Loss = d.Row(r.scores[i], label)
-		switch {
-		case !hasClasses:
-			r.outcomes[i].Right = math.NaN()
-		case (r.scores[i] > cutoff) == (label > 0):
-			r.outcomes[i].Right = 1
+		r.outcomes[i].Right = math.NaN()
+		if hasClasses {
+			r.outcomes[i].Right = metrics.SignRight(r.scores[i], cutoff, label)
 		}
 	}
 	return nil

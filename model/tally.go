@@ -1,20 +1,18 @@
 package model
 
-import "github.com/asmop-go/asmop/internal/loss"
+import (
+	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/metrics"
+)
 
-// A tally holds the sums from which the metrics of some rows follow. Only the AUC needs memory
-// for each row. Every sum is weighted. The zero value has no rows.
+// A tally holds the sums from which the [Metrics] of some rows follow. Only the AUC needs memory
+// for each row. The zero value has no rows.
 type tally struct {
-	rows                int
-	weight, loss, right float64
-	// figures says which figures apply besides the loss.
+	sums metrics.Tally
+	// figures says which figures of classes apply.
 	figures loss.Metrics
-
-	scored      []scoredRow // under loss.BinaryRates
-	classRight  []float64   // under loss.ClassRecall, by class
-	classWeight []float64
-	residuals   loss.Residuals // under loss.SquaredErrors
-	deviances   loss.Deviances // under loss.Deviance
+	scored  []metrics.ScoredRow // under loss.BinaryRates
+	recall  []metrics.Mean      // under loss.ClassRecall, by class
 
 	// Rows whose label is none of the model's classes. They count in nothing above.
 	unseenRows   int
@@ -28,32 +26,19 @@ func (t *tally) add(e evaluator, o Objective, rows evaluatedRows) {
 	}
 	d := e.lossOf(o)
 	t.narrow(d.Metrics(rows.labels))
-	t.rows += len(rows.outcomes)
-	for i, outcome := range rows.outcomes {
-		t.weight += rows.weights[i]
-		t.loss += rows.weights[i] * outcome.Loss
-		t.right += rows.weights[i] * outcome.Right
+	metrics.Add(&t.sums, rows.outcomes, rows.weights)
+	if !o.Signed {
+		metrics.AddErrors(&t.sums, d, rows.outcomes, rows.labels, rows.weights)
 	}
 	switch t.figures {
 	case loss.BinaryRates:
 		for i, score := range rows.scores {
-			t.scored = append(t.scored, scoredRow{score: score, signedWeight: rows.labels[i] * rows.weights[i]})
+			t.scored = append(t.scored, metrics.ScoredRow{Score: score, SignedWeight: rows.labels[i] * rows.weights[i]})
 		}
 	case loss.ClassRecall:
 		t.makeClasses(len(e.PerClass))
 		for i, label := range rows.labels {
-			t.classRight[int(label)] += rows.weights[i] * rows.outcomes[i].Right
-			t.classWeight[int(label)] += rows.weights[i]
-		}
-	}
-	if d.Errors == loss.SquaredErrors && !o.Signed {
-		for i, label := range rows.labels {
-			t.residuals.Add(label, rows.outcomes[i].Loss, rows.weights[i])
-		}
-	}
-	if d.Errors == loss.Deviance {
-		for i, label := range rows.labels {
-			t.deviances.Add(d, label, rows.outcomes[i].Loss, rows.weights[i])
+			t.recall[int(label)].Add(rows.outcomes[i].Right, rows.weights[i])
 		}
 	}
 }
@@ -61,7 +46,7 @@ func (t *tally) add(e evaluator, o Objective, rows evaluatedRows) {
 // narrow keeps the figures that apply both to the rows so far and to rows with those figures.
 // They differ only for a regression, some of whose labels are ±1 by chance.
 func (t *tally) narrow(figures loss.Metrics) {
-	if t.rows > 0 && figures != t.figures {
+	if t.sums.Rows() > 0 && figures != t.figures {
 		figures = loss.LossOnly
 		t.scored = nil
 	}
@@ -69,9 +54,8 @@ func (t *tally) narrow(figures loss.Metrics) {
 }
 
 func (t *tally) makeClasses(classes int) {
-	if t.classWeight == nil {
-		t.classRight = make([]float64, classes)
-		t.classWeight = make([]float64, classes)
+	if t.recall == nil {
+		t.recall = make([]metrics.Mean, classes)
 	}
 }
 
@@ -79,45 +63,49 @@ func (t *tally) makeClasses(classes int) {
 func (t *tally) merge(other *tally) {
 	t.unseenRows += other.unseenRows
 	t.unseenWeight += other.unseenWeight
-	if other.rows == 0 {
+	if other.sums.Rows() == 0 {
 		return
 	}
 	t.narrow(other.figures)
-	t.rows += other.rows
-	t.weight += other.weight
-	t.loss += other.loss
-	t.right += other.right
-	t.residuals.Merge(other.residuals)
-	t.deviances.Merge(other.deviances)
-	for k := range other.classWeight {
-		t.makeClasses(len(other.classWeight))
-		t.classRight[k] += other.classRight[k]
-		t.classWeight[k] += other.classWeight[k]
+	t.sums.Merge(other.sums)
+	for k, right := range other.recall {
+		t.makeClasses(len(other.recall))
+		t.recall[k].Merge(right)
 	}
 }
 
 // metrics returns the metrics of the rows of all the tallies together, of which one at least
 // must have a row.
 func (e evaluator) metrics(name string, o Objective, tallies ...*tally) Metrics {
-	var sum tally
-	var scored [][]scoredRow
+	var all tally
+	var scored [][]metrics.ScoredRow
 	for _, t := range tallies {
-		sum.merge(t)
+		all.merge(t)
 		scored = append(scored, t.scored)
 	}
-	r := Metrics{Name: name, Objective: o.Name, Rows: sum.rows + sum.unseenRows, UnseenRows: sum.unseenRows}
-	r.Loss = sum.loss / sum.weight
+	r := Metrics{Name: name, Objective: o.Name, Rows: all.sums.Rows() + all.unseenRows, UnseenRows: all.unseenRows}
+	r.Loss = all.sums.Loss.Value()
 	r.Value = r.Loss + o.Lambda/2*e.norm*e.norm + e.Settings.L1*e.l1Norm
-	r.RMSE, r.R2 = sum.residuals.RMSE(), sum.residuals.R2()
-	r.Deviance, r.D2 = sum.deviances.Mean(), sum.deviances.D2(e.lossOf(o))
-	if sum.figures != loss.LossOnly {
-		r.Accuracy = rate(sum.right, sum.weight+sum.unseenWeight)
+	r.RMSE, r.R2 = all.sums.SquaredErrors()
+	r.Deviance, r.D2 = all.sums.Deviance(e.lossOf(o))
+	if all.figures != loss.LossOnly {
+		r.Accuracy = metrics.Rate(all.sums.Right.Sum, all.sums.Right.Weight+all.unseenWeight)
 	}
-	switch sum.figures {
+	switch all.figures {
 	case loss.BinaryRates:
-		r.setBinaryRates(scored, e.cutoff)
+		rates := metrics.RatesOf(scored, e.cutoff)
+		r.TruePositiveRate = rates.TruePositive
+		r.FalsePositiveRate = rates.FalsePositive
+		r.PredictedPositive = rates.PredictedPositive
+		r.AUC = rates.AUC
 	case loss.ClassRecall:
-		r.setRecall(&sum, e.PerClass)
+		recall := map[string]float64{}
+		for k, right := range all.recall {
+			if right.Weight > 0 {
+				recall[e.PerClass[k].Name] = right.Value()
+			}
+		}
+		r.Recall = &recall
 	}
 	return r
 }

@@ -58,3 +58,11 @@ func Likeliest(scores []float64) (top int) {
 	}
 	return top
 }
+
+// FittedCurvature returns the curvature of a row that is fitted exactly, for a Regression.
+func (d *Descriptor) FittedCurvature(label float64) float64 {
+	if d.CurvatureIsMean {
+		return label
+	}
+	return 1
+}

@@ -1,10 +1,10 @@
-package loss
+package metrics
 
 import "math"
 
-// Residuals holds the weighted sums from which a least-squares fit's RMSE and R² follow. The zero value
-// has no rows.
-type Residuals struct {
+// residuals holds the weighted sums from which RMSE and R² follow, under [loss.SquaredErrors]. The zero
+// value has no rows.
+type residuals struct {
 	Weight float64
 	// Errors is the sum of the squared errors.
 	Errors float64
@@ -13,13 +13,14 @@ type Residuals struct {
 	Mean, Spread float64
 }
 
-// Add counts a row by its label and its least-squares loss, which is half its squared error.
-func (r *Residuals) Add(label, loss, weight float64) {
-	r.Merge(Residuals{Weight: weight, Errors: 2 * loss * weight, Mean: label})
+// Add counts a row by its label and its loss, which is half its squared error.
+func (r *residuals) Add(label, loss, weight float64) {
+	r.Merge(residuals{Weight: weight, Errors: 2 * loss * weight, Mean: label})
 }
 
-// Merge counts the rows of another.
-func (r *Residuals) Merge(other Residuals) {
+// Merge counts the rows of another. It is the update of [Moments.Merge] in another order, which
+// rounds differently.
+func (r *residuals) Merge(other residuals) {
 	if other.Weight == 0 {
 		return
 	}
@@ -36,10 +37,10 @@ func (r *Residuals) Merge(other Residuals) {
 }
 
 // RMSE returns the root of the mean squared error, or nil if there are no rows.
-func (r Residuals) RMSE() *float64 { return ifFinite(math.Sqrt(r.Errors / r.Weight)) }
+func (r residuals) RMSE() *float64 { return ifFinite(math.Sqrt(r.Errors / r.Weight)) }
 
 // R2 returns the share of the labels' variance that the model explains, or nil if they do not vary.
-func (r Residuals) R2() *float64 { return ifFinite(1 - r.Errors/r.Spread) }
+func (r residuals) R2() *float64 { return ifFinite(1 - r.Errors/r.Spread) }
 
 func ifFinite(v float64) *float64 {
 	if math.IsNaN(v) || math.IsInf(v, 0) {
