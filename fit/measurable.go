@@ -48,47 +48,34 @@ func (p *problem) withoutUnseenClasses(set *data.Set, name string) (*data.Set, e
 	if classes == nil || set.Labels == nil || slices.ContainsFunc(p.template.Objectives, hasPair) {
 		return set, nil
 	}
-	labels := *set.Labels
-	labels.Values = slices.Clone(labels.Values)
-	isClass := map[float64]bool{}
-	var unseen []string
-	var unseenRows, seenRows int
-	for i, label := range labels.Values {
+	// Without groups and weights, Divide gives one part: the rows with a label, spelt as the model's classes are.
+	parts, objectives, err := p.template.Divide([]*data.Set{{X: set.X, Labels: set.Labels}}, model.ReportOptions{})
+	if len(parts) == 0 {
+		return set, err
+	}
+	labelled := parts[0].Labels
+	isUnseen, unseen, err := p.encodingOf(objectives[0]).Unseen(parts[0], labelled.Values, labelled.Text)
+	if len(unseen) == 0 {
+		return set, err
+	}
+	if !slices.Contains(isUnseen, false) {
+		return nil, fmt.Errorf("%s: the label %q is none of %s", name, unseen[0], cell.List(classes))
+	}
+
+	rest := *set
+	rest.Labels = new(*set.Labels)
+	rest.Labels.Values = slices.Clone(set.Labels.Values)
+	var rows, unseenRows int // with a label
+	for i, label := range set.Labels.Values {
 		if math.IsNaN(label) {
 			continue
 		}
-		if _, tried := isClass[label]; !tried {
-			isClass[label] = p.isClass(set, i)
-			if !isClass[label] {
-				unseen = append(unseen, set.Labels.Text(i))
-			}
-		}
-		if isClass[label] {
-			seenRows++
-		} else {
+		if isUnseen[rows] {
 			unseenRows++
-			labels.Values[i] = math.NaN()
+			rest.Labels.Values[i] = math.NaN()
 		}
+		rows++
 	}
-	switch {
-	case unseenRows == 0:
-		return set, nil
-	case seenRows == 0:
-		return nil, fmt.Errorf("%s: the label %q is none of %s", name, unseen[0], cell.List(classes))
-	}
-	p.settings.warnf("%s: left out %d of %d rows, whose class training did not see: %s", name, unseenRows, unseenRows+seenRows, cell.List(unseen))
-	rest := *set
-	rest.Labels = &labels
+	p.settings.warnf("%s: left out %d of %d rows, whose class training did not see: %s", name, unseenRows, rows, cell.List(unseen))
 	return &rest, nil
-}
-
-// isClass reports whether the model takes the label of one row for one of its classes.
-func (p *problem) isClass(set *data.Set, row int) bool {
-	label := *set.Labels
-	label.Values = label.Values[row : row+1]
-	x, err := set.X.Select([]int{row})
-	if err == nil {
-		_, err = p.template.Report([]*data.Set{{X: x, Labels: &label, Schema: set.Schema}}, model.ReportOptions{})
-	}
-	return err == nil
 }

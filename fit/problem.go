@@ -160,7 +160,8 @@ func (p *problem) newObjective(i int) (solver.Objective, error) {
 	if rows, _ := part.X.Dims(); rows == 0 {
 		return p.whole.objective(nil)
 	}
-	labels, err := p.labelsOf(i)
+	o := p.template.Objectives[i]
+	labels, err := p.encodingOf(o).Encode(part)
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +171,6 @@ func (p *problem) newObjective(i int) (solver.Objective, error) {
 			p.classWeights[int(class)] += weightOf(part, row)
 		}
 	}
-	o := p.template.Objectives[i]
 	local, err := p.variables.objective(p.matrices[i], labels, o.Loss, kernels.Options{
 		Lambda:     o.Lambda,
 		Classes:    len(p.template.PerClass),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/loss"
+	"github.com/asmop-go/asmop/internal/model/labels"
 	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
@@ -96,15 +97,9 @@ func isFraction(label string) bool {
 	return ok && v != math.Trunc(v)
 }
 
-// labelsOf returns the i-th part's labels as its loss takes them: class numbers, signs or plain numbers.
-func (p *problem) labelsOf(i int) ([]float64, error) {
-	switch m := p.template; {
-	case m.PerClass != nil:
-		return p.parts[i].Codes(m.ClassNames())
-	case m.Objectives[i].Signed:
-		return p.parts[i].Signs(m.Classes)
-	}
-	return p.parts[i].Numbers()
+// encodingOf returns how the template takes its labels under an objective.
+func (p *problem) encodingOf(o model.Objective) labels.Encoding[data.Pair] {
+	return labels.Encoding[data.Pair]{Classes: p.template.ClassNames(), Signed: o.Signed, Pair: cmp.Or(o.Pair, p.template.Classes)}
 }
 
 // lossOf returns the loss of the i-th objective.

@@ -11,6 +11,7 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/bulk"
+	"github.com/asmop-go/asmop/internal/model/labels"
 	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -81,7 +82,7 @@ func (e evaluator) evaluate(o Objective, part data.Part) (r evaluatedRows, err e
 	if rows == 0 {
 		return r, err
 	}
-	r.labels, err = e.labels(o, part)
+	r.labels, err = e.encodingOf(o).Encode(part)
 	if err != nil {
 		return r, err
 	}
@@ -150,13 +151,7 @@ func (m *Model) lossOf(o Objective) *loss.Descriptor {
 	return loss.Of(o.Loss)
 }
 
-// labels returns a part's labels as an objective's loss takes them: class numbers, signs or numbers.
-func (m *Model) labels(o Objective, part data.Part) ([]float64, error) {
-	if len(m.PerClass) > 0 {
-		return part.Codes(m.ClassNames())
-	}
-	if o.Signed {
-		return part.Signs(cmp.Or(o.Pair, m.Classes))
-	}
-	return part.Numbers()
+// encodingOf returns how the model takes its labels under an objective.
+func (m *Model) encodingOf(o Objective) labels.Encoding[data.Pair] {
+	return labels.Encoding[data.Pair]{Classes: m.ClassNames(), Signed: o.Signed, Pair: cmp.Or(o.Pair, m.Classes)}
 }

@@ -44,44 +44,36 @@ func (u unseenClasses) String() string {
 // withoutUnseen returns the part's rows whose label is one of the model's classes, and counts the
 // others in the group.
 func (t *Meter) withoutUnseen(g *meteredGroup, part data.Part) (data.Part, error) {
-	if len(t.e.PerClass) == 0 && !g.objective.Signed {
+	encoding := t.e.encodingOf(g.objective)
+	if !encoding.HasClasses() {
 		return part, nil
 	}
-	_, err := t.e.labels(g.objective, part)
-	if err == nil {
+	_, refusal := encoding.Encode(part)
+	if refusal == nil { // as in nearly every block
 		return part, nil
 	}
-	t.unseen.err = cmp.Or(t.unseen.err, err)
+	t.unseen.err = cmp.Or(t.unseen.err, refusal)
 
+	isUnseen, names, err := encoding.Unseen(part, part.Labels.Values, part.Labels.Text)
+	if err != nil {
+		return part, err
+	}
+	for _, name := range names {
+		t.unseen.addName(name)
+	}
 	var kept []int
-	isClass := map[float64]bool{}
-	for i, label := range part.Labels.Values {
-		if _, tried := isClass[label]; !tried {
-			isClass[label] = t.isClass(g.objective, part, i)
-			if !isClass[label] {
-				t.unseen.addName(part.Labels.Text(i))
-			}
-		}
-		if isClass[label] {
-			kept = append(kept, i)
+	for row, unseen := range isUnseen {
+		if !unseen {
+			kept = append(kept, row)
 			continue
 		}
 		weight := 1.0
 		if part.Weights != nil {
-			weight = part.Weights.Values[i]
+			weight = part.Weights.Values[row]
 		}
 		t.unseen.rows++
 		g.unseenRows++
 		g.unseenWeight += weight
 	}
 	return pickRows(part, kept)
-}
-
-// isClass reports whether the label of one row of a part is a class of the objective.
-func (t *Meter) isClass(o Objective, part data.Part, row int) bool {
-	label := *part.Labels
-	label.Values = label.Values[row : row+1]
-	part.Labels = &label
-	_, err := t.e.labels(o, part)
-	return err == nil
 }
