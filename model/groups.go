@@ -20,49 +20,6 @@ func (m *Model) Pairs() (pairs []data.Pair) {
 	return pairs
 }
 
-// ReportOptions adjusts [Model.Report]. The zero value measures every row with a label.
-type ReportOptions struct {
-	// Limit, if positive, keeps the first rows of each group.
-	Limit int
-	// Audit says that the sets are grouped by other columns than in training. Every group
-	// is then measured by itself. Otherwise, if training pooled small groups, those without
-	// an objective of their own are pooled again.
-	Audit bool
-}
-
-// Report measures the model on sets that were read with its schema. It divides and
-// orders their rows as [data.Split] does, but skips rows without a label, and groups
-// and pairs without a row. If the sets are shards, it covers only this process's rows.
-func (m *Model) Report(sets []*data.Set, opts ReportOptions) ([]Metrics, error) {
-	parts, objectives, err := m.Divide(sets, opts)
-	if err != nil || len(parts) == 0 {
-		return []Metrics{}, err
-	}
-	return m.measureParts(parts, objectives)
-}
-
-// Overall measures the rows of all of Report's groups together. It returns nil if there are
-// none, or if the objectives differ in their losses, penalties or pairs.
-func (m *Model) Overall(sets []*data.Set) (*Metrics, error) {
-	parts, objectives, err := m.Divide(sets, ReportOptions{})
-	if err != nil || len(parts) == 0 {
-		return nil, err
-	}
-	first := objectives[0]
-	for _, o := range objectives {
-		if !o.measuresLike(first) {
-			return nil, nil
-		}
-	}
-	e, err := m.newEvaluator()
-	if err != nil {
-		return nil, err
-	}
-	r, err := e.measure(first, parts...)
-	r.Name = "overall"
-	return &r, err
-}
-
 // Divide returns the groups that [Model.Report] measures, and the objective of each.
 func (m *Model) Divide(sets []*data.Set, opts ReportOptions) (parts []data.Part, objectives []Objective, err error) {
 	labelled, err := m.labelledSets(sets)
@@ -90,7 +47,7 @@ func (m *Model) Divide(sets []*data.Set, opts ReportOptions) (parts []data.Part,
 
 // A divider says how new rows are divided into groups, and which objective measures each.
 type divider struct {
-	*Model
+	model *Model
 	split data.SplitOptions
 	index objectiveIndex
 }
@@ -100,28 +57,23 @@ func (m *Model) newDivider(opts ReportOptions) divider {
 	if !opts.Audit {
 		split.Pool = m.pooledGroups()
 	}
-	return divider{Model: m, split: split, index: newObjectiveIndex(m.Objectives)}
+	return divider{model: m, split: split, index: newObjectiveIndex(m.Objectives)}
 }
 
 // objective returns the objective that measures a part. position is that of its file, if the part
 // is a whole file and there are as many files as objectives, and otherwise −1. It decides for a
 // file with an unknown name, if the model was fitted to one file for each objective.
 func (d divider) objective(part data.Part, position int) Objective {
-	fittedByFile := d.split.Pairs == nil && (d.Schema == nil || d.Schema.GroupColumns() == nil)
+	fittedByFile := d.split.Pairs == nil && (d.model.Schema == nil || d.model.Schema.GroupColumns() == nil)
 	switch at, found := d.index.find(part); {
 	case found:
-		return d.Objectives[at]
+		return d.model.Objectives[at]
 	case fittedByFile && position >= 0:
-		return d.Objectives[position]
-	case len(d.Objectives) > 0:
-		return d.Objectives[0]
+		return d.model.Objectives[position]
+	case len(d.model.Objectives) > 0:
+		return d.model.Objectives[0]
 	}
-	return Objective{Loss: kernels.Logistic, Signed: d.Classes != data.Pair{}}
-}
-
-// measuresLike reports whether two objectives have the same loss, penalty and pair.
-func (o Objective) measuresLike(other Objective) bool {
-	return o.Loss == other.Loss && o.Lambda == other.Lambda && o.Pair == other.Pair
+	return Objective{Loss: kernels.Logistic, Signed: d.model.Classes != data.Pair{}}
 }
 
 // labelledSets returns copies of the sets that have a label, with the labels spelt as the

@@ -52,11 +52,11 @@ type meterKey struct {
 	file int
 }
 
+// A meteredGroup is a group, with what decides its place in the report.
 type meteredGroup struct {
-	tally
-	meterKey
-	pair      data.Pair
-	objective Objective
+	group
+	file int // as in its meterKey
+	pair data.Pair
 }
 
 // NewMeter returns a meter without rows. The model must not change while it is in use.
@@ -126,7 +126,7 @@ func (t *Meter) groupOf(b data.Block, part data.Part) *meteredGroup {
 		}
 	}
 	if t.groups[key] == nil {
-		t.groups[key] = &meteredGroup{meterKey: key, pair: part.Pair, objective: t.divider.objective(part, position)}
+		t.groups[key] = &meteredGroup{group: group{name: part.Name, objective: t.divider.objective(part, position)}, file: key.file, pair: part.Pair}
 	}
 	return t.groups[key]
 }
@@ -134,7 +134,7 @@ func (t *Meter) groupOf(b data.Block, part data.Part) *meteredGroup {
 // addPart adds a part's rows to its group, as far as the limit allows.
 func (t *Meter) addPart(g *meteredGroup, part data.Part) (err error) {
 	rows, _ := part.X.Dims()
-	if room := t.options.Limit - g.sums.Rows() - g.unseenRows; t.options.Limit > 0 && room < rows {
+	if room := t.options.Limit - g.tally.sums.Rows() - g.tally.unseenRows; t.options.Limit > 0 && room < rows {
 		part, err = pickRows(part, vec.Range(room))
 		if err != nil || room == 0 {
 			return err
@@ -144,11 +144,7 @@ func (t *Meter) addPart(g *meteredGroup, part data.Part) (err error) {
 	if err != nil {
 		return err
 	}
-	evaluated, err := t.e.evaluate(g.objective, part)
-	if err == nil {
-		g.add(t.e, g.objective, evaluated)
-	}
-	return err
+	return g.add(t.e, part)
 }
 
 // pickRows returns the given rows of a labelled part.
@@ -217,22 +213,15 @@ func (t *Meter) Report() (groups []Metrics, overall *Metrics, err error) {
 	if t.labelled && len(sorted) == 0 {
 		return nil, nil, errNoPair
 	}
-	groups = []Metrics{}
-	var all []*tally
+	r := report{evaluator: t.e}
 	for _, g := range sorted {
-		all = append(all, &g.tally)
-		if g.sums.Rows() > 0 {
-			groups = append(groups, t.e.metrics(g.name, g.objective, &g.tally))
-		}
+		r.groups = append(r.groups, &g.group)
 	}
+	groups = slices.DeleteFunc(r.each(), func(m Metrics) bool { return m.Rows == 0 })
 	if len(groups) == 0 {
 		return groups, nil, t.unseen.err
 	}
-	first := sorted[0].objective
-	if !slices.ContainsFunc(sorted, func(g *meteredGroup) bool { return !g.objective.measuresLike(first) }) {
-		overall = new(t.e.metrics("overall", first, all...))
-	}
-	return groups, overall, nil
+	return groups, r.overall(), nil
 }
 
 var errNoPair = errors.New("no label is a class of the model's pairs")
@@ -245,7 +234,7 @@ func (t *Meter) Warnings() []string {
 	}
 	warning := fmt.Sprintf("%v; such rows count as wrong in the accuracy, and not at all in the other figures", t.unseen)
 	for _, g := range t.groups {
-		if g.sums.Rows() == 0 {
+		if g.isEmpty() {
 			warning += "; a group that has no others is not listed"
 			break
 		}

@@ -46,11 +46,14 @@ type Metrics struct {
 // Measure returns the metrics of a part under the loss o, which is usually one of the
 // model's Objectives. Every row needs a label.
 func (m *Model) Measure(o Objective, part data.Part) (Metrics, error) {
-	e, err := m.newEvaluator()
+	each, err := m.measureParts([]data.Part{part}, []Objective{o})
 	if err != nil {
 		return Metrics{}, err
 	}
-	return e.measure(o, part)
+	if each[0].Rows == 0 {
+		return Metrics{}, fmt.Errorf("%s has no rows", part.Name)
+	}
+	return each[0], nil
 }
 
 // MeasureEach measures each part under the objective of the same index. It is faster than
@@ -61,42 +64,4 @@ func (m *Model) MeasureEach(parts []data.Part) ([]Metrics, error) {
 		return nil, fmt.Errorf("%d parts for the model's %d objectives", len(parts), len(m.Objectives))
 	}
 	return m.measureParts(parts, m.Objectives)
-}
-
-func (m *Model) measureParts(parts []data.Part, objectives []Objective) ([]Metrics, error) {
-	e, err := m.newEvaluator()
-	if err != nil {
-		return nil, err
-	}
-	metrics := make([]Metrics, len(parts))
-	for i, part := range parts {
-		rows, err := rowsOfPart(part)
-		if err != nil {
-			return nil, err
-		}
-		if rows == 0 {
-			continue
-		}
-		metrics[i], err = e.measure(objectives[i], part)
-		if err != nil {
-			return nil, err
-		}
-	}
-	return metrics, nil
-}
-
-// measure returns the metrics of the rows of all the parts together, under the first part's name.
-func (e evaluator) measure(o Objective, parts ...data.Part) (Metrics, error) {
-	var all tally
-	for _, part := range parts {
-		rows, err := e.evaluate(o, part)
-		if err != nil {
-			return Metrics{}, err
-		}
-		all.add(e, o, rows)
-	}
-	if all.sums.Rows() == 0 {
-		return Metrics{}, fmt.Errorf("%s has no rows", parts[0].Name)
-	}
-	return e.metrics(parts[0].Name, o, &all), nil
 }

@@ -72,8 +72,8 @@ func (t *Meter) withoutUnseen(g *meteredGroup, part data.Part) (data.Part, error
 			weight = part.Weights.Values[row]
 		}
 		t.unseen.rows++
-		g.unseenRows++
-		g.unseenWeight += weight
+		g.tally.unseenRows++
+		g.tally.unseenWeight += weight
 	}
 	return pickRows(part, kept)
 }
