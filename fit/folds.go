@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
@@ -273,41 +274,32 @@ func (p *problem) dealUnits(s TuneSettings, sets []*data.Set) (partition, error)
 	return dealt, nil
 }
 
-// unitsOfRows returns the unit of each local row of each part. It divides the sets once more, with a
-// row's number in place of its weight, to learn which rows each part got.
+// unitsOfRows returns the unit of each local row of each part.
 func (p *problem) unitsOfRows(columns []*data.Column, sets []*data.Set) ([][]string, error) {
 	if len(columns) != len(sets) {
 		return nil, settingsErrorf("FoldBy has %d columns for %d sets", len(columns), len(sets))
 	}
-	units := []string{""} // by row number, from 1, since Split leaves out a row of weight 0
-	numbered := make([]*data.Set, len(sets))
+	var units []string // of the rows of all sets
 	for k, set := range sets {
 		rows, _ := set.X.Dims()
 		if columns[k] == nil || len(columns[k].Values) != rows {
 			return nil, settingsErrorf("FoldBy needs a value for each of the %d rows of %s", rows, nameOf(set, k))
 		}
-		numbers := make([]float64, rows)
 		for row := range rows {
-			if math.IsNaN(columns[k].Values[row]) || columns[k].Text(row) == "" {
+			unit := columns[k].Text(row)
+			if math.IsNaN(columns[k].Values[row]) || unit == "" {
 				if set.Kept != nil {
 					row = set.Kept[row]
 				}
 				return nil, fmt.Errorf("%s: row %d has no value in the column of --fold-by", nameOf(set, k), row+1)
 			}
-			if set.Weights == nil || set.Weights.Values[row] > 0 {
-				numbers[row] = float64(len(units))
-			}
-			units = append(units, columns[k].Text(row))
+			units = append(units, unit)
 		}
-		numbered[k] = new(*set)
-		numbered[k].Weights = &data.Column{Values: numbers}
 	}
-	parts, err := data.Split(numbered, p.settings.forSplit())
-	unitOf := make([][]string, len(parts))
-	for i, part := range parts {
-		for _, number := range weightsOf(part) {
-			unitOf[i] = append(unitOf[i], units[int(number)])
-		}
+	rowsOfParts, err := sourceRows(sets, p.settings.forSplit())
+	unitOf := make([][]string, len(rowsOfParts))
+	for i, rows := range rowsOfParts {
+		unitOf[i] = vec.Map(rows, func(row int) string { return units[row] })
 	}
 	return unitOf, err
 }

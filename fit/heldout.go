@@ -217,19 +217,11 @@ func (p *problem) addRows(more [][]data.Part) error {
 		if more[i] == nil {
 			continue
 		}
-		var pieces []*data.Set
-		for _, piece := range append([]data.Part{part}, more[i]...) {
-			rows, _ := piece.X.Dims()
-			oneGroup := &data.Column{Values: make([]float64, rows)}
-			pieces = append(pieces, &data.Set{X: piece.X, Labels: piece.Labels, Weights: piece.Weights, Groups: oneGroup})
-		}
-		joined, err := data.Split(pieces, data.SplitOptions{})
+		joined, err := withMoreRows(part, more[i])
 		if err != nil {
 			return fmt.Errorf("--refit: %s: %w", part.Name, err)
 		}
-		p.parts[i].X = joined[0].X
-		p.parts[i].Labels = joined[0].Labels
-		p.parts[i].Weights = joined[0].Weights
+		p.parts[i] = joined
 	}
 	if p.solver.Start == nil {
 		return p.build()

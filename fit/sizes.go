@@ -58,21 +58,6 @@ func rowsIn(sizes []size) (rows int) {
 	return rows
 }
 
-// weightsOf returns the weights of a part's rows, or nil if they are all 1.
-func weightsOf(part data.Part) []float64 {
-	if part.Weights == nil {
-		return nil
-	}
-	return part.Weights.Values
-}
-
-func weightOf(part data.Part, row int) float64 {
-	if part.Weights == nil {
-		return 1
-	}
-	return part.Weights.Values[row]
-}
-
 // totalClassWeights returns the weight of each class's rows in the whole data.
 func (p *problem) totalClassWeights() ([]float64, error) {
 	return sumEach(p.whole, p.classWeights, func(total *float64, weight float64) { *total += weight })

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
-	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -36,9 +35,9 @@ type Meter struct {
 	groups map[meterKey]*meteredGroup
 	// hasGroups has the files in which some row has a group. Their rows without one count for none.
 	hasGroups map[int]bool
-	// namers has, for each block that brought a new group, a set with one row of each of its
+	// samples has, for each block that brought a new group, a set with one row of each of its
 	// groups. Splitting these gives the order of the groups.
-	namers   []*data.Set
+	samples  []*data.Set
 	labelled bool
 	unseen   unseenClasses
 	warnings []string // from LabelWarnings
@@ -109,7 +108,7 @@ func (t *Meter) add(b data.Block) error {
 		}
 	}
 	if len(t.groups) > known && b.Groups != nil {
-		return t.addNamer(b.Groups)
+		return t.addSample(b.Groups)
 	}
 	return nil
 }
@@ -135,8 +134,11 @@ func (t *Meter) groupOf(b data.Block, part data.Part) *meteredGroup {
 func (t *Meter) addPart(g *meteredGroup, part data.Part) (err error) {
 	rows, _ := part.X.Dims()
 	if room := t.options.Limit - g.tally.sums.Rows() - g.tally.unseenRows; t.options.Limit > 0 && room < rows {
-		part, err = pickRows(part, vec.Range(room))
-		if err != nil || room == 0 {
+		if room == 0 {
+			return nil
+		}
+		part, err = withoutRows(part, func(row int) bool { return row >= room })
+		if err != nil {
 			return err
 		}
 	}
@@ -147,42 +149,31 @@ func (t *Meter) addPart(g *meteredGroup, part data.Part) (err error) {
 	return g.add(t.e, part)
 }
 
-// pickRows returns the given rows of a labelled part.
-func pickRows(part data.Part, rows []int) (picked data.Part, err error) {
-	pick := func(c *data.Column) *data.Column {
-		if c == nil {
-			return nil
-		}
-		some := *c
-		some.Values = make([]float64, len(rows))
-		for n, i := range rows {
-			some.Values[n] = c.Values[i]
-		}
-		return &some
+// withoutRows returns the part without the rows for which leaveOut is true.
+func withoutRows(part data.Part, leaveOut func(row int) bool) (data.Part, error) {
+	rest, _, err := data.HoldOut([]data.Part{part}, func(_, row int) bool { return leaveOut(row) })
+	if err != nil {
+		return data.Part{}, err
 	}
-	picked = part
-	picked.Labels = pick(part.Labels)
-	picked.Weights = pick(part.Weights)
-	picked.X, err = part.X.Select(rows)
-	return picked, err
+	return rest[0], nil
 }
 
-// addNamer remembers a block's groups, without its rows.
-func (t *Meter) addNamer(groups *data.Column) error {
+// addSample remembers one row of each of a block's groups, without its features.
+func (t *Meter) addSample(groups *data.Column) error {
 	distinct := *groups
 	values := slices.DeleteFunc(slices.Clone(groups.Values), math.IsNaN)
 	slices.Sort(values)
 	distinct.Values = slices.Clone(slices.Compact(values))
 	x, err := kernels.NewDense(len(distinct.Values), 1, make([]uint8, len(distinct.Values)))
-	t.namers = append(t.namers, &data.Set{X: x, Groups: &distinct})
+	t.samples = append(t.samples, &data.Set{X: x, Groups: &distinct})
 	return err
 }
 
 // sortedGroups returns the groups in the order of [data.Split].
 func (t *Meter) sortedGroups() ([]*meteredGroup, error) {
 	places := map[string]int{} // from 1, so that whole files come first
-	if t.namers != nil {
-		parts, err := data.Split(t.namers, data.SplitOptions{Pool: t.divider.split.Pool})
+	if t.samples != nil {
+		parts, err := data.Split(t.samples, data.SplitOptions{Pool: t.divider.split.Pool})
 		if err != nil {
 			return nil, err
 		}

@@ -61,10 +61,8 @@ func (t *Meter) withoutUnseen(g *meteredGroup, part data.Part) (data.Part, error
 	for _, name := range names {
 		t.unseen.addName(name)
 	}
-	var kept []int
 	for row, unseen := range isUnseen {
 		if !unseen {
-			kept = append(kept, row)
 			continue
 		}
 		weight := 1.0
@@ -75,5 +73,5 @@ func (t *Meter) withoutUnseen(g *meteredGroup, part data.Part) (data.Part, error
 		g.tally.unseenRows++
 		g.tally.unseenWeight += weight
 	}
-	return pickRows(part, kept)
+	return withoutRows(part, func(row int) bool { return isUnseen[row] })
 }
