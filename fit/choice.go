@@ -83,65 +83,53 @@ func byWorst(by Criterion) ranking {
 	}
 }
 
-// best returns the admitted trial that ranks first. One that was tried later must win by more than
-// the fits' accuracy, so that a search does not wander along a plateau.
-func (g *search) best(rank ranking, admitted func(*trial) bool) (best *trial) {
-	const margin = 1e-4
-	for _, t := range g.all {
-		if admitted(t) && (best == nil || rank(t) < (1-margin)*rank(best)) {
-			best = t
-		}
-	}
-	return best
-}
-
 func hasGoal(aim goal) func(*trial) bool { return func(t *trial) bool { return t.goal == aim } }
 
 // bestFor returns the trial with a goal's best penalty. The ordinary fit is tuned as it usually is, for all rows.
-func (g *search) bestFor(aim goal) *trial {
+func (s *search) bestFor(aim goal) *trial {
 	if aim == ordinary {
-		return g.best(overallLoss, hasGoal(aim))
+		return s.trials.best(overallLoss, hasGoal(aim))
 	}
-	return g.best(byWorst(g.Select), hasGoal(aim))
+	return s.trials.best(byWorst(s.settings.Select), hasGoal(aim))
 }
 
 // leads reports whether a trial is its goal's best, by any figure that may decide.
-func (g *search) leads(t *trial) bool {
-	return t == g.bestFor(t.goal) || t == g.best(byWorst(ByLoss), hasGoal(t.goal))
+func (s *search) leads(t *trial) bool {
+	return t == s.bestFor(t.goal) || t == s.trials.best(byWorst(ByLoss), hasGoal(t.goal))
 }
 
 // isEligible reports whether the settings allow a trial to be chosen.
-func (g *search) isEligible(t *trial) bool {
-	return len(g.PooledShares) == 0 || !t.EqualGroups && slices.Contains(g.PooledShares, t.Pooled)
+func (s *search) isEligible(t *trial) bool {
+	return len(s.eligibleShares) == 0 || !t.EqualGroups && slices.Contains(s.eligibleShares, t.Pooled)
 }
 
 // choose applies the rule that [TuneResult] states to the trials so far.
-func (g *search) choose() (*trial, error) {
-	best := g.best(byWorst(g.Select), g.isEligible)
-	noise, err := g.pairedErrors(best, g.Select)
+func (s *search) choose() (*trial, error) {
+	best := s.trials.best(byWorst(s.settings.Select), s.isEligible)
+	noise, err := s.trials.pairedErrors(best, s.settings.Select)
 	isAsGood := func(t *trial) bool {
-		return g.isEligible(t) && t.worstCost(g.Select) <= best.worstCost(g.Select)+noise[t]
+		return s.isEligible(t) && t.worstCost(s.settings.Select) <= best.worstCost(s.settings.Select)+noise[t]
 	}
 	chosen := best
-	if g.Select == ByLoss {
-		chosen = g.best(overallLoss, isAsGood)
+	if s.settings.Select == ByLoss {
+		chosen = s.trials.best(overallLoss, isAsGood)
 	}
-	if g.tunesL1() {
-		chosen = g.sparsest(chosen, isAsGood)
+	if s.settings.tunesL1() {
+		chosen = s.sparsest(chosen, isAsGood)
 	}
 	return chosen, err
 }
 
 // sparsest returns the admitted trial with the fewest coefficients, of those that are within one
 // standard error of a rival over all rows. Of equally sparse ones it returns the best there.
-func (g *search) sparsest(rival *trial, admitted func(*trial) bool) *trial {
+func (s *search) sparsest(rival *trial, admitted func(*trial) bool) *trial {
 	overall, noise := overallLoss, rival.Overall.LossError
-	if g.Select == ByAccuracy {
+	if s.settings.Select == ByAccuracy {
 		overall = func(t *trial) float64 { return t.Overall.cost(ByAccuracy) }
 		noise = rival.Overall.AccuracyError
 	}
 	asGood := []*trial{rival}
-	for _, t := range g.all {
+	for _, t := range s.trials.all {
 		if admitted(t) && t.NonZero < rival.NonZero && overall(t) <= overall(rival)+noise {
 			asGood = append(asGood, t)
 		}
@@ -152,33 +140,33 @@ func (g *search) sparsest(rival *trial, admitted func(*trial) bool) *trial {
 }
 
 // conclude returns all of a TuneResult but the final fit.
-func (g *search) conclude() (*TuneResult, error) {
-	chosen, err := g.choose()
+func (s *search) conclude() (*TuneResult, error) {
+	chosen, err := s.choose()
 	if err != nil {
 		return nil, err
 	}
 	// With one objective, the only goal stands for all three.
-	usual := g.best(overallLoss, hasGoal(g.goals[0]))
+	usual := s.trials.best(overallLoss, hasGoal(s.goals[0]))
 	r := &TuneResult{
 		Chosen:   &chosen.Candidate,
 		Ordinary: &usual.Candidate,
-		MinMax:   &g.bestFor(minMax).Candidate,
-		Balanced: &cmp.Or(g.bestFor(balanced), usual).Candidate,
+		MinMax:   &s.bestFor(minMax).Candidate,
+		Balanced: &cmp.Or(s.bestFor(balanced), usual).Candidate,
 	}
-	r.Gain, r.GainError, err = g.gain(usual, chosen, g.Select)
+	r.Gain, r.GainError, err = s.gain(usual, chosen, s.settings.Select)
 	if err != nil {
 		return nil, err
 	}
-	for _, t := range g.all {
-		if g.isEligible(t) {
+	for _, t := range s.trials.all {
+		if s.isEligible(t) {
 			r.Candidates = append(r.Candidates, &t.Candidate)
 		}
 	}
 	slices.SortStableFunc(r.Candidates, func(a, b *Candidate) int {
 		return cmp.Or(cmp.Compare(b.Lambda, a.Lambda), cmp.Compare(b.L1, a.L1), cmp.Compare(b.Pooled, a.Pooled))
 	})
-	onAccuracy, err := g.adviseOnAccuracy(chosen)
-	for _, advice := range [...]string{g.adviseOnUnits(g.scales), onAccuracy} {
+	onAccuracy, err := s.adviseOnAccuracy(chosen)
+	for _, advice := range [...]string{s.problem.adviseOnUnits(s.scales), onAccuracy} {
 		if advice != "" {
 			r.Advice = append(r.Advice, advice)
 		}
@@ -187,19 +175,19 @@ func (g *search) conclude() (*TuneResult, error) {
 }
 
 // gain returns how much better the worst group does under one trial than under another, and the standard error.
-func (g *search) gain(from, to *trial, by Criterion) (gain, standardError float64, err error) {
-	noise, err := g.pairedErrors(to, by)
+func (s *search) gain(from, to *trial, by Criterion) (gain, standardError float64, err error) {
+	noise, err := s.trials.pairedErrors(to, by)
 	return from.worstCost(by) - to.worstCost(by), noise[from], err
 }
 
 // adviseOnAccuracy returns advice if another candidate is clearly more accurate in its worst group, and otherwise "".
-func (g *search) adviseOnAccuracy(chosen *trial) (string, error) {
+func (s *search) adviseOnAccuracy(chosen *trial) (string, error) {
 	const chanceErrors = 3 // the best of many candidates may gain so many standard errors by chance
 	if chosen.Overall.Accuracy == nil {
 		return "", nil
 	}
-	best := g.best(byWorst(ByAccuracy), g.isEligible)
-	gain, standardError, err := g.gain(chosen, best, ByAccuracy)
+	best := s.trials.best(byWorst(ByAccuracy), s.isEligible)
+	gain, standardError, err := s.gain(chosen, best, ByAccuracy)
 	if gain <= chanceErrors*standardError {
 		return "", err
 	}

@@ -27,11 +27,11 @@ type ladder interface {
 // offLadder is the rung of a trial whose penalty is in no series.
 const offLadder rung = math.MinInt
 
-func (g *search) newLadder(ctx context.Context) (ladder, error) {
-	if g.L1Path {
-		return g.newL1Ladder(ctx)
+func (s *search) newLadder(ctx context.Context) (ladder, error) {
+	if s.settings.L1Path {
+		return s.newL1Ladder(ctx)
 	}
-	return ridgeLadder{scales: g.scales, by: g.Select}, nil
+	return ridgeLadder{scales: s.scales, by: s.settings.Select}, nil
 }
 
 // A ridgeLadder has the ridge penalties …, 0.1, 0.3, 1, 3, ….
@@ -86,21 +86,18 @@ func l1RungAbove(v float64) rung {
 	return r
 }
 
-func (g *search) newL1Ladder(ctx context.Context) (ladder, error) {
-	l := l1Ladder{lambda: fallingOr(g.Lambdas, defaultLambda)[0], zeroing: map[goal]float64{}, noise: math.Inf(1)}
-	for _, c := range g.scales {
+func (s *search) newL1Ladder(ctx context.Context) (ladder, error) {
+	l := l1Ladder{lambda: fallingOr(s.settings.Lambdas, defaultLambda)[0], zeroing: map[goal]float64{}, noise: math.Inf(1)}
+	for _, c := range s.scales {
 		// A constant model's loss stands for the variance of the residuals.
-		l.noise = min(l.noise, math.Sqrt(c.variance*g.lossUnit/float64(rowsIn(g.sizes))))
+		l.noise = min(l.noise, math.Sqrt(c.variance*s.trials.lossUnit/float64(rowsIn(s.problem.sizes))))
 	}
-	for _, aim := range slices.Concat(g.goals, g.between) {
-		err := g.allRows.aimAt(new(candidateOf(aim, penalty{lambda: l.lambda})))
+	for _, aim := range slices.Concat(s.goals, s.between) {
+		l1, err := s.trials.zeroingL1(ctx, aim, l.lambda)
 		if err != nil {
 			return nil, err
 		}
-		l.zeroing[aim], err = g.allRows.zeroingL1(ctx, &g.cost)
-		if err != nil {
-			return nil, fmt.Errorf("the search for the heaviest L1 penalty ended: %w", err)
-		}
+		l.zeroing[aim] = l1
 	}
 	return l, nil
 }

@@ -18,12 +18,13 @@ import (
 // largestLoss is the most that a row may have, since a standard error needs its square.
 const largestLoss = 1e150
 
-// trials fits candidates on every fold, and keeps what they scored.
+// trials fits candidates on every fold, and keeps what they scored. A search says which candidates,
+// and changes it only through its methods.
 type trials struct {
-	*problem
-	trialData
-	TuneSettings
-	all []*trial
+	problem  *problem
+	rows     trialData
+	settings TuneSettings
+	all      []*trial
 
 	objectives []model.Objective // that the held-out groups are measured by
 	// kept holds the folds that have been divided, unless they are too many to keep.
@@ -44,7 +45,7 @@ type trials struct {
 
 // A fold is a problem, and the rows of each group that were held out of it.
 type fold struct {
-	*problem
+	problem     *problem
 	test        []data.Part
 	testWeights [][]float64 // in trials.weightUnit; nil for rows that all count the same
 }
@@ -53,7 +54,7 @@ type fold struct {
 type trial struct {
 	Candidate
 	goal goal
-	rung rung // of its penalty, unless the penalties were given
+	rung rung // of its penalty, which may be offLadder
 	// measuredLoss is the loss over the groups that can be measured, or over all if none can.
 	measuredLoss float64
 	// solutions are those of each fold and then that of trials.allRows, or nil once they are released.
@@ -75,102 +76,140 @@ func newTrials(p *problem, rows trialData, s TuneSettings) (*trials, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &trials{problem: p, trialData: rows, TuneSettings: s, weights: make([][]float64, len(rows.groups))}
-	g.lossUnit = max(vec.Tiny, constant/vec.Sum(p.weights()))
-	g.weightUnit = vec.Sum(p.weights()) / float64(rowsIn(p.sizes))
+	ts := &trials{problem: p, rows: rows, settings: s, weights: make([][]float64, len(rows.groups))}
+	ts.lossUnit = max(vec.Tiny, constant/vec.Sum(p.weights()))
+	ts.weightUnit = vec.Sum(p.weights()) / float64(rowsIn(p.sizes))
 	for _, group := range rows.groups {
-		g.objectives = append(g.objectives, group.Objective)
+		ts.objectives = append(ts.objectives, group.Objective)
 	}
 	if s.tunesL1() {
-		g.allRows, err = p.onRows(p.parts)
+		ts.allRows, err = p.onRows(p.parts)
 	}
-	return g, err
+	return ts, err
 }
 
 // expect says about how many candidates are to be tried.
-func (g *trials) expect(candidates int) {
-	g.expected = candidates * g.folds
-	if g.fitsAllRows() {
-		g.expected += candidates
+func (ts *trials) expect(candidates int) {
+	ts.expected = candidates * ts.rows.folds
+	if ts.fitsAllRows() {
+		ts.expected += candidates
 	}
 }
 
 // fitsAllRows reports whether a candidate needs one more fit, to count its coefficients. A fold that is
 // tested on other sets has all the training rows already.
-func (g *trials) fitsAllRows() bool { return g.allRows != nil && g.trialData.validation == nil }
+func (ts *trials) fitsAllRows() bool { return ts.allRows != nil && ts.rows.validation == nil }
 
 // finish reports the end of the search.
-func (g *trials) finish() {
-	if g.Progress != nil {
-		g.Progress(g.done, g.done)
+func (ts *trials) finish() {
+	if ts.settings.Progress != nil {
+		ts.settings.Progress(ts.done, ts.done)
 	}
-	if g.unfinished > 0 {
-		g.warnf("%d of the search's %d fits did not converge, and were measured where they stopped", g.unfinished, g.done)
+	if ts.unfinished > 0 {
+		ts.settings.warnf("%d of the search's %d fits did not converge, and were measured where they stopped", ts.unfinished, ts.done)
 	}
 }
 
 // try fits a candidate on every fold, and measures it. Each fit starts from that of another trial on
 // the same fold, if that still has its solutions.
-func (g *trials) try(ctx context.Context, aim goal, with penalty, start *trial) (*trial, error) {
+func (ts *trials) try(ctx context.Context, aim goal, with penalty, r rung, start *trial) (*trial, error) {
 	t := &trial{
 		Candidate: candidateOf(aim, with),
 		goal:      aim,
-		losses:    make([][]float32, len(g.groups)),
-		right:     make([][]bool, len(g.groups)),
+		rung:      r,
+		losses:    make([][]float32, len(ts.rows.groups)),
+		right:     make([][]bool, len(ts.rows.groups)),
 	}
-	tallies := make([]metrics.Tally, len(g.groups))
-	for k := range g.folds {
-		f, err := g.fold(k)
+	tallies := make([]metrics.Tally, len(ts.rows.groups))
+	for k := range ts.rows.folds {
+		f, err := ts.fold(k)
 		if err != nil {
 			return nil, err
 		}
-		x, err := g.fit(ctx, f.problem, t, start)
+		x, err := ts.fit(ctx, f.problem, t, start)
 		if err != nil {
 			return nil, err
 		}
-		if err := g.measure(f, x, t, tallies); err != nil {
+		if err := ts.measure(f, x, t, tallies); err != nil {
 			return nil, err
 		}
 	}
-	if g.fitsAllRows() {
-		if _, err := g.fit(ctx, g.allRows, t, start); err != nil {
+	if ts.fitsAllRows() {
+		if _, err := ts.fit(ctx, ts.allRows, t, start); err != nil {
 			return nil, err
 		}
 	}
-	if g.allRows != nil {
-		t.NonZero = g.allRows.nonZeros(t.solutions[len(t.solutions)-1])
+	if ts.allRows != nil {
+		t.NonZero = ts.allRows.nonZeros(t.solutions[len(t.solutions)-1])
 	}
-	g.all = append(g.all, t)
-	return t, g.score(t, tallies)
+	ts.all = append(ts.all, t)
+	return t, ts.score(t, tallies)
+}
+
+// best returns the admitted trial that ranks first. One that was tried later must win by more than
+// the fits' accuracy, so that a search does not wander along a plateau.
+func (ts *trials) best(rank ranking, admitted func(*trial) bool) (best *trial) {
+	const margin = 1e-4
+	for _, t := range ts.all {
+		if admitted(t) && (best == nil || rank(t) < (1-margin)*rank(best)) {
+			best = t
+		}
+	}
+	return best
+}
+
+// has reports whether a trial so far passes a test.
+func (ts *trials) has(test func(*trial) bool) bool { return slices.ContainsFunc(ts.all, test) }
+
+// release frees the solutions, which may be large, of a trial and the earlier ones with its goal.
+// It spares one, from which a later fit is likely to start.
+func (ts *trials) release(t, spared *trial) {
+	for _, earlier := range ts.all[:slices.Index(ts.all, t)+1] {
+		if earlier.goal == t.goal && earlier != spared {
+			earlier.solutions = nil
+		}
+	}
+}
+
+// zeroingL1 returns the least L1 penalty that leaves a goal no coefficient, on all training rows.
+func (ts *trials) zeroingL1(ctx context.Context, aim goal, lambda float64) (float64, error) {
+	if err := ts.allRows.aimAt(new(candidateOf(aim, penalty{lambda: lambda}))); err != nil {
+		return 0, err
+	}
+	l1, err := ts.allRows.zeroingL1(ctx, &ts.cost)
+	if err != nil {
+		return 0, fmt.Errorf("the search for the heaviest L1 penalty ended: %w", err)
+	}
+	return l1, nil
 }
 
 // fold returns the k-th fold. The folds must first be asked for in their order.
-func (g *trials) fold(k int) (fold, error) {
+func (ts *trials) fold(k int) (fold, error) {
 	const mostKept = 10 // a fold may hold a copy of the rows
-	if k < len(g.kept) {
-		return g.kept[k], nil
+	if k < len(ts.kept) {
+		return ts.kept[k], nil
 	}
-	p, test, err := g.divide(k)
+	p, test, err := ts.rows.divide(k)
 	if err != nil {
 		return fold{}, err
 	}
 	f := fold{problem: p, test: test, testWeights: make([][]float64, len(test))}
 	for i, part := range test {
 		for _, weight := range weightsOf(part) {
-			f.testWeights[i] = append(f.testWeights[i], weight/g.weightUnit)
+			f.testWeights[i] = append(f.testWeights[i], weight/ts.weightUnit)
 		}
-		if len(g.all) == 0 {
-			g.weights[i] = append(g.weights[i], f.testWeights[i]...)
+		if len(ts.all) == 0 {
+			ts.weights[i] = append(ts.weights[i], f.testWeights[i]...)
 		}
 	}
 	if k < mostKept {
-		g.kept = append(g.kept, f)
+		ts.kept = append(ts.kept, f)
 	}
 	return f, nil
 }
 
 // fit finds a trial's next solution, which is that on the rows of f.
-func (g *trials) fit(ctx context.Context, f *problem, t, start *trial) ([]float64, error) {
+func (ts *trials) fit(ctx context.Context, f *problem, t, start *trial) ([]float64, error) {
 	// A candidate need only be so near its minimum that its held-out figures are right to far less
 	// than their noise. Under a heavy penalty the signs of the scores depend on a small part of the loss.
 	const nearForLoss, nearForAccuracy = 1e-5, 1e-8
@@ -182,42 +221,42 @@ func (g *trials) fit(ctx context.Context, f *problem, t, start *trial) ([]float6
 		f.solver.Start = start.solutions[len(t.solutions)]
 	}
 	switch {
-	case g.Tol != 0 || g.listsPenalties(): // what the user asks for is solved in full
-	case g.tunesL1() && (f == g.allRows || !g.fitsAllRows()): // and so is a fit whose coefficients are counted
-	case g.Select == ByAccuracy:
+	case ts.settings.Tol != 0 || ts.settings.listsPenalties(): // what the user asks for is solved in full
+	case ts.settings.tunesL1() && (f == ts.allRows || !ts.fitsAllRows()): // and so is a fit whose coefficients are counted
+	case ts.settings.Select == ByAccuracy:
 		f.solver.Near = nearForAccuracy
 	default:
 		f.solver.Near = nearForLoss
 	}
 	solved, err := f.run(ctx, f.solver)
 	if err != nil {
-		return nil, fmt.Errorf("the search ended after %d fits: %w", g.done, err)
+		return nil, fmt.Errorf("the search ended after %d fits: %w", ts.done, err)
 	}
 	t.solutions = append(t.solutions, solved.X)
-	if f != g.allRows {
-		solved.Passes *= g.share
+	if f != ts.allRows {
+		solved.Passes *= ts.rows.share
 	}
-	addWork(&g.cost, solved.Cost)
+	addWork(&ts.cost, solved.Cost)
 	if solved.Stop != solver.Converged && solved.Stop != solver.Near {
-		g.unfinished++
+		ts.unfinished++
 	}
-	g.done++
-	if g.Progress != nil {
-		g.Progress(g.done, max(g.expected, g.done+1))
+	ts.done++
+	if ts.settings.Progress != nil {
+		ts.settings.Progress(ts.done, max(ts.expected, ts.done+1))
 	}
 	return solved.X, nil
 }
 
 // measure adds the outcomes of a fold's held-out rows to a trial and its tallies.
-func (g *trials) measure(f fold, x []float64, t *trial, tallies []metrics.Tally) error {
-	outcomes, err := f.newModel(x).Outcomes(f.test, g.objectives)
+func (ts *trials) measure(f fold, x []float64, t *trial, tallies []metrics.Tally) error {
+	outcomes, err := f.problem.newModel(x).Outcomes(f.test, ts.objectives)
 	if err != nil {
 		return err
 	}
 	for i, rows := range outcomes {
 		metrics.Add(&tallies[i], rows, f.testWeights[i])
 		// Of the figures of a regression, a Score has only those of squared errors.
-		if o := g.objectives[i]; len(rows) > 0 && loss.Of(o.Loss).Errors == loss.SquaredErrors && !o.Signed {
+		if o := ts.objectives[i]; len(rows) > 0 && loss.Of(o.Loss).Errors == loss.SquaredErrors && !o.Signed {
 			labels, err := f.test[i].Numbers()
 			if err != nil {
 				return err
@@ -227,9 +266,9 @@ func (g *trials) measure(f fold, x []float64, t *trial, tallies []metrics.Tally)
 		for row, outcome := range rows {
 			if !(outcome.Loss <= largestLoss) {
 				return fmt.Errorf("%s: a held-out row with the label %s has the loss %.3g, too large to compare models by; correct the row, or scale its columns down",
-					g.objectives[i].Name, f.test[i].Labels.Text(row), outcome.Loss)
+					ts.objectives[i].Name, f.test[i].Labels.Text(row), outcome.Loss)
 			}
-			t.losses[i] = append(t.losses[i], float32(min(outcome.Loss/g.lossUnit, math.MaxFloat32)))
+			t.losses[i] = append(t.losses[i], float32(min(outcome.Loss/ts.lossUnit, math.MaxFloat32)))
 			t.right[i] = append(t.right[i], outcome.Right == 1)
 		}
 	}
@@ -237,8 +276,8 @@ func (g *trials) measure(f fold, x []float64, t *trial, tallies []metrics.Tally)
 }
 
 // score fills in a trial's scores, from its tallies over the whole data.
-func (g *trials) score(t *trial, local []metrics.Tally) error {
-	tallies, err := sumEach(g.whole, local, (*metrics.Tally).Merge)
+func (ts *trials) score(t *trial, local []metrics.Tally) error {
+	tallies, err := sumEach(ts.problem.whole, local, (*metrics.Tally).Merge)
 	if err != nil {
 		return err
 	}
@@ -247,7 +286,7 @@ func (g *trials) score(t *trial, local []metrics.Tally) error {
 		total.Merge(sum)
 	}
 	t.Overall = scoreOf("", total)
-	if g.Select == ByAccuracy && t.Overall.Accuracy == nil {
+	if ts.settings.Select == ByAccuracy && t.Overall.Accuracy == nil {
 		return errors.New("--select accuracy needs labels that are classes")
 	}
 	if !vec.Finite(t.Overall.LossError) {
@@ -255,8 +294,8 @@ func (g *trials) score(t *trial, local []metrics.Tally) error {
 	}
 	var measured metrics.Mean
 	for i, sum := range tallies {
-		s := scoreOf(g.objectives[i].Name, sum)
-		s.TooSmall = !g.groups[i].isMeasurable()
+		s := scoreOf(ts.objectives[i].Name, sum)
+		s.TooSmall = !ts.rows.groups[i].isMeasurable()
 		t.Groups = append(t.Groups, s)
 		if !s.TooSmall {
 			measured.Merge(sum.Loss)
@@ -290,32 +329,32 @@ func scoreOf(name string, t metrics.Tally) Score {
 
 // pairedErrors returns, for each trial, the standard error of its mean difference from another over
 // the rows that decide for it: those of its own worst group.
-func (g *trials) pairedErrors(other *trial, by Criterion) (map[*trial]float64, error) {
-	differences := make([]metrics.Mean, len(g.all))
-	for k, t := range g.all {
+func (ts *trials) pairedErrors(other *trial, by Criterion) (map[*trial]float64, error) {
+	differences := make([]metrics.Mean, len(ts.all))
+	for k, t := range ts.all {
 		for _, i := range t.decidingGroups(by) {
 			for row := range t.losses[i] {
 				weight := 1.0
-				if len(g.weights[i]) > 0 {
-					weight = g.weights[i][row]
+				if len(ts.weights[i]) > 0 {
+					weight = ts.weights[i][row]
 				}
-				differences[k].Add(g.rowCost(t, by, i, row)-g.rowCost(other, by, i, row), weight)
+				differences[k].Add(ts.rowCost(t, by, i, row)-ts.rowCost(other, by, i, row), weight)
 			}
 		}
 	}
-	differences, err := sumEach(g.whole, differences, (*metrics.Mean).Merge)
+	differences, err := sumEach(ts.problem.whole, differences, (*metrics.Mean).Merge)
 	noise := map[*trial]float64{}
-	for k, t := range g.all {
+	for k, t := range ts.all {
 		noise[t] = differences[k].StandardError()
 	}
 	return noise, err
 }
 
 // rowCost is [Score.cost] for one held-out row of a group.
-func (g *trials) rowCost(t *trial, by Criterion, group, row int) float64 {
+func (ts *trials) rowCost(t *trial, by Criterion, group, row int) float64 {
 	switch {
 	case by == ByLoss:
-		return g.lossUnit * float64(t.losses[group][row])
+		return ts.lossUnit * float64(t.losses[group][row])
 	case t.right[group][row]:
 		return 0
 	}

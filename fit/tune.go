@@ -223,7 +223,7 @@ func Tune(ctx context.Context, sets []*data.Set, s TuneSettings) (*TuneResult, e
 	if r.Result == nil {
 		return nil, err
 	}
-	addWork(&r.Cost, search.cost)
+	addWork(&r.Cost, search.trials.cost)
 	return r, err
 }
 
