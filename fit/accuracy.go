@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/bulk"
@@ -39,7 +40,7 @@ func (r *Result) Accuracies() (each []*float64, err error) {
 			return nil, err
 		}
 	}
-	tallies, err = sumEach(p.whole, tallies, (*metrics.Tally).Merge)
+	tallies, err = ranks.SumEach(p.whole, tallies, (*metrics.Tally).Merge)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/model/metrics"
 )
@@ -58,7 +59,7 @@ func (s *sparseMoments) addTo(c *columnMoments, j int) {
 
 // momentsOfColumns returns a function that summarises a feature over the rows of all the parts, in the
 // whole data. Of a part with more than enoughRows, it reads about so many, at even distances.
-func momentsOfColumns(parts []data.Part, whole wholeData, enoughRows int) (func(j int) columnMoments, error) {
+func momentsOfColumns(parts []data.Part, whole ranks.Whole, enoughRows int) (func(j int) columnMoments, error) {
 	_, cols := parts[0].X.Dims()
 	local := sparseMoments{Index: make([]int32, cols), NonZeros: make([]metrics.Moments, 1)}
 	for _, part := range parts {
@@ -70,12 +71,18 @@ func momentsOfColumns(parts []data.Part, whole wholeData, enoughRows int) (func(
 			part.X.NonZeros(i, func(j int, v float64) { local.add(j, v, weight) })
 		}
 	}
-	return whole.featureMoments(local)
+	shards, err := ranks.Concatenate(whole, []sparseMoments{local})
+	return func(j int) (total columnMoments) {
+		for k := range shards {
+			shards[k].addTo(&total, j)
+		}
+		return total
+	}, err
 }
 
 // deviations returns the features' standard deviations after divideBy, or 1 for a constant
 // feature. There is no need to centre: the intercept is not penalised and takes up any shift.
-func deviations(parts []data.Part, divideBy float64, whole wholeData) ([]float64, error) {
+func deviations(parts []data.Part, divideBy float64, whole ranks.Whole) ([]float64, error) {
 	columns, err := momentsOfColumns(parts, whole, math.MaxInt)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/metrics"
@@ -131,7 +132,7 @@ func (p *problem) matchSavedModel(solved *solver.Result) error {
 	for i, rows := range outcomes {
 		metrics.Add(&tallies[i], rows, weightsOf(p.parts[i]))
 	}
-	tallies, err = sumEach(p.whole, tallies, (*metrics.Tally).Merge)
+	tallies, err = ranks.SumEach(p.whole, tallies, (*metrics.Tally).Merge)
 	if err != nil {
 		return err
 	}
@@ -172,7 +173,7 @@ func (p *problem) constantLoss() (float64, error) {
 			local[i] = metrics.LabelSumsOf(p.lossOf(i), labels, weightsOf(p.parts[i]))
 		}
 	}
-	all, err := concatenate(p.whole, local)
+	all, err := ranks.Concatenate(p.whole, local)
 	if err != nil {
 		return 0, err
 	}

@@ -75,12 +75,12 @@ func (p *problem) minimize(ctx context.Context, s solver.Settings) (*Result, err
 
 // run calls solver.Minimize on the problem's objectives.
 func (p *problem) run(ctx context.Context, s solver.Settings) (*solver.Result, error) {
-	run, release := p.whole.beginRun(ctx, &s)
+	run, release := p.whole.BeginRun(ctx, &s)
 	defer release()
-	solved, err := solver.Minimize(run.ctx, p.objectives, s)
-	if solved != nil && run.outOfTime(solved.Stop) {
+	solved, err := solver.Minimize(run.Context, p.objectives, s)
+	if solved != nil && run.OutOfTime(solved.Stop) {
 		solved.Stop = solver.TimeLimit
-		solved.Message = run.outOfTimeMessage()
+		solved.Message = run.OutOfTimeMessage()
 		return solved, nil
 	}
 	return solved, err

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/text/cell"
 )
@@ -93,7 +94,7 @@ func (p *problem) countFolds(dealt partition) ([][]int, error) {
 			}
 		}
 	}
-	counts, err := sumEach(p.whole, local, addCount)
+	counts, err := ranks.SumEach(p.whole, local, ranks.AddCount)
 	return slices.Collect(slices.Chunk(counts, dealt.folds)), err
 }
 
@@ -112,8 +113,6 @@ func enoughFolds(counts [][]int) int {
 	}
 	return cmp.Or(needed, all)
 }
-
-func addCount(total *int, count int) { *total += count }
 
 func sumOf(counts []int) (sum int) {
 	for _, count := range counts {
@@ -185,7 +184,7 @@ func (p *problem) dealRows(s strata, folds int, divided bool) (partition, error)
 			}
 		}
 	}
-	before, err := p.whole.rowsBefore(counts)
+	before, err := p.whole.RowsBefore(counts)
 	if err != nil {
 		return partition{}, err
 	}
@@ -246,7 +245,7 @@ func (p *problem) dealUnits(s TuneSettings, sets []*data.Set) (partition, error)
 			sizes[unit]++
 		}
 	}
-	sizes, err = p.whole.sumByName(sizes)
+	sizes, err = p.whole.SumByName(sizes)
 	if err != nil {
 		return partition{}, err
 	}
@@ -322,7 +321,7 @@ func (p *problem) keepRareClasses(dealt partition, s strata) error {
 			}
 		}
 	}
-	all, err := concatenate(p.whole, local)
+	all, err := ranks.Concatenate(p.whole, local)
 	if err != nil {
 		return err
 	}

@@ -123,15 +123,15 @@ func (p *problem) trace(ctx context.Context, s FrontSettings) (*front.Front, err
 	if s.Found != nil {
 		settings.Callback = func(point *solver.Result) { s.Found(p.resultOf(point)) }
 	}
-	run, release := p.whole.beginRun(ctx, &settings.Solver)
+	run, release := p.whole.BeginRun(ctx, &settings.Solver)
 	defer release()
-	traced, err := front.Trace(run.ctx, p.objectives, settings)
+	traced, err := front.Trace(run.Context, p.objectives, settings)
 	if traced == nil {
 		return nil, p.nameObjectiveIn(err)
 	}
-	if run.outOfTime(traced.Stop) {
+	if run.OutOfTime(traced.Stop) {
 		traced.Stop = solver.TimeLimit
-		traced.Message = fmt.Sprintf("%d points found: %s", len(traced.Points), run.outOfTimeMessage())
+		traced.Message = fmt.Sprintf("%d points found: %s", len(traced.Points), run.OutOfTimeMessage())
 		err = nil
 	}
 	for _, point := range traced.Points {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/model"
 )
 
@@ -44,7 +45,7 @@ func (g heldOutGroup) isMeasurable() bool { return g.Rows >= measurableRows }
 func (p *problem) trialData(s TuneSettings, sets []*data.Set) (trialData, error) {
 	training := sets[0]
 	lacksGroups := func(set *data.Set) bool { return set != nil && set.Labels != nil && set.Groups == nil }
-	hasHeldOut, err := agreeOn(p.whole, len(s.HeldOut) > 0)
+	hasHeldOut, err := ranks.AgreeOn(p.whole, len(s.HeldOut) > 0)
 	switch {
 	case err != nil:
 		return trialData{}, err
@@ -74,7 +75,7 @@ func (p *problem) validation(sets []*data.Set, grouped bool) (trialData, error) 
 	var test []data.Part
 	var objectives []model.Objective
 	var err error
-	if p.whole.ownsSettings() {
+	if p.whole.OwnsSettings() {
 		test, objectives, err = p.template.Divide(sets, model.ReportOptions{})
 		if err != nil {
 			return trialData{}, err
@@ -96,7 +97,7 @@ func (p *problem) validation(sets []*data.Set, grouped bool) (trialData, error) 
 		}
 		rows.groups = append(rows.groups, group)
 	}
-	rows.groups, err = agreeOn(p.whole, rows.groups)
+	rows.groups, err = ranks.AgreeOn(p.whole, rows.groups)
 	if err != nil {
 		return trialData{}, err
 	}

@@ -12,18 +12,18 @@ import (
 	"github.com/asmop-go/asmop/internal/test/check"
 )
 
-// Outside ranks.go, the only trace of MPI is the declaration of Settings.World.
-func TestOnlyOneFileKnowsOfMPI(t *testing.T) {
+// Outside package ranks, the only trace of MPI is Settings.World, which settings.go declares and hands to it.
+func TestOnlyOnePackageKnowsOfMPI(t *testing.T) {
 	const module = "github.com/asmop-go/asmop/"
-	for _, name := range check.Must(filepath.Glob("*.go")) {
-		if name == "ranks.go" || strings.HasSuffix(name, "_test.go") {
+	for _, name := range append(check.Must(filepath.Glob("*.go")), check.Must(filepath.Glob("internal/*/*.go"))...) {
+		if filepath.Base(filepath.Dir(name)) == "ranks" || strings.HasSuffix(name, "_test.go") {
 			continue
 		}
 		file := check.Must(parser.ParseFile(token.NewFileSet(), name, nil, 0))
 		for _, spec := range file.Imports {
 			path := check.Must(strconv.Unquote(spec.Path.Value))
 			if path == module+"internal/sys/peers" || path == module+"mpi" && name != "settings.go" {
-				t.Errorf("%s imports %s; add an operation to ranks.go instead", name, path)
+				t.Errorf("%s imports %s; add an operation to package ranks instead", name, path)
 			}
 		}
 		// A field reaches MPI without any import.
@@ -35,11 +35,11 @@ func TestOnlyOneFileKnowsOfMPI(t *testing.T) {
 			owner, _ := selector.X.(*ast.Ident)
 			inMPI := owner != nil && owner.Name == "mpi"
 			selected := selector.Sel.Name
-			if inMPI && selected == "World" { // the type of Settings.World
+			if name == "settings.go" && selected == "World" { // the field and its type
 				return true
 			}
-			if inMPI || selected == "World" || selected == "world" || selected == "ranks" || selected == "Peers" {
-				t.Errorf("%s uses %s; add an operation to ranks.go instead", name, selected)
+			if inMPI || selected == "World" || selected == "Peers" {
+				t.Errorf("%s uses %s; add an operation to package ranks instead", name, selected)
 			}
 			return true
 		})

@@ -23,12 +23,12 @@ func (p *problem) minimizeExcess(ctx context.Context) (*Result, error) {
 		defer cancel()
 	}
 	searchSettings := solver.Settings{Start: p.solver.Start, L1: p.solver.L1, Seed: p.solver.Seed, Threads: p.solver.Threads}
-	run, release := p.whole.beginRun(searchCtx, &searchSettings)
+	run, release := p.whole.BeginRun(searchCtx, &searchSettings)
 	defer release()
-	offsets, searchCost, err := front.Ideal(run.ctx, p.objectives, searchSettings)
+	offsets, searchCost, err := front.Ideal(run.Context, p.objectives, searchSettings)
 
 	var r *Result
-	switch cause := context.Cause(run.ctx); {
+	switch cause := context.Cause(run.Context); {
 	case err == nil:
 		p.solver.Offsets = offsets
 		p.template.Settings.Offsets = offsets

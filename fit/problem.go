@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/hint"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/kernels"
@@ -20,7 +21,7 @@ type problem struct {
 	settings Settings
 	use      use
 	parts    []data.Part // the local rows: those in memory here
-	whole    wholeData   // gives figures over all rows
+	whole    ranks.Whole // gives figures over all rows
 	// template is the model to be fitted, with all its coefficients at 0.
 	template *model.Model
 
@@ -83,7 +84,7 @@ func newProblem(parts []data.Part, schema *data.Schema, s Settings, u use) (*pro
 		settings: s,
 		use:      u,
 		parts:    parts,
-		whole:    wholeDataOf(s),
+		whole:    s.whole(),
 		solver:   s.forSolver(),
 		template: &model.Model{
 			Coefficients: make([]float64, cols),
@@ -158,7 +159,7 @@ func (p *problem) makeObjectives() (err error) {
 func (p *problem) newObjective(i int) (solver.Objective, error) {
 	part := p.parts[i]
 	if rows, _ := part.X.Dims(); rows == 0 {
-		return p.whole.objective(nil)
+		return p.whole.Objective(nil)
 	}
 	o := p.template.Objectives[i]
 	labels, err := p.encodingOf(o).Encode(part)
@@ -181,7 +182,7 @@ func (p *problem) newObjective(i int) (solver.Objective, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", part.Name, err)
 	}
-	return p.whole.objective(local)
+	return p.whole.Objective(local)
 }
 
 // callReady calls Settings.Ready, if it is set.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/model/bulk"
@@ -40,7 +41,7 @@ func (p *problem) warnOfRepeatedRows() error {
 		slices.Sort(prints)
 		repeats += rows - len(slices.Compact(prints))
 	}
-	total, err := sumEach(p.whole, []int{repeats}, addCount)
+	total, err := ranks.SumEach(p.whole, []int{repeats}, ranks.AddCount)
 	if rows := rowsIn(p.sizes); err == nil && float64(total[0]) >= manyRepeats*float64(rows) {
 		p.settings.warnf("%d of %d rows repeat another exactly. If one person or thing has several rows, the held-out figures "+
 			"are too good; --fold-by COLUMN keeps such rows in one fold", total[0], rows)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/team"
@@ -214,11 +215,11 @@ func (t *totals) merge(others []*totals, threads int) {
 }
 
 // extendTo turns the totals of the local rows into those of the whole data.
-func (t *totals) extendTo(whole wholeData) error {
-	weight, weightErr := whole.sumVectors([]float64{t.weight})
-	sums, sumsErr := whole.sumVectors(t.sums)
-	squares, squaresErr := whole.sumVectors(t.squares)
-	contributions, err := sumEach(whole, t.contributions, (*metrics.Moments).Merge)
+func (t *totals) extendTo(whole ranks.Whole) error {
+	weight, weightErr := whole.SumVectors([]float64{t.weight})
+	sums, sumsErr := whole.SumVectors(t.sums)
+	squares, squaresErr := whole.SumVectors(t.squares)
+	contributions, err := ranks.SumEach(whole, t.contributions, (*metrics.Moments).Merge)
 	if err := cmp.Or(weightErr, sumsErr, squaresErr, err); err != nil {
 		return err
 	}

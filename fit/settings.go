@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/kernels"
@@ -201,6 +202,9 @@ func notNegative(flag string, v float64) error {
 }
 
 var presetNames = map[solver.Preset]string{solver.Fast: "fast", solver.Paper: "paper"}
+
+// whole returns the rows of all the ranks.
+func (s Settings) whole() ranks.Whole { return ranks.Of(s.World) }
 
 func (s Settings) forSplit() data.SplitOptions {
 	return data.SplitOptions{Pairs: s.Pairs, Limit: s.Limit, MinRows: s.MinRows}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 )
 
@@ -19,7 +20,7 @@ func (s *size) add(other size) {
 }
 
 // sizesOf returns each part's size in the whole data.
-func sizesOf(parts []data.Part, whole wholeData) ([]size, error) {
+func sizesOf(parts []data.Part, whole ranks.Whole) ([]size, error) {
 	local := make([]size, len(parts))
 	for i, part := range parts {
 		rows, _ := part.X.Dims()
@@ -28,7 +29,7 @@ func sizesOf(parts []data.Part, whole wholeData) ([]size, error) {
 			local[i].Weight = vec.Sum(part.Weights.Values)
 		}
 	}
-	return sumEach(whole, local, (*size).add)
+	return ranks.SumEach(whole, local, (*size).add)
 }
 
 // weights returns the sum of the rows' weights in each part.
@@ -60,5 +61,5 @@ func rowsIn(sizes []size) (rows int) {
 
 // totalClassWeights returns the weight of each class's rows in the whole data.
 func (p *problem) totalClassWeights() ([]float64, error) {
-	return sumEach(p.whole, p.classWeights, func(total *float64, weight float64) { *total += weight })
+	return ranks.SumEach(p.whole, p.classWeights, func(total *float64, weight float64) { *total += weight })
 }

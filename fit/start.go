@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"hash/fnv"
 
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/model/features"
 	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/text/cell"
@@ -15,13 +17,13 @@ import (
 // divided says that the objectives are groups or pairs rather than whole sets.
 func (p *problem) chooseStart(divided bool) (err error) {
 	var start []float64
-	if p.settings.Init != nil && p.whole.ownsSettings() {
+	if p.settings.Init != nil && p.whole.OwnsSettings() {
 		start, err = p.startFrom(p.settings.Init)
 		if err != nil {
 			return err
 		}
 	}
-	start, err = p.whole.agreeOnStart(start, p.template, divided)
+	start, err = p.agreeOnStart(start, divided)
 	if len(start) > 0 {
 		p.solver.Start = start
 	}
@@ -93,4 +95,45 @@ func transfer(to, from *model.Model, coefficients []float64) (converted []float6
 		}
 	}
 	return converted, shared
+}
+
+// An opening is what each rank tells the others before the first solve.
+type opening struct {
+	Start  []float64
+	Digest uint64 // of the rank's template
+}
+
+// agreeOnStart returns rank 0's first point for the solver, which may be empty. It also refuses
+// shards that were each encoded or divided on their own, since the point would then mean
+// something else to each rank. divided says that the objectives are groups or pairs, whose
+// names must then agree too.
+func (p *problem) agreeOnStart(start []float64, divided bool) ([]float64, error) {
+	if p.whole.IsLocal() {
+		return start, nil
+	}
+	all, err := ranks.Concatenate(p.whole, []opening{{Start: start, Digest: digestOf(p.template, divided)}})
+	if err != nil {
+		return nil, err
+	}
+	for rank, other := range all {
+		if other.Digest != all[0].Digest {
+			return nil, fmt.Errorf("ranks 0 and %d differ in their features, classes or groups; load the shards with data.Options.Peers", rank)
+		}
+	}
+	return all[0].Start, nil
+}
+
+// digestOf hashes the names of a model's classes and features, and if divided those of its objectives.
+func digestOf(m *model.Model, divided bool) uint64 {
+	digest := fnv.New64()
+	fmt.Fprintf(digest, "%q%q", m.Classes, m.ClassNames())
+	if isNamed(m.Schema) {
+		fmt.Fprintf(digest, "%q", m.Features())
+	}
+	if divided {
+		for _, o := range m.Objectives {
+			fmt.Fprintf(digest, "%q", o.Name)
+		}
+	}
+	return digest.Sum64()
 }

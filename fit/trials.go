@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/metrics"
@@ -277,7 +278,7 @@ func (ts *trials) measure(f fold, x []float64, t *trial, tallies []metrics.Tally
 
 // score fills in a trial's scores, from its tallies over the whole data.
 func (ts *trials) score(t *trial, local []metrics.Tally) error {
-	tallies, err := sumEach(ts.problem.whole, local, (*metrics.Tally).Merge)
+	tallies, err := ranks.SumEach(ts.problem.whole, local, (*metrics.Tally).Merge)
 	if err != nil {
 		return err
 	}
@@ -342,7 +343,7 @@ func (ts *trials) pairedErrors(other *trial, by Criterion) (map[*trial]float64, 
 			}
 		}
 	}
-	differences, err := sumEach(ts.problem.whole, differences, (*metrics.Mean).Merge)
+	differences, err := ranks.SumEach(ts.problem.whole, differences, (*metrics.Mean).Merge)
 	noise := map[*trial]float64{}
 	for k, t := range ts.all {
 		noise[t] = differences[k].StandardError()

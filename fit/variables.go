@@ -5,8 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/asmop-go/asmop/fit/internal/presolve"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
-	"github.com/asmop-go/asmop/internal/compute/presolve"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
@@ -81,12 +82,12 @@ func (p *problem) mayDoWithoutRenumbering() bool {
 		entries += float64(m.Rows()) * float64(m.RowElements())
 	}
 	once := p.use == oneFit && p.settings.Init == nil && p.settings.L1 == 0 && p.settings.Balance != Excess
-	return once && p.whole.isLocal() && cols > narrowColumns && entries >= entriesPerColumn*float64(cols)
+	return once && p.whole.IsLocal() && cols > narrowColumns && entries >= entriesPerColumn*float64(cols)
 }
 
 // renumber replaces the matrices by ones with fewer columns, if they are sparse and wide.
 // Package presolve says which columns go.
-func (v *variables) renumber(matrices []*kernels.Matrix, whole wholeData, threads int) error {
+func (v *variables) renumber(matrices []*kernels.Matrix, whole ranks.Whole, threads int) error {
 	_, cols := matrices[0].Dims()
 	if cols <= narrowColumns {
 		return nil
@@ -100,7 +101,7 @@ func (v *variables) renumber(matrices []*kernels.Matrix, whole wholeData, thread
 		}
 	}
 	anyDense := slices.ContainsFunc(withRows, func(m *matrix.Matrix) bool { return !m.Sparse() })
-	allSparse, err := whole.holdsThroughout(!anyDense)
+	allSparse, err := whole.HoldsThroughout(!anyDense)
 	if err != nil || !allSparse {
 		return err
 	}
@@ -108,13 +109,13 @@ func (v *variables) renumber(matrices []*kernels.Matrix, whole wholeData, thread
 	for _, m := range withRows {
 		m.CountColumns(counts)
 	}
-	counts, err = whole.sumCounts(counts)
+	counts, err = whole.SumCounts(counts)
 	if err != nil {
 		return err
 	}
 	// Merging columns needs every row at hand, and merged columns cannot each keep a deviation.
 	// It also rests on a ridge being the only penalty.
-	mayMerge := whole.isLocal() && v.deviations == nil && !v.l1
+	mayMerge := whole.IsLocal() && v.deviations == nil && !v.l1
 	v.columns = presolve.New(counts, mayMerge)
 	renumbered := v.columns.Apply(withRows, threads)
 	empty, err := kernels.NewDense[uint8](0, v.columns.Width, nil)

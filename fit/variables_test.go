@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
@@ -20,12 +21,12 @@ func TestDeviationsPoolPartsAndPeersAndCountZeros(t *testing.T) {
 	}
 	shards := []data.Part{{X: check.Must(parts[0].X.Select(nil))}, parts[0], parts[1]}
 	pooled := check.Peers(3, func(p check.Peer) []float64 {
-		return check.Must(deviations(shards[p.Rank():][:1], -10, wholeData{ranks: p}))
+		return check.Must(deviations(shards[p.Rank():][:1], -10, ranks.Whole{Peers: p}))
 	})
-	for _, got := range append(pooled, check.Must(deviations(parts, -10, wholeData{}))) {
+	for _, got := range append(pooled, check.Must(deviations(parts, -10, ranks.Whole{}))) {
 		check.AllClose(t, "deviations", got, []float64{0.2, 0.05, 1, 1, 0.3}, 1e-7)
 	}
-	_, err := deviations([]data.Part{{X: check.Must(kernels.NewDense(2, 1, []float64{1e200, -1e200}))}}, 1, wholeData{})
+	_, err := deviations([]data.Part{{X: check.Must(kernels.NewDense(2, 1, []float64{1e200, -1e200}))}}, 1, ranks.Whole{})
 	check.Error(t, err, "feature 1, whose squares overflow")
 }
 
