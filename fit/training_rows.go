@@ -1,28 +1,31 @@
 package fit
 
 import (
+	"slices"
+
+	"github.com/asmop-go/asmop/fit/internal/effects"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/text/cell"
+	"github.com/asmop-go/asmop/model"
 )
 
-// This file lists the training rows, each once, whatever objectives they belong to.
-
-// weightedRows are some rows of one matrix. Nil weights are all 1.
-type weightedRows struct {
-	x       *matrix.Matrix
-	weights []float64
-}
-
-func (w weightedRows) slice(from, to int) weightedRows {
-	w.x = w.x.Slice(from, to)
-	if w.weights != nil {
-		w.weights = w.weights[from:to]
+// measureEffects gives models of the problem their effects.
+func (p *problem) measureEffects(models ...*model.Model) error {
+	rows, err := p.trainingRows()
+	if err != nil {
+		return err
 	}
-	return w
+	return effects.Measure(effects.Data{
+		Rows:          rows,
+		Columns:       schemaOf(p.template).Columns(),
+		Whole:         p.whole,
+		LargestWeight: slices.Max(p.weights()),
+		Threads:       p.settings.Threads,
+	}, models...)
 }
 
 // trainingRows returns the local rows of all parts. A row that several pairs share comes once.
-func (p *problem) trainingRows() (all []weightedRows, err error) {
+func (p *problem) trainingRows() (all []effects.Rows, err error) {
 	// Within a group, each part has the first rows of a class, and under --limit not equally many.
 	type groupClass struct {
 		group int
@@ -30,12 +33,12 @@ func (p *problem) trainingRows() (all []weightedRows, err error) {
 	}
 	taken := map[groupClass]int{}
 	for i, part := range p.parts {
-		rows := weightedRows{x: (*matrix.Matrix)(part.X), weights: weightsOf(part)}
+		rows := effects.Rows{X: (*matrix.Matrix)(part.X), Weights: weightsOf(part)}
 		if pairs := len(p.settings.Pairs); pairs > 1 {
 			positive := groupClass{i / pairs, cell.ClassName(part.Pair.Positive)}
 			negative := groupClass{i / pairs, cell.ClassName(part.Pair.Negative)}
 			var positives, negatives int
-			rows, positives, negatives, err = rows.without(p.labels[i], taken[positive], taken[negative])
+			rows, positives, negatives, err = withoutFirst(rows, p.labels[i], taken[positive], taken[negative])
 			if err != nil {
 				return nil, err
 			}
@@ -47,9 +50,9 @@ func (p *problem) trainingRows() (all []weightedRows, err error) {
 	return all, nil
 }
 
-// without leaves out so many of the first rows whose sign is positive, and so many of the first
+// withoutFirst leaves out so many of the first rows whose sign is positive, and so many of the first
 // whose sign is negative. It also returns how many rows had each sign.
-func (w weightedRows) without(signs []float64, firstPositives, firstNegatives int) (rest weightedRows, positives, negatives int, err error) {
+func withoutFirst(w effects.Rows, signs []float64, firstPositives, firstNegatives int) (rest effects.Rows, positives, negatives int, err error) {
 	leavesAny := firstPositives > 0 || firstNegatives > 0
 	var kept []int
 	for row, sign := range signs {
@@ -68,11 +71,11 @@ func (w weightedRows) without(signs []float64, firstPositives, firstNegatives in
 	if !leavesAny {
 		return w, positives, negatives, nil
 	}
-	if w.weights != nil {
+	if w.Weights != nil {
 		for _, row := range kept {
-			rest.weights = append(rest.weights, w.weights[row])
+			rest.Weights = append(rest.Weights, w.Weights[row])
 		}
 	}
-	rest.x, err = w.x.Adopt(kept)
+	rest.X, err = w.X.Adopt(kept)
 	return rest, positives, negatives, err
 }

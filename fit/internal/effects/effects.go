@@ -1,9 +1,16 @@
-package fit
+// Package effects computes each column's effect: the standard deviation, over the training rows, of
+// what it adds to the score.
+//
+// For a number that follows from the feature's sum and sum of squares, and for text from the sums
+// of its indicators. Neither depends on the model, so one pass serves all classes and all points of a
+// front. A vector's elements are correlated, so the same pass sums its contribution row by row.
+package effects
 
 import (
 	"math"
 	"slices"
 
+	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/team"
 	"github.com/asmop-go/asmop/internal/compute/vec"
@@ -12,13 +19,6 @@ import (
 	"github.com/asmop-go/asmop/internal/model/metrics"
 	"github.com/asmop-go/asmop/model"
 )
-
-// This file computes each column's effect: the standard deviation, over the training rows, of
-// what it adds to the score.
-//
-// For a number that follows from the feature's sum and sum of squares, and for text from the sums
-// of its indicators. Neither depends on the model, so one pass serves all classes and all points of a
-// front. A vector's elements are correlated, so the same pass sums its contribution row by row.
 
 const (
 	// mostEffects is how many columns a model ranks. Nobody reads further, and the effects of half a
@@ -29,13 +29,33 @@ const (
 	leastVariance = 1e-8
 )
 
-// measureEffects gives models of the problem their effects.
-func (p *problem) measureEffects(models ...*model.Model) error {
-	rows, err := p.trainingRows()
-	if err != nil {
-		return err
+// Data is what models were trained on.
+type Data struct {
+	Rows    []Rows // the local ones, each once
+	Columns features.Columns
+	Whole   ranks.Whole
+	// LargestWeight is the largest total weight of an objective's rows, in the whole data.
+	LargestWeight float64
+	Threads       int
+}
+
+// Rows are some rows of one matrix. Nil weights are all 1.
+type Rows struct {
+	X       *matrix.Matrix
+	Weights []float64
+}
+
+func (w Rows) slice(from, to int) Rows {
+	w.X = w.X.Slice(from, to)
+	if w.Weights != nil {
+		w.Weights = w.Weights[from:to]
 	}
-	s := spreads{columns: schemaOf(p.template).Columns(), threads: p.settings.Threads}
+	return w
+}
+
+// Measure gives their effects to one model or more, which differ only in their coefficients.
+func Measure(d Data, models ...*model.Model) (err error) {
+	s := spreads{columns: d.Columns, threads: d.Threads}
 	for _, m := range models {
 		for _, class := range m.Outputs() {
 			s.outputs = append(s.outputs, bulk.NewOutput(class.Coefficients, 0, m.DivideBy).Coefficients)
@@ -45,14 +65,14 @@ func (p *problem) measureEffects(models ...*model.Model) error {
 	first := s.scanOf(vectors)
 	first.sums = len(vectors) < s.columns.Len()
 	first.squares = first.sums
-	first.bareIndicators = p.template.Schema == nil || p.template.Schema.Fields == nil
-	s.totals, err = first.run(p, rows)
+	first.bareIndicators = models[0].Schema == nil || models[0].Schema.Fields == nil
+	s.totals, err = first.run(d)
 	if err != nil {
 		return err
 	}
 	s.record(vectors, s.totals)
 	if doubtful := s.doubtfulColumns(); len(doubtful) > 0 {
-		again, err := s.scanOf(doubtful).run(p, rows)
+		again, err := s.scanOf(doubtful).run(d)
 		if err != nil {
 			return err
 		}
@@ -60,7 +80,7 @@ func (p *problem) measureEffects(models ...*model.Model) error {
 	}
 
 	classes := len(s.outputs) / len(models)
-	effects := perFeature(s.columns.Len(), elementsIn(rows))
+	effects := perFeature(s.columns.Len(), elementsIn(d.Rows))
 	for k, m := range models {
 		s.writeEffects(effects, k*classes, (k+1)*classes)
 		m.Effects = rank(effects, &s.columns)

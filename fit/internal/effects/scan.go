@@ -1,4 +1,4 @@
-package fit
+package effects
 
 import (
 	"cmp"
@@ -35,41 +35,42 @@ type totals struct {
 }
 
 // run makes the pass, over the whole data.
-func (s scan) run(p *problem, rows []weightedRows) (*totals, error) {
+func (s scan) run(d Data) (*totals, error) {
 	// Weights are scaled to at most 1, so that no sum overflows on their account. A power of two rounds nothing.
 	const leastExponent = -1000 // whose inverse is still finite
-	_, exponent := math.Frexp(floats.Max(p.weights()))
+	_, exponent := math.Frexp(d.LargestWeight)
 	s.unit = math.Ldexp(1, -max(exponent, leastExponent))
 
+	rows := d.Rows
 	chunks := cutIntoChunks(rows)
 	byChunk := make([]*totals, len(chunks))
-	job := team.Job{Do: func(k int) { byChunk[k] = s.readChunk(chunks[k], rows[0].x.Cols()) }}
-	if len(chunks) == 1 && s.squares && rows[0].x.Cols() >= block.Wide {
+	job := team.Job{Do: func(k int) { byChunk[k] = s.readChunk(chunks[k], rows[0].X.Cols()) }}
+	if len(chunks) == 1 && s.squares && rows[0].X.Cols() >= block.Wide {
 		// The rows are too wide for a second set of totals, so one thread takes the sums and another the squares.
 		halves := [2]scan{s, {squares: true, unit: s.unit}}
 		halves[0].squares = false
 		var byHalf [2]*totals
-		job.Do = func(k int) { byHalf[k] = halves[k].readChunk(chunks[0], rows[0].x.Cols()) }
-		job.Run(len(halves), p.settings.Threads)
+		job.Do = func(k int) { byHalf[k] = halves[k].readChunk(chunks[0], rows[0].X.Cols()) }
+		job.Run(len(halves), d.Threads)
 		byChunk[0] = byHalf[0]
 		byChunk[0].squares = byHalf[1].squares
 	} else {
-		job.Run(len(chunks), p.settings.Threads)
+		job.Run(len(chunks), d.Threads)
 	}
 	for _, r := range rows {
-		if err := r.x.Err(); err != nil {
+		if err := r.X.Err(); err != nil {
 			return nil, err
 		}
 	}
 	t := byChunk[0]
-	t.merge(byChunk[1:], p.settings.Threads)
-	return t, t.extendTo(p.whole)
+	t.merge(byChunk[1:], d.Threads)
+	return t, t.extendTo(d.Whole)
 }
 
 // elementsIn returns how many elements a pass over the rows handles.
-func elementsIn(rows []weightedRows) (elements float64) {
+func elementsIn(rows []Rows) (elements float64) {
 	for _, r := range rows {
-		elements += float64(r.x.Rows()) * float64(r.x.RowElements())
+		elements += float64(r.X.Rows()) * float64(r.X.RowElements())
 	}
 	return elements
 }
@@ -77,20 +78,20 @@ func elementsIn(rows []weightedRows) (elements float64) {
 // cutIntoChunks cuts the rows into one or more chunks. The k-th has the k-th piece of every large
 // part, and small parts are dealt out whole. The cut depends on the data alone, so the totals do
 // not depend on the threads.
-func cutIntoChunks(rows []weightedRows) [][]weightedRows {
+func cutIntoChunks(rows []Rows) [][]Rows {
 	const (
 		mostChunks        = 64      // enough for the threads that memory can feed
 		leastElements     = 1 << 16 // in a chunk, to repay a thread's waking
 		elementsPerColumn = 8       // in a chunk, to repay totals of its own
 	)
-	most := elementsIn(rows) / max(leastElements, elementsPerColumn*float64(rows[0].x.Cols()))
+	most := elementsIn(rows) / max(leastElements, elementsPerColumn*float64(rows[0].X.Cols()))
 	// With the square root, the chunks' totals take ever less memory beside the data.
-	chunks := make([][]weightedRows, int(min(mostChunks, math.Ceil(math.Sqrt(max(1, math.Floor(most)))))))
+	chunks := make([][]Rows, int(min(mostChunks, math.Ceil(math.Sqrt(max(1, math.Floor(most)))))))
 	next := 0 // the chunk that gets the next piece
 	for _, r := range rows {
-		length := max(matrix.ScanRows, (r.x.Rows()+len(chunks)-1)/len(chunks))
-		for from := 0; from < r.x.Rows(); from += length {
-			chunks[next] = append(chunks[next], r.slice(from, min(from+length, r.x.Rows())))
+		length := max(matrix.ScanRows, (r.X.Rows()+len(chunks)-1)/len(chunks))
+		for from := 0; from < r.X.Rows(); from += length {
+			chunks[next] = append(chunks[next], r.slice(from, min(from+length, r.X.Rows())))
 			next = (next + 1) % len(chunks)
 		}
 	}
@@ -109,7 +110,7 @@ func perFeature(n int, elements float64) []float64 {
 
 // readChunk returns the totals of a chunk. Groups' rows are often interleaved in one matrix, so it
 // reads the pieces in turns, each of which covers about as much memory as stays in cache.
-func (s scan) readChunk(pieces []weightedRows, cols int) *totals {
+func (s scan) readChunk(pieces []Rows, cols int) *totals {
 	const turnElements = 1 << 14
 	elements := elementsIn(pieces)
 	t := &totals{contributions: make([]metrics.Moments, len(s.outputs)*len(s.ranges))}
@@ -122,14 +123,14 @@ func (s scan) readChunk(pieces []weightedRows, cols int) *totals {
 	r := blockReader{scan: s, totals: t, products: make([][matrix.ScanRows]float64, len(s.ranges))}
 	scanners := make([]*matrix.Scanner, len(pieces))
 	for k, piece := range pieces {
-		scanners[k] = piece.x.Scanner(s.ranges)
+		scanners[k] = piece.X.Scanner(s.ranges)
 	}
 	read := make([]int, len(pieces)) // the rows of each piece so far
 	turns := max(1, math.Floor(elements/turnElements/math.Sqrt(float64(len(pieces)))))
 	for turn := 1.0; turn <= turns; turn++ {
 		for k, piece := range pieces {
-			piece.x.Guard(func() {
-				for float64(read[k]) < turn/turns*float64(piece.x.Rows()) {
+			piece.X.Guard(func() {
+				for float64(read[k]) < turn/turns*float64(piece.X.Rows()) {
 					read[k] += r.addBlock(scanners[k], piece, read[k])
 				}
 			})
@@ -147,12 +148,12 @@ type blockReader struct {
 }
 
 // addBlock adds the block that starts at a row, and returns its number of rows.
-func (r *blockReader) addBlock(scanner *matrix.Scanner, rows weightedRows, first int) int {
+func (r *blockReader) addBlock(scanner *matrix.Scanner, rows Rows, first int) int {
 	s, t, weights := &r.scan, r.totals, r.weights[:]
-	n := min(matrix.ScanRows, rows.x.Rows()-first)
+	n := min(matrix.ScanRows, rows.X.Rows()-first)
 	weight := s.unit * float64(n)
-	if rows.weights != nil {
-		weight = vec.Sum(floats.ScaleTo(weights[:n], s.unit, rows.weights[first:][:n]))
+	if rows.Weights != nil {
+		weight = vec.Sum(floats.ScaleTo(weights[:n], s.unit, rows.Weights[first:][:n]))
 	} else {
 		vec.Fill(weights[:n], s.unit)
 	}
@@ -160,7 +161,7 @@ func (r *blockReader) addBlock(scanner *matrix.Scanner, rows weightedRows, first
 	t.weight += weight
 
 	scanner.Select(first, n)
-	squaresCodes := s.bareIndicators && rows.x.Coded()
+	squaresCodes := s.bareIndicators && rows.X.Coded()
 	if s.sums && s.squares && !squaresCodes {
 		scanner.AddPowers(weights, t.sums, t.squares)
 	} else {
