@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/asmop-go/asmop/fit/internal/folds"
 	"github.com/asmop-go/asmop/fit/internal/ranks"
 	"github.com/asmop-go/asmop/internal/compute/matrix"
 	"github.com/asmop-go/asmop/internal/compute/vec"
@@ -20,7 +21,7 @@ func (p *problem) warnOfRepeatedRows() error {
 		roundingBits = 4   // of a score, which may depend on a row's place in its block
 	)
 	_, cols := p.parts[0].X.Dims()
-	rng := p.randomFor("repeats")
+	rng := folds.Random(p.settings.Seed, "repeats")
 	coefficients := vec.Large[float64](cols)
 	for j := range coefficients {
 		coefficients[j] = rng.Float64() - 0.5
