@@ -93,8 +93,8 @@ func (s *search) bestFor(aim goal) *trial {
 	return s.trials.best(byWorst(s.settings.Select), hasGoal(aim))
 }
 
-// leads reports whether a trial is its goal's best, by any figure that may decide.
-func (s *search) leads(t *trial) bool {
+// isBestOfGoal reports whether a trial is its goal's best, by any figure that may decide.
+func (s *search) isBestOfGoal(t *trial) bool {
 	return t == s.bestFor(t.goal) || t == s.trials.best(byWorst(ByLoss), hasGoal(t.goal))
 }
 

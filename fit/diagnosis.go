@@ -115,10 +115,10 @@ func penaltiesOf(m *model.Model) (penalties []float64) {
 	return penalties
 }
 
-// matchSavedModel makes sure that a solve's values are those that its model gives. A model is
+// useModelValues makes sure that a solve's values are those that its model gives. A model is
 // scored in plain float64, which can lose digits where the solver summed in twice the precision.
 // The values are then replaced by the model's, with a warning.
-func (p *problem) matchSavedModel(solved *solver.Result) error {
+func (p *problem) useModelValues(solved *solver.Result) error {
 	const tolerance = 1e-6 // relative, as a converged fit promises
 	if !solved.Compensated {
 		return nil

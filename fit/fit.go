@@ -67,7 +67,7 @@ func (p *problem) minimize(ctx context.Context, s solver.Settings) (*Result, err
 	if solved == nil || solved.Stop == solver.Failed {
 		return nil, err
 	}
-	if err := p.matchSavedModel(solved); err != nil {
+	if err := p.useModelValues(solved); err != nil {
 		return nil, err
 	}
 	return p.resultOf(solved), err

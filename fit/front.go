@@ -94,7 +94,7 @@ func Front(ctx context.Context, sets []*data.Set, s FrontSettings) (*FrontResult
 	if err := s.checkAgainst(len(p.parts)); err != nil {
 		return nil, err
 	}
-	heldOut, err := p.measurable(s.HeldOut, sets[0])
+	heldOut, err := p.measurableSets(s.HeldOut, sets[0])
 	if err != nil {
 		return nil, err
 	}
@@ -135,7 +135,7 @@ func (p *problem) trace(ctx context.Context, s FrontSettings) (*front.Front, err
 		err = nil
 	}
 	for _, point := range traced.Points {
-		if err := p.matchSavedModel(point); err != nil {
+		if err := p.useModelValues(point); err != nil {
 			return nil, err
 		}
 	}

@@ -56,7 +56,7 @@ func (p *problem) trialData(s TuneSettings, sets []*data.Set) (trialData, error)
 	case training.Groups != nil && slices.ContainsFunc(s.HeldOut, lacksGroups):
 		return trialData{}, errors.New("the rows of --validate lack the group columns")
 	}
-	heldOut, err := p.measurable(s.HeldOut, training)
+	heldOut, err := p.measurableSets(s.HeldOut, training)
 	if err != nil {
 		return trialData{}, err
 	}
@@ -75,7 +75,7 @@ func (p *problem) validation(sets []*data.Set, grouped bool) (trialData, error) 
 	var test []data.Part
 	var objectives []model.Objective
 	var err error
-	if p.whole.OwnsSettings() {
+	if p.whole.IsRankZero() {
 		test, objectives, err = p.template.Divide(sets, model.ReportOptions{})
 		if err != nil {
 			return trialData{}, err
@@ -174,13 +174,13 @@ func (p *problem) discountSmallGroups(rows trialData) {
 	p.solver.Preferences = slices.Repeat([]float64{1}, len(p.sizes))
 	for i, size := range p.sizes {
 		if isSmall(i) {
-			p.solver.Preferences[i] = min(1, shortened(float64(size.Rows)*others/otherRows))
+			p.solver.Preferences[i] = min(1, roundedToTwoDigits(float64(size.Rows)*others/otherRows))
 		}
 	}
 }
 
-// shortened rounds to the two digits that a user would type.
-func shortened(v float64) float64 {
+// roundedToTwoDigits rounds to the two digits that a user would type.
+func roundedToTwoDigits(v float64) float64 {
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 1, 64), 64) // what was just formatted parses
 	return v
 }

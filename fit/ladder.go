@@ -47,7 +47,7 @@ func (ridgeLadder) top(goal) rung                  { return math.MaxInt }
 func (ridgeLadder) around(_ goal, chosen rung) []rung { return []rung{chosen + 1, chosen - 1} }
 
 func (l ridgeLadder) path(goal) (rungs []rung, step rung) {
-	rungs = decadesThatBite(l.scales)
+	rungs = decadesToSearch(l.scales)
 	if l.by == ByAccuracy { // its peak is narrow, and lies at heavy penalties
 		return slices.Insert(rungs, 0, rungs[0]+decade), 1
 	}
@@ -87,7 +87,7 @@ func l1RungAbove(v float64) rung {
 }
 
 func (s *search) newL1Ladder(ctx context.Context) (ladder, error) {
-	l := l1Ladder{lambda: fallingOr(s.settings.Lambdas, defaultLambda)[0], zeroing: map[goal]float64{}, noise: math.Inf(1)}
+	l := l1Ladder{lambda: descendingOr(s.settings.Lambdas, defaultLambda)[0], zeroing: map[goal]float64{}, noise: math.Inf(1)}
 	for _, c := range s.scales {
 		// A constant model's loss stands for the variance of the residuals.
 		l.noise = min(l.noise, math.Sqrt(c.variance*s.trials.lossUnit/float64(rowsIn(s.problem.sizes))))

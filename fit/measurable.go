@@ -10,9 +10,9 @@ import (
 	"github.com/asmop-go/asmop/model"
 )
 
-// measurable returns the held-out sets without the rows of classes that training lacks. It returns
+// measurableSets returns the held-out sets without the rows of classes that training lacks. It returns
 // an error if a model could not be measured on them, so that this shows before the solves.
-func (p *problem) measurable(sets []*data.Set, training *data.Set) (kept []*data.Set, err error) {
+func (p *problem) measurableSets(sets []*data.Set, training *data.Set) (kept []*data.Set, err error) {
 	if len(sets) == 0 {
 		return nil, nil
 	}

@@ -93,7 +93,7 @@ func newProblem(parts []data.Part, schema *data.Schema, s Settings, u use) (*pro
 			Settings:     s.forModel(),
 		},
 	}
-	if err := p.describe(); err != nil {
+	if err := p.describeObjectives(); err != nil {
 		return nil, err
 	}
 	return p, p.build()

@@ -30,17 +30,17 @@ func (p *problem) warnOfRepeatedRows() error {
 	repeats := 0
 	for i, part := range p.parts {
 		rows, _ := part.X.Dims()
-		prints := make([]uint64, 0, rows)
+		fingerprints := make([]uint64, 0, rows)
 		err := bulk.Blocks((*matrix.Matrix)(part.X), outputs, 0, rows, func(first int, scores [][]float64) {
 			for k, v := range scores[0] {
-				prints = append(prints, math.Float64bits(v)>>roundingBits^math.Float64bits(p.labels[i][first+k]))
+				fingerprints = append(fingerprints, math.Float64bits(v)>>roundingBits^math.Float64bits(p.labels[i][first+k]))
 			}
 		})
 		if err != nil {
 			continue // a score overflowed, and the fits will say why
 		}
-		slices.Sort(prints)
-		repeats += rows - len(slices.Compact(prints))
+		slices.Sort(fingerprints)
+		repeats += rows - len(slices.Compact(fingerprints))
 	}
 	total, err := ranks.SumEach(p.whole, []int{repeats}, ranks.AddCount)
 	if rows := rowsIn(p.sizes); err == nil && float64(total[0]) >= manyRepeats*float64(rows) {

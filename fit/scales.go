@@ -68,9 +68,9 @@ func (p *problem) columnScales() ([]columnScale, error) {
 	return scales, nil
 }
 
-// decadesThatBite returns the rungs that a search must not miss, from the heaviest penalty down:
+// decadesToSearch returns the rungs that a search must not miss, from the heaviest penalty down:
 // the default, and each power of ten over which some column goes from being held back to being free.
-func decadesThatBite(scales []columnScale) []rung {
+func decadesToSearch(scales []columnScale) []rung {
 	// At this share of its squared unit, the penalty costs a column a few percent of its coefficient.
 	const free = 0.01
 	rungs := map[rung]bool{defaultRung: true}
@@ -80,7 +80,7 @@ func decadesThatBite(scales []columnScale) []rung {
 			rungs[r] = true
 		}
 	}
-	return falling(slices.Collect(maps.Keys(rungs)))
+	return descending(slices.Collect(maps.Keys(rungs)))
 }
 
 // adviseOnUnits returns advice if no one penalty can suit all the columns, and otherwise "".

@@ -59,7 +59,7 @@ func newSearch(p *problem, rows trialData, settings TuneSettings) (*search, erro
 		return s, err
 	}
 	s.eligibleShares = settings.PooledShares
-	for _, share := range falling(settings.PooledShares) {
+	for _, share := range descending(settings.PooledShares) {
 		if share != 0 && share != 1 {
 			s.goals = append(s.goals, goal{pooled: share})
 		}
@@ -72,18 +72,19 @@ func newSearch(p *problem, rows trialData, settings TuneSettings) (*search, erro
 	return s, err
 }
 
-func falling[T cmp.Ordered](values []T) []T {
+// descending returns the distinct values, the largest first.
+func descending[T cmp.Ordered](values []T) []T {
 	values = slices.Compact(slices.Sorted(slices.Values(values)))
 	slices.Reverse(values)
 	return values
 }
 
-// fallingOr is falling, but returns the fallback if there are no values.
-func fallingOr(values []float64, fallback float64) []float64 {
+// descendingOr is descending, but returns the fallback if there are no values.
+func descendingOr(values []float64, fallback float64) []float64 {
 	if len(values) == 0 {
 		return []float64{fallback}
 	}
-	return falling(values)
+	return descending(values)
 }
 
 // result runs the search, and returns all of a TuneResult but the final fit.
@@ -103,8 +104,8 @@ func (s *search) result(ctx context.Context) (*TuneResult, error) {
 func (s *search) tryGiven(ctx context.Context) error {
 	goals := slices.Concat(s.goals, s.between)
 	var penalties []penalty
-	for _, lambda := range fallingOr(s.settings.Lambdas, defaultLambda) {
-		for _, l1 := range fallingOr(s.settings.L1Penalties, 0) {
+	for _, lambda := range descendingOr(s.settings.Lambdas, defaultLambda) {
+		for _, l1 := range descendingOr(s.settings.L1Penalties, 0) {
 			penalties = append(penalties, penalty{lambda: lambda, l1: l1})
 		}
 	}
@@ -152,16 +153,16 @@ func (s *search) followPaths(ctx context.Context) error {
 		}
 		start = t
 	}
-	if err := s.tryUntuned(ctx); err != nil {
+	if err := s.tryWithoutL1(ctx); err != nil {
 		return err
 	}
 	return s.refine(ctx)
 }
 
-// tryUntuned tries the pooled fit without an L1 penalty, which no path of such penalties reaches, so
+// tryWithoutL1 tries the pooled fit without an L1 penalty, which no path of such penalties reaches, so
 // that tuning is never worse than not tuning. Without a ridge either, that fit may have no minimum.
-func (s *search) tryUntuned(ctx context.Context) error {
-	lambda := fallingOr(s.settings.Lambdas, defaultLambda)[0]
+func (s *search) tryWithoutL1(ctx context.Context) error {
+	lambda := descendingOr(s.settings.Lambdas, defaultLambda)[0]
 	if !s.settings.L1Path || lambda == 0 {
 		return nil
 	}
@@ -169,16 +170,16 @@ func (s *search) tryUntuned(ctx context.Context) error {
 	return err
 }
 
-// mostBeyond bounds the steps of a path beyond the rungs that it must try. They reach so far that
+// mostExtraSteps bounds the steps of a path beyond the rungs that it must try. They reach so far that
 // only rounding changes after them.
-const mostBeyond = 16
+const mostExtraSteps = 16
 
 // followPath tries a goal with ever lighter penalties, each fit starting from the one before. It tries
 // every one of the rungs, and goes on from each for as long as the latest penalty is the best.
 func (s *search) followPath(ctx context.Context, aim goal, rungs []rung, step rung) error {
 	var heaviest, latest *trial
 	for k, r := range rungs {
-		next := r - mostBeyond*step
+		next := r - mostExtraSteps*step
 		if k+1 < len(rungs) {
 			next = rungs[k+1]
 		}
@@ -191,13 +192,13 @@ func (s *search) followPath(ctx context.Context, aim goal, rungs []rung, step ru
 			s.release(latest)
 			heaviest = cmp.Or(heaviest, t)
 			latest = t
-			if isGap && (!s.leads(t) || r-step > next && s.hasLost(r-step)) {
+			if isGap && (!s.isBestOfGoal(t) || r-step > next && s.isClearlyTooLight(r-step)) {
 				break
 			}
 		}
 	}
 	s.release(latest)
-	for k := 0; k < mostBeyond && heaviest.rung < s.ladder.top(aim) && s.leads(heaviest); k++ {
+	for k := 0; k < mostExtraSteps && heaviest.rung < s.ladder.top(aim) && s.isBestOfGoal(heaviest); k++ {
 		t, err := s.tryRung(ctx, aim, heaviest.rung+step, heaviest)
 		if err != nil {
 			return err
@@ -208,9 +209,9 @@ func (s *search) followPath(ctx context.Context, aim goal, rungs []rung, step ru
 	return nil
 }
 
-// hasLost reports whether a penalty has proved clearly too light for all rows. Other goals fit fewer
+// isClearlyTooLight reports whether a penalty has proved so for all rows. Other goals fit fewer
 // rows closely, and so seldom want a lighter one; refine finds it where they do.
-func (s *search) hasLost(r rung) bool {
+func (s *search) isClearlyTooLight(r rung) bool {
 	const clearly = 1.05 // times the least overall loss
 	best := s.bestFor(s.goals[0])
 	return r < best.rung && s.trials.has(func(t *trial) bool {
@@ -220,7 +221,7 @@ func (s *search) hasLost(r rung) bool {
 
 // refine tries the penalties around the chosen one, until the choice has them all.
 func (s *search) refine(ctx context.Context) error {
-	for range mostBeyond {
+	for range mostExtraSteps {
 		chosen, err := s.choose()
 		if err != nil || chosen.rung == offLadder {
 			return err

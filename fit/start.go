@@ -17,7 +17,7 @@ import (
 // divided says that the objectives are groups or pairs rather than whole sets.
 func (p *problem) chooseStart(divided bool) (err error) {
 	var start []float64
-	if p.settings.Init != nil && p.whole.OwnsSettings() {
+	if p.settings.Init != nil && p.whole.IsRankZero() {
 		start, err = p.startFrom(p.settings.Init)
 		if err != nil {
 			return err
@@ -97,8 +97,8 @@ func transfer(to, from *model.Model, coefficients []float64) (converted []float6
 	return converted, shared
 }
 
-// An opening is what each rank tells the others before the first solve.
-type opening struct {
+// A startMessage is what each rank tells the others before the first solve.
+type startMessage struct {
 	Start  []float64
 	Digest uint64 // of the rank's template
 }
@@ -111,7 +111,7 @@ func (p *problem) agreeOnStart(start []float64, divided bool) ([]float64, error)
 	if p.whole.IsLocal() {
 		return start, nil
 	}
-	all, err := ranks.Concatenate(p.whole, []opening{{Start: start, Digest: digestOf(p.template, divided)}})
+	all, err := ranks.Concatenate(p.whole, []startMessage{{Start: start, Digest: digestOf(p.template, divided)}})
 	if err != nil {
 		return nil, err
 	}

@@ -16,8 +16,8 @@ import (
 
 // This file decides what kind of model the settings and the labels call for.
 
-// describe gives the template its objectives and classes.
-func (p *problem) describe() error {
+// describeObjectives gives the template its objectives and classes.
+func (p *problem) describeObjectives() error {
 	s := p.settings
 	m := p.template
 	losses, lossErr := oneEach("loss", s.Losses, kernels.Logistic, p.parts)

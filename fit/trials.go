@@ -174,7 +174,7 @@ func (ts *trials) release(t, spared *trial) {
 
 // zeroingL1 returns the least L1 penalty that leaves a goal no coefficient, on all training rows.
 func (ts *trials) zeroingL1(ctx context.Context, aim goal, lambda float64) (float64, error) {
-	if err := ts.allRows.aimAt(new(candidateOf(aim, penalty{lambda: lambda}))); err != nil {
+	if err := ts.allRows.setCandidate(new(candidateOf(aim, penalty{lambda: lambda}))); err != nil {
 		return 0, err
 	}
 	l1, err := ts.allRows.zeroingL1(ctx, &ts.cost)
@@ -214,7 +214,7 @@ func (ts *trials) fit(ctx context.Context, f *problem, t, start *trial) ([]float
 	// A candidate need only be so near its minimum that its held-out figures are right to far less
 	// than their noise. Under a heavy penalty the signs of the scores depend on a small part of the loss.
 	const nearForLoss, nearForAccuracy = 1e-5, 1e-8
-	if err := f.aimAt(&t.Candidate); err != nil {
+	if err := f.setCandidate(&t.Candidate); err != nil {
 		return nil, err
 	}
 	f.solver.Start = nil

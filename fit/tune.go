@@ -215,7 +215,7 @@ func Tune(ctx context.Context, sets []*data.Set, s TuneSettings) (*TuneResult, e
 			return nil, err
 		}
 	}
-	if err := p.aimAt(r.Chosen); err != nil {
+	if err := p.setCandidate(r.Chosen); err != nil {
 		return nil, err
 	}
 	p.template.Settings.Select = string(s.Select)
@@ -227,8 +227,8 @@ func Tune(ctx context.Context, sets []*data.Set, s TuneSettings) (*TuneResult, e
 	return r, err
 }
 
-// aimAt gives the problem a candidate's penalties and goal.
-func (p *problem) aimAt(c *Candidate) error {
+// setCandidate gives the problem a candidate's penalties and goal.
+func (p *problem) setCandidate(c *Candidate) error {
 	p.settings.EqualGroups = c.EqualGroups
 	p.solver.L1 = c.L1
 	p.solver.Pooled = c.Pooled

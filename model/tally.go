@@ -25,7 +25,7 @@ func (t *tally) add(e evaluator, o Objective, rows evaluatedRows) {
 		return
 	}
 	d := e.lossOf(o)
-	t.narrow(d.Metrics(rows.labels))
+	t.keepCommonFigures(d.Metrics(rows.labels))
 	metrics.Add(&t.sums, rows.outcomes, rows.weights)
 	if !o.Signed {
 		metrics.AddErrors(&t.sums, d, rows.outcomes, rows.labels, rows.weights)
@@ -43,9 +43,9 @@ func (t *tally) add(e evaluator, o Objective, rows evaluatedRows) {
 	}
 }
 
-// narrow keeps the figures that apply both to the rows so far and to rows with those figures.
+// keepCommonFigures keeps the figures that apply both to the rows so far and to rows with those figures.
 // They differ only for a regression, some of whose labels are ±1 by chance.
-func (t *tally) narrow(figures loss.Metrics) {
+func (t *tally) keepCommonFigures(figures loss.Metrics) {
 	if t.sums.Rows() > 0 && figures != t.figures {
 		figures = loss.LossOnly
 		t.scored = nil
@@ -66,7 +66,7 @@ func (t *tally) merge(other *tally) {
 	if other.sums.Rows() == 0 {
 		return
 	}
-	t.narrow(other.figures)
+	t.keepCommonFigures(other.figures)
 	t.sums.Merge(other.sums)
 	for k, right := range other.recall {
 		t.makeClasses(len(other.recall))

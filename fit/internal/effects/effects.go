@@ -55,7 +55,7 @@ func (w Rows) slice(from, to int) Rows {
 
 // Measure gives their effects to one model or more, which differ only in their coefficients.
 func Measure(d Data, models ...*model.Model) (err error) {
-	s := spreads{columns: d.Columns, threads: d.Threads}
+	s := columnVariances{columns: d.Columns, threads: d.Threads}
 	for _, m := range models {
 		for _, class := range m.Outputs() {
 			s.outputs = append(s.outputs, bulk.NewOutput(class.Coefficients, 0, m.DivideBy).Coefficients)
@@ -83,13 +83,13 @@ func Measure(d Data, models ...*model.Model) (err error) {
 	effects := perFeature(s.columns.Len(), elementsIn(d.Rows))
 	for k, m := range models {
 		s.writeEffects(effects, k*classes, (k+1)*classes)
-		m.Effects = rank(effects, &s.columns)
+		m.Effects = largestEffects(effects, &s.columns)
 	}
 	return nil
 }
 
-// spreads hold what the variance of each column's contribution to each output follows from.
-type spreads struct {
+// columnVariances hold what the variance of each column's contribution to each output follows from.
+type columnVariances struct {
 	columns features.Columns
 	outputs [][]float64 // coefficients, for the features as the matrices hold them
 	threads int
@@ -100,7 +100,7 @@ type spreads struct {
 }
 
 // scanOf returns the scan that measures some columns row by row.
-func (s *spreads) scanOf(columns []int) scan {
+func (s *columnVariances) scanOf(columns []int) scan {
 	sc := scan{outputs: s.outputs}
 	for _, i := range columns {
 		c := s.columns.At(i)
@@ -110,7 +110,7 @@ func (s *spreads) scanOf(columns []int) scan {
 }
 
 // record keeps what the scan of some columns has found.
-func (s *spreads) record(columns []int, t *totals) {
+func (s *columnVariances) record(columns []int, t *totals) {
 	if s.byRow == nil {
 		s.byRow = map[int][]float64{}
 	}
@@ -130,7 +130,7 @@ func (t *totals) featureVariance(j int) (variance float64, ok bool) {
 }
 
 // doubtfulColumns returns the columns of numbers whose variance the sums do not determine.
-func (s *spreads) doubtfulColumns() []int {
+func (s *columnVariances) doubtfulColumns() []int {
 	bySpan := make([][]int, team.Spans(s.columns.Len()))
 	team.EachSpan(s.columns.Len(), s.threads, func(span, from, to int) {
 		for i := from; i < to; i++ {
@@ -147,7 +147,7 @@ func (s *spreads) doubtfulColumns() []int {
 }
 
 // writeEffects writes each column's effect on the model that has the outputs from first up to end.
-func (s *spreads) writeEffects(effects []float64, first, end int) {
+func (s *columnVariances) writeEffects(effects []float64, first, end int) {
 	outputs := s.outputs[first:end]
 	perOutput := 1 / float64(len(outputs))
 	team.EachSpan(len(effects), s.threads, func(_, from, to int) {
@@ -189,9 +189,9 @@ func levelsVariance(coefficients, levelWeights []float64, weight float64) float6
 	return m.Squares / m.Count
 }
 
-// rank returns the largest effects with their columns' names. It returns nil if one has
+// largestEffects returns the largest effects with their columns' names. It returns nil if one has
 // overflowed, which takes a contribution of over 1e154 to a score.
-func rank(effects []float64, columns *features.Columns) []model.Effect {
+func largestEffects(effects []float64, columns *features.Columns) []model.Effect {
 	if vec.FirstNonFinite(effects) >= 0 {
 		return nil
 	}

@@ -44,11 +44,11 @@ func Of(world *mpi.World) Whole {
 // IsLocal reports whether no other process can hold rows.
 func (w Whole) IsLocal() bool { return w.World == nil || w.World.Size() == 1 }
 
-// OwnsSettings reports whether this call's initial model and held-out sets are the ones that
-// count. It is true for one process, and for rank 0 of several.
-func (w Whole) OwnsSettings() bool { return peers.Rank(w.Peers) == 0 }
+// IsRankZero reports whether this is the only process, or the first of several. Its initial model
+// and held-out sets are the ones that count.
+func (w Whole) IsRankZero() bool { return peers.Rank(w.Peers) == 0 }
 
-// AgreeOn returns the value that was given where OwnsSettings is true.
+// AgreeOn returns the value that was given where IsRankZero is true.
 func AgreeOn[T any](w Whole, value T) (agreed T, err error) {
 	all, err := peers.Gather(w.Peers, value)
 	if err != nil {
