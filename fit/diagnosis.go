@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/model/metrics"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
 	"github.com/asmop-go/asmop/model"
 	"github.com/asmop-go/asmop/solver"
@@ -21,10 +21,7 @@ import (
 // listed joins the first few items for a message.
 func listed(items []string) string {
 	const mostNamed = 8 // more would bury the message
-	if len(items) > mostNamed {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:mostNamed], ", "), len(items)-mostNamed)
-	}
-	return strings.Join(items, ", ")
+	return cell.ListFirst(mostNamed, "%s", items)
 }
 
 // unresolvedColumns returns the end of a stalled fit's message, which names the features whose

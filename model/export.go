@@ -9,8 +9,8 @@ import (
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/model/export"
+	"github.com/asmop-go/asmop/internal/model/schema"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
-	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 // Export writes the model for other programs, in the format that the path ends in. A .onnx file
@@ -54,10 +54,7 @@ func (m *Model) exported() (*export.Model, error) {
 	if s.Named || slices.ContainsFunc(s.Fields, isText) {
 		e.Features = m.Features()
 		e.Vectors = s.Vectors
-		for _, f := range s.Fields {
-			measure := cell.Measure{Kind: cell.Kind(f.Kind), Unit: f.Unit}
-			e.Columns = append(e.Columns, export.Column{Name: f.Name, Measure: measure, Levels: f.Levels})
-		}
+		e.Columns = schema.Of(s).Fields
 	}
 	return e, nil
 }

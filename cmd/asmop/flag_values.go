@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/asmop-go/asmop/data"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/kernels"
 )
 
@@ -61,7 +62,7 @@ func (l *lossesFlag) String() string { return strings.Trim(fmt.Sprint(*l), "[]")
 func (*lossesFlag) Type() string     { return "L,..." }
 
 func (l *lossesFlag) Set(text string) error {
-	for name := range strings.SplitSeq(text, ",") {
+	for _, name := range cell.SplitList(text) {
 		var loss kernels.Loss
 		if err := loss.UnmarshalText([]byte(strings.TrimSpace(name))); err != nil {
 			return err
@@ -91,7 +92,7 @@ func (l *l1sFlag) Set(text string) error {
 		l.auto = true
 		return nil
 	}
-	for number := range strings.SplitSeq(text, ",") {
+	for _, number := range cell.SplitList(text) {
 		penalty, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 		if err != nil {
 			return fmt.Errorf("want auto, or numbers such as 0.01,0.001, not %q", text)

@@ -12,6 +12,7 @@ import (
 	"github.com/asmop-go/asmop/internal/compute/vec"
 	"github.com/asmop-go/asmop/internal/model/jsonfill"
 	"github.com/asmop-go/asmop/internal/sys/safefile"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/model"
 )
 
@@ -109,7 +110,7 @@ func (r *frontReport) printExtremes(t table) {
 	}
 	printLines(t, columns, shown)
 	if omitted := len(r.Points) - len(shown); omitted > 0 {
-		fmt.Fprintf(t, "and %d more points; --json lists all\n", omitted)
+		fmt.Fprintf(t, "%s points; --json lists all\n", cell.AndMore(omitted))
 	}
 }
 

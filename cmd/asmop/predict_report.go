@@ -126,6 +126,6 @@ func printRecall(w io.Writer, recall map[string]float64) {
 		fmt.Fprintf(w, "%s\t%s\n", printable(class), percent(new(recall[class])))
 	}
 	if more := len(recall) - len(classes); more > 0 {
-		fmt.Fprintf(w, "and %d more classes; --json lists all\n", more)
+		fmt.Fprintf(w, "%s classes; --json lists all\n", cell.AndMore(more))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/text/cell"
 	"github.com/asmop-go/asmop/model"
 )
 
@@ -95,7 +96,7 @@ func printOmitted(w io.Writer, rest []groupLine) {
 	}
 	n := len(rest)
 	median := (rest[(n-1)/2].loss + rest[n/2].loss) / 2
-	fmt.Fprintf(w, "and %d more with %d rows: loss %.4g to %.4g, median %.4g", n, rows, rest[n-1].loss, rest[0].loss, median)
+	fmt.Fprintf(w, "%s with %d rows: loss %.4g to %.4g, median %.4g", cell.AndMore(n), rows, rest[n-1].loss, rest[0].loss, median)
 	if classified > 0 {
 		fmt.Fprintf(w, ", accuracy %s", percent(new(right/float64(classified))))
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/asmop-go/asmop/cmd/asmop/internal/chart"
 	"github.com/asmop-go/asmop/data"
 	"github.com/asmop-go/asmop/fit"
+	"github.com/asmop-go/asmop/internal/text/cell"
 )
 
 type tuneFlags struct {
@@ -74,8 +75,8 @@ func (f *tuneFlags) check(paths []string) error {
 	if f.foldBy != "" {
 		f.Carry = []string{f.foldBy}
 		// A column may have only one role, and none with another role is a feature.
-		taken := append(strings.Split(f.Group, ","), f.Label, f.Weight)
-		for column := range strings.SplitSeq(f.foldBy, ",") {
+		taken := append(cell.SplitList(f.Group), f.Label, f.Weight)
+		for _, column := range cell.SplitList(f.foldBy) {
 			if !slices.Contains(taken, column) {
 				f.Drop = append(f.Drop, column)
 			}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/asmop-go/asmop/internal/model/head"
-	"github.com/asmop-go/asmop/internal/text/cell"
+	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
 // A Model is all that an exported file says.
@@ -22,7 +22,7 @@ type Model struct {
 	Means []float64
 
 	// Columns give the features, in their order. It is nil if the rows come as a matrix.
-	Columns []Column
+	Columns []schema.Field
 	// Features names the features of Columns.
 	Features []string
 	// Vectors has the length of each list, by its name. The elements of x are the columns x[1], x[2] and so on.
@@ -32,13 +32,6 @@ type Model struct {
 	Head *head.Head
 	// TextClasses says that classes are text, even those that look like numbers.
 	TextClasses bool
-}
-
-// A Column gives an indicator for each of its levels if it has any, and otherwise one number.
-type Column struct {
-	Name    string
-	Measure cell.Measure
-	Levels  []string
 }
 
 // A Format writes a model as one kind of file.

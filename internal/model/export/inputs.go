@@ -29,14 +29,14 @@ func (m *Model) inputs() (inputs []*input) {
 	}
 	lists := map[string]*input{}
 	for _, c := range m.Columns {
-		count := max(1, len(c.Levels))
+		count := c.Width()
 		own := features[:count]
 		features = features[count:]
 
-		port := onnx.Port{Name: c.Name, Type: onnx.Double, Doc: inputDoc(c.Measure)}
+		port := onnx.Port{Name: c.Name, Type: onnx.Double, Doc: inputDoc(c.Measure())}
 		list, place, isElement := cell.SplitElement(c.Name)
 		switch {
-		case len(c.Levels) > 0:
+		case c.IsText():
 			port.Type = onnx.String
 			port.Doc = "text"
 			inputs = append(inputs, &input{Port: port, features: own, levels: c.Levels})
