@@ -27,6 +27,8 @@ type Options struct {
 	Weight string
 	// Counts says that the labels are counts or rates, and makes a negative one an error (--loss poisson).
 	Counts bool
+	// Amounts says that the labels are above 0, and makes any other an error (--loss gamma).
+	Amounts bool
 	// Features lists the only columns to use as features (--features). By default, every
 	// column is a feature unless it is the label, a group, the weight or dropped. In a .npz
 	// file it may name arrays, which then take the place of X, side by side.

@@ -12,11 +12,13 @@ import (
 	"github.com/asmop-go/asmop"
 	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/compute/vec"
+	"github.com/asmop-go/asmop/internal/loss"
 	"github.com/asmop-go/asmop/internal/test/check"
 	"github.com/asmop-go/asmop/kernels"
 )
 
-var losses = []kernels.Loss{kernels.Logistic, kernels.SigmoidSquared, kernels.LeastSquares, kernels.Softmax, kernels.Poisson}
+// losses lists them all.
+var losses = vec.Map(vec.Range(int(loss.Count)), func(id int) kernels.Loss { return kernels.Loss(id) })
 
 // A maker returns a random matrix and its elements, row after row.
 type maker func(rng *rand.Rand, rows, cols int) (*kernels.Matrix, []float64)

@@ -26,7 +26,8 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	start := time.Now()
 	opts := f.options(cmd)
 	opts.Peers = f.job.peers()
-	opts.Counts = allNeedAmounts(f.settings().Losses)
+	opts.Counts = allRefuse(f.settings().Losses, -1)
+	opts.Amounts = allRefuse(f.settings().Losses, 0)
 	sets, err := data.Load(f.job.shards(files), opts)
 	if err != nil {
 		return nil, err
@@ -45,9 +46,9 @@ func (f *fitFlags) load(cmd *cobra.Command, files []string) (*input, error) {
 	return in, err
 }
 
-// allNeedAmounts reports whether every loss needs labels that are not negative.
-func allNeedAmounts(losses []kernels.Loss) bool {
-	return len(losses) > 0 && !slices.ContainsFunc(losses, func(l kernels.Loss) bool { return !loss.Of(l).NeedsAmounts() })
+// allRefuse reports whether no loss takes a label. The reader can then refuse it, and name its line.
+func allRefuse(losses []kernels.Loss, label float64) bool {
+	return len(losses) > 0 && !slices.ContainsFunc(losses, func(l kernels.Loss) bool { return !loss.Of(l).Refuses(label) })
 }
 
 // freeMemoryIfWide runs the garbage collector between two stages, if the data has very many

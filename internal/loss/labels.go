@@ -15,8 +15,12 @@ func (d *Descriptor) TakesSigns() bool {
 	return d.Task == Binary || d.Task == Regression && d.MinLabel <= -1
 }
 
-// NeedsAmounts reports whether the labels are numbers of which none may be negative.
-func (d *Descriptor) NeedsAmounts() bool { return d.Task == Regression && d.MinLabel >= 0 }
+// AboveZero is the MinLabel of a loss that takes only positive labels.
+const AboveZero = math.SmallestNonzeroFloat64
+
+// Refuses reports whether a Regression does not take a label. It is false for any other task, whose
+// labels are classes until they are encoded.
+func (d *Descriptor) Refuses(label float64) bool { return d.Task == Regression && label < d.MinLabel }
 
 func isNotFinite(y float64) bool { return y*0 != 0 }
 
@@ -65,7 +69,9 @@ func (d *Descriptor) CheckLabels(labels []float64, classes int) error {
 		return fmt.Errorf("the label of row %d is %v; the %s loss needs +1 or -1", i, labels[i], d.Name)
 	case Multiclass:
 		return fmt.Errorf("the label of row %d is %v; %s needs a whole number from 0 to %d", i, labels[i], d.Name, classes-1)
-	default:
-		return fmt.Errorf("the label of row %d is %v; the %s loss needs at least %v", i, labels[i], d.Name, d.MinLabel)
 	}
+	if d.MinLabel == AboveZero {
+		return fmt.Errorf("the label of row %d is %v; the %s loss needs more than 0", i, labels[i], d.Name)
+	}
+	return fmt.Errorf("the label of row %d is %v; the %s loss needs at least %v", i, labels[i], d.Name, d.MinLabel)
 }

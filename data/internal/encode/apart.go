@@ -103,11 +103,11 @@ func isEmpty(c *table.Column) bool {
 	return !slices.ContainsFunc(c.Values, func(v float64) bool { return !math.IsNaN(v) })
 }
 
-// checkSigns refuses the first row that has a negative weight, or a negative label if the labels are counts.
+// checkSigns refuses the first row that has a negative weight, or too low a label if the labels are counts.
 func (f *File) checkSigns(set Set) error {
-	weight, label := firstNegative(set.Weights), math.MaxInt
+	weight, label := firstBelow(set.Weights, 0), math.MaxInt
 	if f.Counts {
-		label = firstNegative(set.Labels)
+		label = firstBelow(set.Labels, f.leastLabel())
 	}
 	row := min(weight, label)
 	if row == math.MaxInt {
@@ -120,14 +120,25 @@ func (f *File) checkSigns(set Set) error {
 	if row == weight {
 		return fmt.Errorf("%s, column %q: the weight %v is negative", where, set.Weights.Name, set.Weights.Values[row])
 	}
-	return fmt.Errorf("%s: the label %v is negative; this --loss needs counts, rates or amounts", where, set.Labels.Values[row])
+	if f.Amounts {
+		return fmt.Errorf("%s: the label is %v; this --loss needs amounts above 0", where, set.Labels.Values[row])
+	}
+	return fmt.Errorf("%s: the label %v is negative; this --loss needs counts or rates", where, set.Labels.Values[row])
 }
 
-// firstNegative returns the index of a column's first negative number. If it has none, or is nil,
+// leastLabel returns the least label that the file may have, if its labels are Counts.
+func (f *File) leastLabel() float64 {
+	if f.Amounts {
+		return math.SmallestNonzeroFloat64
+	}
+	return 0
+}
+
+// firstBelow returns the index of a column's first number below least. If it has none, or is nil,
 // the result is math.MaxInt.
-func firstNegative(c *table.Column) int {
+func firstBelow(c *table.Column, least float64) int {
 	if c != nil {
-		if i := slices.IndexFunc(c.Values, func(v float64) bool { return v < 0 }); i >= 0 {
+		if i := slices.IndexFunc(c.Values, func(v float64) bool { return v < least }); i >= 0 {
 			return i
 		}
 	}

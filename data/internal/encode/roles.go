@@ -15,8 +15,8 @@ import (
 type Roles struct {
 	Label, Group, Weight        string
 	Drop, Text, Features, Carry []string
-	// Counts says that no label may be negative.
-	Counts bool
+	// Counts says that no label may be negative, and Amounts, with it, that none may be 0 either.
+	Counts, Amounts bool
 	// HasLabelFile says that the labels come from a separate file, so that a schema's label
 	// column is not looked for in this one.
 	HasLabelFile bool

@@ -86,6 +86,7 @@ func (f *File) specOf(c headerColumn, r role) table.Spec {
 	case r&asLabel != 0:
 		spec = f.labelSpec(c)
 		spec.NonNegative = f.Counts
+		spec.Least = f.leastLabel()
 	case r&asWeight != 0:
 		spec.Measure = cell.Measure{Kind: cell.Number, Unit: c.measure().Unit}
 		if c.declared == table.Durations { // such as the time for which a row was observed

@@ -31,7 +31,6 @@ type column struct {
 	source int         // the file's column that its cells come from, which is itself unless it is a copy
 	copy   int         // the column that is its copy, if it is Copied
 	bare   bool        // its cells are expected to be plain numbers, without a unit
-	least  float64     // 0 if NonNegative, else −Inf; a number below it sets [Table.FirstNegative]
 }
 
 // A dictionary numbers a text column's levels. Threads share it.
@@ -70,7 +69,7 @@ func NewBuilder(specs []Spec, n cell.Notation) *Builder {
 		c := &b.columns[j]
 		c.bare = c.TakesPlainNumbers() && c.Unit == ""
 		if !c.NonNegative {
-			c.least = math.Inf(-1)
+			c.Least = math.Inf(-1)
 		}
 		if c.Type == Text {
 			c.levels = &dictionary{levels: []string{}}

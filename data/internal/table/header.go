@@ -54,8 +54,9 @@ type Spec struct {
 	// Verbatim says that the text is meant as it stands. Of those marks, only the empty cell and
 	// the format's own are then missing.
 	Verbatim bool
-	// NonNegative reports a negative number in [Table.FirstNegative]. It needs Apart.
+	// NonNegative reports a number below Least, which is 0 or just above, in [Table.FirstNegative]. It needs Apart.
 	NonNegative bool
+	Least       float64
 }
 
 // A Type is what a column is read as.

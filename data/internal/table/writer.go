@@ -107,7 +107,7 @@ func (w *Writer) putApart(c *column, values []float64, lines []int) {
 	column = column[len(column)-len(values):]
 	for i, v := range values {
 		column[i] = v
-		if v < c.least {
+		if v < c.Least {
 			w.Batch.firstNegative = min(w.Batch.firstNegative, lines[i])
 		}
 	}

@@ -8,11 +8,16 @@ import (
 	"github.com/asmop-go/asmop/internal/model/schema"
 )
 
-// formatVersion is the file's newest version, and every older one stays readable.
-const (
-	formatName    = "asmop-model"
-	formatVersion = 4
-)
+const formatName = "asmop-model"
+
+// newestVersion returns the file's newest version. Every older one stays readable.
+func newestVersion() int {
+	version := 4 // the newest that adds a field
+	for id := range loss.Count {
+		version = max(version, loss.Of(id).Version)
+	}
+	return version
+}
 
 // version returns the oldest version that can hold the model, so that as many releases as
 // possible can read it.

@@ -37,8 +37,8 @@ func Read(r io.Reader) (*Model, error) {
 	switch err := json.Unmarshal(s.outline, &h); {
 	case err != nil || h.Format != formatName || h.Version < 1:
 		return nil, fmt.Errorf("it is not a model: it lacks the format %q or a version; asmop fit --out writes one", formatName)
-	case h.Version > formatVersion:
-		return nil, fmt.Errorf("the model has format version %d, and this release reads up to %d; upgrade asmop", h.Version, formatVersion)
+	case h.Version > newestVersion():
+		return nil, fmt.Errorf("the model has format version %d, and this release reads up to %d; upgrade asmop", h.Version, newestVersion())
 	}
 	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
 		return nil, errors.New("the model is damaged: something follows its end")
