@@ -172,6 +172,7 @@ def check_losses() -> None:
         "--label four --pair 0:15 --pair 5:10",
         "--label amount --loss least-squares",
         "--label four --loss poisson",
+        "--label amount --loss gamma",
     ]:
         print("   ", flags)
         asmop(f"fit {flags} {FIT_PEOPLE}")
@@ -209,6 +210,7 @@ def check_saved_versions() -> None:
         "v2": "x,town\n3,a\n-1,b\n25,c\n4,\n",
         "v3": "x\n-3\n1.9\n8\n",
         "v4": "x\n-3\n1.9\n8\n",
+        "v5": "x\n-3\n1.9\n8\n",
     }.items():
         shutil.copy(SAVED / f"{name}.json", "model.json")
         Path("new.csv").write_text(rows, encoding="utf-8")

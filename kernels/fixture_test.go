@@ -144,6 +144,9 @@ func (k kind) fixtureOn(rng *rand.Rand, m *kernels.Matrix, a []float64, opts ker
 			f.labels[i] = float64(rng.IntN(4)) * 0.75
 		}
 	}
+	if k.loss == kernels.Gamma {
+		f.labels = positive(rng, rows)
+	}
 	if k.loss == kernels.Softmax {
 		f.opts.Classes = cmp.Or(opts.Classes, defaultClasses)
 		for i := range f.labels {
@@ -278,6 +281,8 @@ func textbook(loss kernels.Loss, z, y float64) (value, slope, curvature float64)
 		return (1 - s) * (1 - s), -2 * y * s * (1 - s) * (1 - s), 2 * s * (1 - s) * (1 - s) * (3*s - 1)
 	case kernels.Poisson:
 		return math.Exp(z) - y*z + y*math.Log(cmp.Or(y, 1)) - y, math.Exp(z) - y, math.Exp(z)
+	case kernels.Gamma:
+		return y*math.Exp(-z) + z - math.Log(y) - 1, 1 - y*math.Exp(-z), y * math.Exp(-z)
 	default:
 		return (z - y) * (z - y) / 2, z - y, 1
 	}

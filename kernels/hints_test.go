@@ -87,7 +87,7 @@ func (f *fixture) textbookRow(i int) []float64 {
 	switch {
 	case f.loss == kernels.Poisson && label == 0:
 		label = -1
-	case f.loss == kernels.Poisson, f.loss == kernels.LeastSquares:
+	case f.loss == kernels.Poisson, f.loss == kernels.LeastSquares, f.loss == kernels.Gamma:
 		label = 0 // no direction lowers the loss for ever
 	}
 	return slices.Concat([]float64{label, weight}, scores, slopes, curvatures)

@@ -17,6 +17,7 @@ const (
 	LeastSquares               // ½(z − y)², for any finite label
 	Softmax                    // log Σₖ exp(zₖ) − z[y], of a score for each class; labels are 0 to Options.Classes − 1
 	Poisson                    // exp(z) − yz + y log y − y, half the deviance of a count or a rate y ≥ 0
+	Gamma                      // y/exp(z) + z − log y − 1, half the deviance of an amount y > 0
 )
 
 // descriptor returns all that is known about the loss. The constants above are indices

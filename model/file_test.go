@@ -79,6 +79,16 @@ func TestVersionFourOpensWhole(t *testing.T) {
 	check.AllClose(t, "2w + b", check.Must(m.Scores(set.X)), []float64{0.0028507115035512074}, 1e-14)
 }
 
+// The model was fitted to the labels 1 and 3 where x is 0, and 4 and 12 where it is 1.
+func TestVersionFiveOpensWhole(t *testing.T) {
+	m := check.Must(model.Load("testdata/v5.json"))
+	if m.Objectives[0].Loss != kernels.Gamma {
+		t.Errorf("got %+v", m.Objectives)
+	}
+	set := check.Must(data.Read(strings.NewReader("x\n0\n1\n"), "new", data.Options{Schema: m.Schema}))
+	check.AllClose(t, "the logarithms of the means", check.Must(m.Scores(set.X)), []float64{math.Log(2), math.Log(8)}, 1e-9)
+}
+
 func TestAnL1PenaltyOpensAndIsPartOfTheValue(t *testing.T) {
 	m := check.Must(model.Load("testdata/v4-l1.json"))
 	sets := []*data.Set{check.Must(data.Read(strings.NewReader("a,b,y\n-2,1,-4\n2,1,4\n"), "new", data.Options{Schema: m.Schema}))}

@@ -9,10 +9,11 @@ const (
 	LeastSquaresID
 	SoftmaxID
 	PoissonID
+	GammaID
 	Count // of all losses
 )
 
-var descriptors = [Count]Descriptor{logistic, sigmoidSquared, leastSquares, softmax, poisson}
+var descriptors = [Count]Descriptor{logistic, sigmoidSquared, leastSquares, softmax, poisson, gamma}
 
 // positiveShare returns the share of +1 among labels that are all +1 or −1.
 func positiveShare(labels Moments) float64 { return (1 + labels.Mean) / 2 }
@@ -165,4 +166,34 @@ func yLogY(y float64) float64 {
 		return 0
 	}
 	return y * math.Log(y)
+}
+
+// gamma is half the deviance of an amount y whose mean is exp(z): r − log r − 1, where r is y/exp(z).
+var gamma = Descriptor{
+	Name:      "gamma",
+	Use:       "for amounts above 0",
+	Version:   5,
+	Task:      Regression,
+	MinLabel:  AboveZero,
+	Response:  ExpResponse,
+	Errors:    Deviance,
+	Estimator: "GammaRegressor",
+	Ratio:     "mean",
+	Convex:    true,
+	Row: func(z, y float64) float64 {
+		logRatio := math.Log(y) - z
+		return math.Expm1(logRatio) - logRatio
+	},
+	Derivatives: func(z, y float64) (slope, curvature float64) {
+		ratio := math.Exp(math.Log(y) - z)
+		return 1 - ratio, ratio
+	},
+	ConstantLoss: func(labels Moments) float64 {
+		return max(0, labels.Count*math.Log(labels.Mean)-labels.Terms) // the best constant has exp(z) at the labels' mean
+	},
+	LabelTerm: math.Log,
+	Magnitude: func(y float64) float64 {
+		score := math.Log(y) // the exponential adds a rounding of its own
+		return (1 + score*score) / 2
+	},
 }

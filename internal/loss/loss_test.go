@@ -39,6 +39,8 @@ func TestRowsAndMeansFollowTheirFormulas(t *testing.T) {
 		{"poisson, far below", poisson.Row(-1000, 1), 999},
 		{"poisson mean", poisson.Mean(z), 3},
 		{"poisson constant, for 0 and 4", poisson.ConstantLoss(Moments{Count: 2, Mean: 2, Terms: 4 * math.Log(4)}), 4 * math.Ln2},
+		{"gamma", gamma.Row(z, 6), 1 - math.Ln2},
+		{"gamma constant, for 1 and 3", gamma.ConstantLoss(Moments{Count: 2, Mean: 2, Terms: z}), math.Log(4.0 / 3)},
 		{"softmax", MulticlassRow([]float64{0, z, 0}, 2), math.Log(5)},
 		{"softmax, far right", MulticlassRow([]float64{1000, 900}, 0), math.Exp(-100)},
 		{"softmax constant", MulticlassConstantLoss([]float64{1, 1, 2}), 6 * math.Ln2},
@@ -101,6 +103,7 @@ func TestCheckLabels(t *testing.T) {
 		{softmax, 0, 0.5, "a whole number"},
 		{softmax, 0, -1, "a whole number"},
 		{softmax, 0, math.NaN(), "must be finite"},
+		{gamma, 1e-300, 0, "the gamma loss needs more than 0"},
 		{poisson, 0, -0.5, "the poisson loss needs at least 0"},
 	} {
 		labels := []float64{c.good, c.bad}
