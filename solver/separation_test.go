@@ -49,7 +49,8 @@ func quasiSeparated(edit func(int, []float64) float64, exceptions int, sizes []i
 		for i := range t.labels {
 			if score := edit(i, t.row(i)); score != 0 {
 				t.labels[i] = math.Copysign(1, score)
-				if off++; exceptions > 0 && off%exceptions == 0 {
+				off++
+				if exceptions > 0 && off%exceptions == 0 {
 					t.labels[i] *= -1
 				}
 			}

@@ -19,7 +19,8 @@ func fitClasses(t *testing.T, seed uint64, lambda float64, byClass bool, start [
 	for i := range 400 {
 		class, group := i%classes, 0
 		row := []float64{rng.NormFloat64() + float64(class)/2, 0, 0, 0}
-		if fill(rng, class, row[1:]); byClass {
+		fill(rng, class, row[1:])
+		if byClass {
 			group = class
 		}
 		values[group], labels[group] = append(values[group], row...), append(labels[group], float64(class))

@@ -76,7 +76,8 @@ func TestCancellationEndsThePlacingOfManyObjectives(t *testing.T) {
 	defer cancel()
 	found := 0
 	f, err := front.Trace(ctx, objectives, front.Settings{Points: 2 * q, Callback: func(*solver.Result) {
-		if found++; found == q {
+		found++
+		if found == q {
 			cancel()
 		}
 	}})

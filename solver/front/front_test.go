@@ -162,7 +162,8 @@ func TestAnEarlyEndKeepsThePointsFound(t *testing.T) {
 	defer cancel()
 	found := 0
 	f, err := front.Trace(ctx, objectives, front.Settings{Callback: func(*solver.Result) {
-		if found++; found == 5 {
+		found++
+		if found == 5 {
 			cancel()
 		}
 	}})

@@ -102,7 +102,8 @@ func (t *tracer) fillSurface() error {
 		})
 		middle := floats.AddTo(make([]float64, len(diagonal)), s.flat[c.a], s.flat[c.b])
 		floats.Scale(0.5, middle)
-		if s.occupy(middle); fresh && t.add(p) {
+		s.occupy(middle)
+		if fresh && t.add(p) {
 			s.admit(p)
 		}
 	}

@@ -34,7 +34,8 @@ func (a *argument[T]) hold(s []T, place int) []T {
 func (a *argument[T]) expect(t *testing.T, name string, want []T) {
 	t.Helper()
 	after := a.Snapshot()
-	if a.Hold(want, a.place); after != a.Snapshot() {
+	a.Hold(want, a.place)
+	if after != a.Snapshot() {
 		t.Fatalf("%s at place %d: the slice or its surroundings are wrong", name, a.place)
 	}
 }

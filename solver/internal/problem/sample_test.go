@@ -10,7 +10,8 @@ import (
 func TestASmallSampleLeavesNoMarks(t *testing.T) {
 	s, rng := Sample{total: 5000}, check.Rand(2)
 	for range 10000 {
-		if s.draw(rng, 2); s.Batch()[0] == s.Batch()[1] || slices.Max(s.taken) != 0 {
+		s.draw(rng, 2)
+		if s.Batch()[0] == s.Batch()[1] || slices.Max(s.taken) != 0 {
 			t.Fatalf("drew %v", s.Batch())
 		}
 	}
@@ -30,7 +31,8 @@ func TestSamplesAreUniformAndWithoutRepeats(t *testing.T) {
 		}
 	}
 	check.AllClose(t, "frequency", counts, slices.Repeat([]float64{0.3}, 10), 0.015)
-	if s.draw(rng, 99); s.Batch() != nil || s.Size() != 10 {
+	s.draw(rng, 99)
+	if s.Batch() != nil || s.Size() != 10 {
 		t.Errorf("an oversized draw gives %v", s.Batch())
 	}
 }

@@ -80,7 +80,8 @@ func (s *Solver) Minimize(u []float64, gram *Gram, c []float64) {
 		} else if steps = 0; entering < 0 {
 			break
 		}
-		if steps++; s.descend(u, gram, entering) {
+		steps++
+		if s.descend(u, gram, entering) {
 			steps = 0
 		}
 	}
