@@ -40,8 +40,7 @@ func (d *definition) planTiles() {
 	)
 	unit := d.tier.Tiles.Columns
 	d.paddedWidth = (d.matrix.Cols() + unit) / unit * unit
-	// An odd number of cache lines, so that the vectors do not compete for the same cache sets.
-	d.stride = (vec.Pad(d.paddedWidth)/block.Lanes | 1) * block.Lanes
+	d.stride = vec.Stride(d.paddedWidth)
 	rows := min(d.blockRows, mostScores/d.outputs)
 	d.tiledClasses = 0
 	if _, dense := d.kernels.(matrix.Widener); dense && d.outputs >= block.Tile {
@@ -53,7 +52,7 @@ func (d *definition) planTiles() {
 
 // paddedClasses returns the number of classes, rounded up to whole tiles.
 func (d *definition) paddedClasses() int {
-	return (d.outputs + block.Tile - 1) / block.Tile * block.Tile
+	return vec.RoundUp(d.outputs, block.Tile)
 }
 
 // interleaved returns the index of a row's score, factor or probability for a class. These are

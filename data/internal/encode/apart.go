@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/asmop-go/asmop/data/internal/table"
+	"github.com/asmop-go/asmop/internal/loss"
 )
 
 // This file deals with the columns that are returned on their own, apart from the matrix:
@@ -129,7 +130,7 @@ func (f *File) checkSigns(set Set) error {
 // leastLabel returns the least label that the file may have, if its labels are Counts.
 func (f *File) leastLabel() float64 {
 	if f.Amounts {
-		return math.SmallestNonzeroFloat64
+		return loss.AboveZero
 	}
 	return 0
 }

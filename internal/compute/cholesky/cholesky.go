@@ -73,7 +73,7 @@ type Factor struct {
 // GOMAXPROCS. No method allocates.
 func New(tier *block.Table, capacity, threads int) *Factor {
 	width := tier.Panel
-	size := roundUp(capacity, width)
+	size := vec.RoundUp(capacity, width)
 	f := &Factor{
 		tier:        tier,
 		width:       width,
@@ -103,7 +103,7 @@ func New(tier *block.Table, capacity, threads int) *Factor {
 // Elements returns about how many float32 elements New allocates, at most.
 func Elements(capacity int) int {
 	const vectors = 2 * (4 + block.WidestPanel) // four, and the inverses, with elements of twice the size
-	size := roundUp(capacity, block.WidestPanel)
+	size := vec.RoundUp(capacity, block.WidestPanel)
 	return 2*triangle(size/block.WidestPanel, block.WidestPanel) + size*(packedRows(capacity)+vectors)
 }
 
@@ -122,14 +122,12 @@ func packedRows(capacity int) int {
 // triangle returns the number of elements in so many panels.
 func triangle(panels, width int) int { return panels * (panels + 1) / 2 * width * width }
 
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
-
 // Reset starts the zero matrix of n rows and columns.
 func (f *Factor) Reset(n int) {
 	if n < 1 || n > f.capacity {
 		panic("cholesky: the size must be from 1 to the capacity")
 	}
-	f.panels = roundUp(n, f.width) / f.width
+	f.panels = vec.RoundUp(n, f.width) / f.width
 	f.padding = f.panels*f.width - n
 	f.top = f.padding / block.Group * block.Group
 

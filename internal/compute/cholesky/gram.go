@@ -1,6 +1,9 @@
 package cholesky
 
-import "github.com/asmop-go/asmop/internal/compute/block"
+import (
+	"github.com/asmop-go/asmop/internal/compute/block"
+	"github.com/asmop-go/asmop/internal/compute/vec"
+)
 
 // A source is count vectors, whose outer products are to be added to the matrix.
 type source struct {
@@ -48,7 +51,7 @@ func (f *Factor) addBatch(s []float32, stride, depth int) {
 func (f *Factor) add(s source) {
 	threads := f.threadsFor(f.panels*(f.panels+1)/2, s.count)
 	f.source = s
-	f.packJob.Run(roundUp(s.count, packedAtOnce)/packedAtOnce, threads)
+	f.packJob.Run(vec.RoundUp(s.count, packedAtOnce)/packedAtOnce, threads)
 	f.multiplyJob.Run(f.panels, threads)
 	f.source = source{}
 }
@@ -78,7 +81,7 @@ func (f *Factor) pack(part int) {
 		} else {
 			copyRows(dst[skipped:], f.width, s.values[from*s.stride+column:], s.stride, count, f.width-skipped)
 		}
-		clear(dst[count*f.width : roundUp(count, block.Group)*f.width])
+		clear(dst[count*f.width : vec.RoundUp(count, block.Group)*f.width])
 	}
 }
 
@@ -132,7 +135,7 @@ func transpose(dst []float32, dstStride int, src []float32, srcStride, rows, col
 func (f *Factor) multiply(part int) {
 	p := f.panels - 1 - part // the longest panels go first, so that the threads finish together
 	panel := f.panel(p)
-	depth := roundUp(f.source.count, block.Group)
+	depth := vec.RoundUp(f.source.count, block.Group)
 	for from := 0; from < depth; from += kernelDepth {
 		right := f.packedPanel(p)[from*f.width:]
 		for q := range p + 1 {

@@ -20,6 +20,13 @@ const line = 8
 // Pad rounds a number of float64 values up to whole cache lines.
 func Pad(n int) int { return (n + line - 1) &^ (line - 1) }
 
+// Stride returns a distance between vectors of n float64 values. It is an odd number of cache lines, so
+// that the vectors do not compete for the same sets of the cache.
+func Stride(n int) int { return (Pad(n)/line | 1) * line }
+
+// RoundUp rounds n up to a multiple of unit.
+func RoundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
 // Aligned returns n zeros that start on a cache line and share no line with
 // other data.
 func Aligned(n int) []float64 { return aligned[float64](n) }
@@ -33,7 +40,7 @@ func aligned[T float64 | float32](n int) []T {
 	size := unsafe.Sizeof(T(0))
 	if perLine := int(lineBytes / size); n < shortBytes/int(size) {
 		// Go's allocator puts an object of whole lines at the start of one, though it does not promise to.
-		buffer := make([]T, max(1, (n+perLine-1)/perLine)*perLine)
+		buffer := make([]T, RoundUp(max(1, n), perLine))
 		if uintptr(unsafe.Pointer(&buffer[0]))%lineBytes == 0 {
 			return buffer[:n:n]
 		}

@@ -74,8 +74,8 @@ func newGramFactor(m *Model) *gramFactor {
 func (g *gramFactor) layOut(m *Model) {
 	n, slots := m.width, m.width*(m.outputs-m.fixedOutputs())
 	g.rows = int(m.TotalRows())
-	g.depth = roundUp(g.rows, m.Tier.Tiles.Columns)
-	g.stride = (vec.Pad(g.depth)/block.Lanes | 1) * block.Lanes // an odd number of cache lines, so that columns do not collide
+	g.depth = vec.RoundUp(g.rows, m.Tier.Tiles.Columns)
+	g.stride = vec.Stride(g.depth)
 	g.built = false
 	g.triangle.Resize(slots)
 	g.slotFactor = slotFactor{of: m, on: &g.columns, factor: &g.triangle.Triangle}
@@ -88,7 +88,7 @@ func (g *gramFactor) layOut(m *Model) {
 		g.columns.list = append(g.columns.list, j)
 	}
 
-	tiled := roundUp(n, block.Tile)
+	tiled := vec.RoundUp(n, block.Tile)
 	arrays := [...]struct {
 		array  *[]float64
 		length int
@@ -113,8 +113,6 @@ func (g *gramFactor) release() {
 	g.of = nil
 	spareGrams.Put(g)
 }
-
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 func (g *gramFactor) column(k int) []float64 { return g.cells[k*g.stride:][:g.rows] }
 
@@ -222,7 +220,7 @@ func (g *gramFactor) multiplyGroup(first int) {
 	for k := first; k < end; k++ {
 		tier.Vectors.Multiply(g.weighted[(k-first)*g.stride:][:g.rows], g.weights, g.column(k))
 	}
-	tiled := roundUp(end, block.Tile)
+	tiled := vec.RoundUp(end, block.Tile)
 	clear(g.products[:tiled*block.Lanes])
 	tier.Tiles.Dot(g.products, g.weighted, g.cells, g.stride, g.depth, tiled)
 }
