@@ -15,16 +15,14 @@ type cursor struct {
 	positions       [2 * block.Lanes]int
 	labels, weights [block.Lanes]float64
 	lanes           hint.Lanes
-	linker          linker
+	linker          linker // needs no scratch, since the loss is built in
 }
 
 func (o hints) NewCursor() hint.Cursor {
-	if !o.matrix.Sparse() || o.loss.PerClass() {
+	if !o.matrix.Sparse() || o.loss.PerClass() || o.loss.Func != nil {
 		return nil
 	}
-	c := &cursor{definition: &o.definition, store: o.matrix.SparseRows()}
-	c.linker.reserve(block.Lanes)
-	return c
+	return &cursor{definition: &o.definition, store: o.matrix.SparseRows()}
 }
 
 func (c *cursor) Scales() []float64 { return c.scales }
@@ -51,8 +49,10 @@ func (c *cursor) Evaluate(rows []int, w []float64, intercept float64) *hint.Lane
 	if w != nil {
 		c.kernels.Dot(scores, &c.rows, w)
 	}
-	for r, row := range rows[:count] {
-		scores[r] += c.offsetOf(row, 0)
+	if offsets := c.offsets.byRow; offsets != nil {
+		for r, row := range rows[:count] {
+			scores[r] += offsets[row]
+		}
 	}
 	clear(c.weights[count:])
 	c.lanes.Count = count

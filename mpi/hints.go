@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/asmop-go/asmop/internal/compute/block"
 	"github.com/asmop-go/asmop/internal/compute/hint"
 	"github.com/asmop-go/asmop/kernels"
 )
@@ -28,8 +27,6 @@ func hintsOf(shard *kernels.Objective) hint.Source {
 	source, _ := hint.Of(shard)
 	return source
 }
-
-func (h *hints) CommonTier() *block.Table { return h.world.tier }
 
 func (h *hints) Floors() hint.Floors { return h.floors }
 

@@ -35,7 +35,6 @@ type World struct {
 	stop       func()
 	err        error // the job's failure, the same on every rank
 	traffic    Traffic
-	tier       *block.Table // the best that every rank has
 
 	message        []float64 // what every collective call begins by summing
 	drawn          []float32 // this rank's rows of a sketch
@@ -122,8 +121,7 @@ func (w *World) agreeOnArithmetic() error {
 		}
 		common = min(common, m.Tiers)
 	}
-	w.tier = block.Tables[common-1]
-	hint.JobTier.Store(w.tier)
+	hint.JobTier.Store(block.Tables[common-1])
 	return nil
 }
 

@@ -50,7 +50,7 @@ type Source interface {
 	// that they are nested in. Children come before their parents.
 	Levels() []Level
 
-	// NewCursor returns nil unless the rows are sparse, have one score, and are all on this machine.
+	// NewCursor returns nil unless the rows are sparse, have one score and a built-in loss, and are all on this machine.
 	NewCursor() Cursor
 
 	// HessVec is the objective's own.
@@ -157,29 +157,19 @@ func Of(f Objective) (source Source, own bool) {
 	return c.source, c.owner == f
 }
 
-// A Replicated source belongs to an objective that several processes minimise in step, each
-// running the solver for itself. They only stay in step if the solver's own arithmetic
-// rounds alike on all of them.
-type Replicated interface {
-	// CommonTier returns the best tier that every process has.
-	CommonTier() *block.Table
-}
-
-// JobTier is the CommonTier of the job that this process has joined, or nil.
+// JobTier is the best tier that every process has in the job that this one has joined, or nil. Each of
+// them runs the solver for itself, and they only stay in step if its own arithmetic rounds alike on all.
 var JobTier atomic.Pointer[block.Table]
 
-// SolverTier returns the tier for the solver's own arithmetic on some objectives. An objective
-// without hints may wrap a replicated one, so in a job it gets the job's tier.
+// SolverTier returns the tier for the solver's own arithmetic on some objectives. It is the job's unless
+// all are known to be Local: one without hints may wrap an objective of the job.
 func SolverTier[F Objective](objectives []F) *block.Table {
-	tier := block.Active()
+	common := JobTier.Load()
 	for _, f := range objectives {
 		source, _ := Of(f)
-		if common := JobTier.Load(); source == nil && common != nil {
+		if _, isLocal := source.(Local); !isLocal && common != nil {
 			return common
 		}
-		if replicated, ok := source.(Replicated); ok {
-			tier = replicated.CommonTier()
-		}
 	}
-	return tier
+	return block.Active()
 }
