@@ -60,7 +60,6 @@ func (h *Hessian) TryGram() bool {
 		h.Release()
 		return false
 	}
-	h.presumed = false
 	return true
 }
 
